@@ -1,0 +1,68 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import importSort from 'eslint-plugin-simple-import-sort';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Top to bottom. Each folder imports only from those after it. */
+const layers = ['cli', 'server', 'jobs', 'resolvers', 'schema', 'core', 'engine', 'db', 'lib'];
+
+const impure = {
+  regex: '^(node:|pg$|drizzle-orm|bullmq|ioredis)|/db/|/lib/(clock|ids|log)\\.js$',
+  message: 'The engine is pure: time, IDs and stored data come in as arguments.',
+};
+const sqlLibraries = { regex: '^(pg$|drizzle-orm)|/db/', message: 'SQL and rules belong in src/core/.' };
+const alsoBarred = { engine: [impure], resolvers: [sqlLibraries], schema: [sqlLibraries] };
+
+const layerRules = layers.slice(1).map((layer, index) => {
+  const above = layers.slice(0, index + 1);
+  const upward = {
+    regex: `^(\\.\\./)+(${above.join('|')})/`,
+    message: `src/${layer}/ may import only from the folders below it.`,
+  };
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [upward, ...(alsoBarred[layer] ?? [])] }],
+      'no-restricted-properties': [
+        'error',
+        { object: 'process', property: 'env', message: 'Only src/cli/ reads the environment.' },
+      ],
+    },
+  };
+});
+
+export default defineConfig(
+  { ignores: ['dist', '**/node_modules', 'tests/generated', '.caregate', '.caregate-demo'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    plugins: { 'import-sort': importSort },
+    rules: { 'import-sort/imports': 'error', eqeqeq: ['error', 'always', { null: 'ignore' }] },
+  },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  layerRules,
+  {
+    files: ['src/engine/**'],
+    rules: {
+      'no-restricted-globals': ['error', 'setTimeout', 'setInterval', 'fetch', 'crypto', 'performance', 'process'],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "MemberExpression[object.name='Date'][property.name='now'], NewExpression[callee.name='Date'][arguments.length=0], MemberExpression[object.name='Math'][property.name='random']",
+          message: impure.message,
+        },
+      ],
+    },
+  },
+);

@@ -1,0 +1,16 @@
+const KiB = 1024;
+
+/** Input past any of these is refused with `limit_exceeded`. docs/api.md lists them. */
+export const limits = {
+  payloadBytes: 256 * KiB,
+  jsonDepth: 32,
+  eventsPerBatch: 500,
+  requestBytes: 4 * KiB * KiB,
+  stepsPerDefinition: 500,
+  definitionBytes: 512 * KiB,
+  pageSize: 500,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  return bytes >= KiB * KiB ? `${bytes / KiB / KiB} MiB` : `${bytes / KiB} KiB`;
+}
