@@ -37,7 +37,9 @@ export async function lockDataFolder(dataDir: string): Promise<() => void> {
 
 function hold(descriptor: number, pidFile: string): () => void {
   try {
-    writeFileSync(pidFile, `${process.pid}\n`, { mode: 0o600 });
+    // One left by a killed run under sudo can be removed, but not overwritten.
+    rmSync(pidFile, { force: true });
+    writeFileSync(pidFile, `${process.pid}\n`);
   } catch (error) {
     closeSync(descriptor);
     throw error;
