@@ -1,0 +1,13 @@
+/** A unit is about the cost of comparing two numbers. Counting work, not time, gives one answer on every machine. */
+export const WORK_PER_CONDITION = 10_000_000;
+
+/** Throws once the evaluation has used up its work. */
+export type Spend = (units: number) => void;
+
+export function createBudget(): Spend {
+  let left = WORK_PER_CONDITION;
+  return (units) => {
+    left -= units;
+    if (left < 0) throw new RangeError('The condition takes too much work.');
+  };
+}

@@ -1,0 +1,136 @@
+import { z } from 'zod';
+
+import { closest } from '../lib/text.js';
+import { checkedString, type Mistake, quote } from './mistakes.js';
+
+/** Months stay apart from the rest, because their length depends on where they start. */
+interface Span {
+  months: number;
+  ms: number;
+}
+
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+const YEAR = 365 * DAY;
+const MAX_YEARS = 10;
+const MAX_LENGTH = 100;
+
+const spellings: [names: string, unit: Span][] = [
+  ['ms millisecond milliseconds', { months: 0, ms: 1 }],
+  ['s sec secs second seconds', { months: 0, ms: SECOND }],
+  ['m min mins minute minutes', { months: 0, ms: MINUTE }],
+  ['h hr hrs hour hours', { months: 0, ms: HOUR }],
+  ['d day days', { months: 0, ms: DAY }],
+  ['w week weeks', { months: 0, ms: 7 * DAY }],
+  ['mo month months', { months: 1, ms: 0 }],
+  ['y year years', { months: 12, ms: 0 }],
+];
+const units = new Map(spellings.flatMap(([names, unit]) => names.split(' ').map((name) => [name, unit] as const)));
+
+const AMOUNT = String.raw`(\d+(?:\.\d+)?)`;
+const TERM = new RegExp(`${AMOUNT} *([A-Za-z]+) *`, 'g');
+const isoTerms = (designators: string) => [...designators].map((letter) => `(?:${AMOUNT}${letter})?`).join('');
+const ISO = new RegExp(`^P(?!$)${isoTerms('YMWD')}(?:T(?!$)${isoTerms('HMS')})?$`);
+const ISO_UNITS = ['y', 'mo', 'w', 'd', 'h', 'm', 's'];
+
+const FORMS = 'Write a duration such as 30s, 15m, 1h30m, 7 days or PT1H.';
+
+function termsOf(text: string): { amount: number; unit: string }[] | undefined {
+  const iso = ISO.exec(text);
+  if (iso) return ISO_UNITS.map((unit, index) => ({ amount: Number(iso[index + 1] ?? 0), unit }));
+  if (text === '' || text.replace(TERM, '') !== '') return undefined;
+  return [...text.matchAll(TERM)].map(([, amount, unit = '']) => ({ amount: Number(amount), unit }));
+}
+
+function parse(text: string): Span | Mistake {
+  const malformed = () => ({ message: `${quote(text)} is not a duration.`, suggestion: FORMS });
+  if (text.length > MAX_LENGTH) return malformed();
+  if (/^\d+(\.\d+)?$/.test(text)) {
+    return {
+      message: `The duration ${text} has no unit.`,
+      suggestion: `Add one, such as ${text}s, ${text}m, ${text}h or ${text}d.`,
+    };
+  }
+  if (/business|working/i.test(text)) {
+    return { message: 'Business durations are not supported yet.', suggestion: 'Use calendar time, such as 7d.' };
+  }
+  const terms = termsOf(text);
+  if (!terms) return malformed();
+
+  const span = { months: 0, ms: 0 };
+  for (const { amount, unit } of terms) {
+    if (unit === 'M') return { message: 'The unit "M" is ambiguous.', suggestion: 'Use m for minutes, mo for months.' };
+    const size = units.get(unit.toLowerCase());
+    if (!size) {
+      const match = unit.length > 2 ? closest(unit, units.keys()) : undefined;
+      return {
+        message: `${quote(unit)} is not a unit of time.`,
+        suggestion: match ? `Did you mean "${match}"?` : FORMS,
+      };
+    }
+    span.months += amount * size.months;
+    span.ms += Math.round(amount * size.ms);
+  }
+  if (!Number.isInteger(span.months)) {
+    return { message: 'A duration cannot hold part of a month.', suggestion: 'Use days or weeks.' };
+  }
+  if (lengthOf(span) > MAX_YEARS * YEAR) {
+    return { message: `A duration is at most ${MAX_YEARS} years.`, suggestion: 'Use a shorter one.' };
+  }
+  return span;
+}
+
+function lengthOf({ months, ms }: Span): number {
+  return Math.floor(months / 12) * YEAR + (months % 12) * 30 * DAY + ms;
+}
+
+function spanOf(text: string): Span {
+  const parsed = parse(text);
+  if ('message' in parsed) throw new RangeError(parsed.message);
+  return parsed;
+}
+
+function durationMistake(text: string): Mistake | undefined {
+  const parsed = parse(text);
+  return 'message' in parsed ? parsed : undefined;
+}
+
+export function isDuration(text: string): boolean {
+  return durationMistake(text) === undefined;
+}
+
+/** YAML reads `due: 30` as a number, which deserves the same advice as the text "30". */
+const numberAsText = (input: unknown) => (typeof input === 'number' ? String(input) : input);
+
+export const duration = z
+  .preprocess(numberAsText, checkedString(durationMistake))
+  .describe('A duration, such as 30s, 15m, 1h30m, 7 days or PT1H.');
+
+/** A limit in time that can be lifted. */
+export const durationOrNone = z.preprocess(
+  numberAsText,
+  checkedString((text) => {
+    if (text === 'none') return undefined;
+    const mistake = durationMistake(text);
+    if (mistake) return /\d/.test(text) ? mistake : { ...mistake, suggestion: `${FORMS} For no limit, write none.` };
+    if (nominalMs(text) > 0) return undefined;
+    return { message: 'A limit of zero leaves no time to run.', suggestion: 'For no limit, write none.' };
+  }),
+);
+
+/** For comparing durations without a date: a month counts as 30 days and a year as 365. Throws on invalid text. */
+export function nominalMs(text: string): number {
+  return lengthOf(spanOf(text));
+}
+
+/** Months go first, by the UTC calendar, and stop at the last day of a shorter month. Throws on invalid text. */
+export function addDuration(fromMs: number, text: string): number {
+  const { months, ms } = spanOf(text);
+  const date = new Date(fromMs);
+  const day = date.getUTCDate();
+  date.setUTCMonth(date.getUTCMonth() + months);
+  if (date.getUTCDate() !== day) date.setUTCDate(0);
+  return date.getTime() + ms;
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod';
+
+const MAX_LENGTH = 200;
+
+export const eventName = z
+  .string()
+  .max(MAX_LENGTH, `An event name has at most ${MAX_LENGTH} characters.`)
+  .regex(
+    /^[A-Za-z0-9][A-Za-z0-9_.:-]*$/,
+    'An event name starts with a letter or digit, and has only letters, digits and _ . : -',
+  );
+
+export const eventGlob = z
+  .string()
+  .max(MAX_LENGTH, `An event name or glob has at most ${MAX_LENGTH} characters.`)
+  .regex(
+    /^[A-Za-z0-9*][A-Za-z0-9_.:*-]*$/,
+    'An event name or glob starts with a letter, a digit or *, and has only letters, digits and _ . : - *',
+  );
+
+export function isGlob(text: string): boolean {
+  return text.includes('*');
+}
+
+/** `*` stands for any run of characters, the empty one too. Case matters. */
+export function matchesGlob(glob: string, name: string): boolean {
+  if (!isGlob(glob)) return glob === name;
+  const [head = '', ...middle] = glob.split('*');
+  const tail = middle.pop() ?? '';
+  if (!name.startsWith(head) || !name.endsWith(tail)) return false;
+
+  // The earliest place for a piece leaves the most room for the rest, so no choice is ever revisited.
+  let position = head.length;
+  for (const piece of middle) {
+    const found = name.indexOf(piece, position);
+    if (found < 0) return false;
+    position = found + piece.length;
+  }
+  return position <= name.length - tail.length;
+}
