@@ -143,10 +143,16 @@ export function pathMistake(path: string): Mistake | undefined {
   }
 }
 
-/** The key of the fact that a valid path goes through, if it names just one. */
-export function firstKeyOf(path: string): string | undefined {
-  const selector = compiled.memo(path).head.segments[0]?.selectors[0];
-  return selector instanceof NameSelector ? selector.name : undefined;
+/** The keys that a valid path starts with, up to its first selector of any other kind. */
+export function leadingKeys(path: string): string[] {
+  const keys: string[] = [];
+  for (const {
+    selectors: [selector],
+  } of compiled.memo(path).head.segments) {
+    if (!(selector instanceof NameSelector)) break;
+    keys.push(selector.name);
+  }
+  return keys;
 }
 
 /** One value for a path of names and indexes, a list for any other, and undefined when nothing matches. */

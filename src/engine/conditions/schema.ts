@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 import { isObject, type Json } from '../../lib/json.js';
 import { type FactName, factNames } from '../facts.js';
-import { checkedString, type Mistake, report } from '../mistakes.js';
+import { checkedString, type Mistake, quote, report, suggestOneOf } from '../mistakes.js';
 import { parseTemplate } from '../placeholders.js';
 import { decoratorNames, lacksList, MAX_DECORATORS, operatorMistake, operatorNames } from './operators.js';
 import { MAX_PATH_LENGTH, pathMistake } from './paths.js';
@@ -25,7 +25,7 @@ const reference = {
     maxLength: MAX_PATH_LENGTH,
   }),
 };
-const factReference = z.strictObject({ fact: reference.fact, path: reference.path.optional() });
+const factReference = z.object({ fact: reference.fact, path: reference.path.optional() });
 
 const operator = checkedString(operatorMistake).meta({
   description: 'An operator, after any decorators: equal, everyFact:lessThan.',
@@ -38,6 +38,10 @@ const value = z
   .superRefine((given, context) => {
     if (isFactReference(given)) {
       for (const issue of factReference.safeParse(given).error?.issues ?? []) context.addIssue({ ...issue });
+      for (const key of Object.keys(given).filter((name) => !Object.hasOwn(reference, name))) {
+        const suggestion = suggestOneOf(key, Object.keys(reference));
+        report(context, { path: [key], message: `${quote(key)} is not a field of a reference to a fact.`, suggestion });
+      }
     } else if (typeof given === 'string' && isWholePlaceholder(given)) {
       report(context, {
         message: 'A condition does not fill in placeholders.',
