@@ -274,6 +274,8 @@ describe('a bad schema', () => {
     [{ pattern: '^(?=a)' }, 'schema.pattern', 'lookahead'],
     [{ pattern: '(?<!a)b' }, 'schema.pattern', 'lookbehind'],
     [{ pattern: '(?<a>.)\\k<a>' }, 'schema.pattern', 'backreference'],
+    [{ pattern: '(?i)a' }, 'schema.pattern', 'inline flag'],
+    [{ pattern: `(${'.'.repeat(30)}){1000}` }, 'schema.pattern', '20000 instructions'],
     [{ pattern: 'a{1001}' }, 'schema.pattern', '1000 at most'],
     [{ patternProperties: { '(': {} } }, 'schema.patternProperties.(', 'not a regular expression'],
     [{ $ref: '#/$defs/adress', $defs: { address: {} } }, 'schema.$ref', 'Did you mean "#/$defs/address"?'],
@@ -287,6 +289,7 @@ describe('a bad schema', () => {
     const nested = (depth: number) => times(depth, () => 0).reduce<Json>((items) => ({ items }), {});
     expect(refusal({ description: 'a'.repeat(70_000) })).toEqual({ schema: 'is larger than 64 KiB' });
     expect(refusal({ allOf: times(2000, () => true) })).toEqual({ schema: 'has more than 2000 subschemas' });
+    expect(refusal({ oneOf: times(501, () => true) })).toEqual({ 'schema.oneOf[500]': saying('500 alternatives') });
     expect(refusal(nested(65))).toEqual({ schema: 'is nested more than 64 levels deep' });
     expect(refusal(nested(100_000))).toEqual({ schema: expect.any(String) });
     expect(refusal({ pattern: '.{1,1000}'.repeat(11) })).toEqual({ 'schema.pattern': saying('20000 instructions') });

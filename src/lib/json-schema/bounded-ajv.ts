@@ -32,7 +32,25 @@ export function compileBounded(rewritten: Rewritten, patterns: Map<string, Patte
   for (const definition of replacedKeywords(budget)) {
     ajv.removeKeyword(definition.keyword).addKeyword(definition);
   }
+  shortenDependencyErrors(ajv);
   return ajv.compile(rewritten.schema);
+}
+
+/** ajv writes the whole list of names into the error for each of them, so the code grows with the list's square. */
+function shortenDependencyErrors(ajv: Ajv2020): void {
+  for (const keyword of ['dependencies', 'dependentRequired']) {
+    const definition = ajv.getKeyword(keyword);
+    if (typeof definition !== 'object') continue;
+    ajv.removeKeyword(keyword).addKeyword({
+      ...definition,
+      // Where it was: ahead of `unevaluatedProperties`, which must see what a dependent schema evaluated.
+      before: 'properties',
+      error: {
+        message: '',
+        params: ({ params }) => _`{property: ${params.property}, missingProperty: ${params.missingProperty}}`,
+      },
+    });
+  }
 }
 
 const PATTERN_STEPS = 20;
@@ -56,7 +74,7 @@ function patternEngine(patterns: Map<string, Pattern>, budget: Budget) {
 /** The variables in which ajv's generated code keeps its errors, and their number. */
 const errorList = new Name('vErrors');
 const errorCount = new Name('errors');
-const FAILURE_STEPS = 8;
+const FAILURE_STEPS = 16;
 
 /**
  * Runs a subschema with an error list and a path of its own. Otherwise ajv copies the whole list at each failed
@@ -82,7 +100,8 @@ function frameKeyword(frames: Map<object, Frame>, budget: Budget): CodeKeywordDe
       const outer = gen.const('outer', errorList);
       gen.assign(errorList, null).assign(errorCount, 0);
       Object.assign(it, { errorPath: _`""` });
-      cxt.mergeEvaluated(cxt.subschema({ keyword: FRAME }, gen.name('valid')));
+      // Under `not` and `if`, ajv would stop at the first error by nesting its code, deeper than V8 can parse.
+      cxt.mergeEvaluated(cxt.subschema({ keyword: FRAME, allErrors: true }, gen.name('valid')));
 
       gen.if(_`${errorCount} > 0`);
       gen.code(_`${meter}.spend(${FAILURE_STEPS} + ${errorCount})`);
@@ -123,7 +142,7 @@ function replacedKeywords(budget: Budget): (CodeKeywordDefinition & { keyword: s
 
   function isUnique(items: Json[]): boolean {
     if (items.length < 2) return true;
-    budget.spend(items.length * 4);
+    budget.spend(items.length * 10);
     const simple = new Set(items.filter((item) => !isComposite(item)));
     return simple.size + new Set(items.filter(isComposite).map(serialise)).size === items.length;
   }

@@ -77,6 +77,12 @@ export function readDocument(root: Json, field: string): SchemaDocument {
     if (nodes.size === schemaLimits.subschemas) throw tooLarge([], `has more than ${nodes.size} subschemas`);
     if (depth > schemaLimits.depth) throw tooLarge([], `is nested more than ${schemaLimits.depth} levels deep`);
     const node = { id: nodes.size, schema, path, keyword: heldBy, parent };
+    if (alternativesBefore(node) >= schemaLimits.alternatives) {
+      throw tooLarge(
+        path,
+        `is past the limit of ${schemaLimits.alternatives} alternatives; list plain values in "enum"`,
+      );
+    }
     nodes.set(keyOf(path), node);
     if (typeof schema === 'boolean') return;
 
@@ -97,6 +103,11 @@ export function readDocument(root: Json, field: string): SchemaDocument {
   visit(root, [], '', undefined, 0);
   if (problems.size > 0) throw invalidInput(Object.fromEntries(problems));
   return { dialect, nodes: [...nodes.values()], patterns, nodeAt: (path) => nodes.get(keyOf(path)), refuse };
+}
+
+function alternativesBefore({ keyword, path, parent }: SchemaNode): number {
+  const own = keyword === 'anyOf' || keyword === 'oneOf' ? Number(path.at(-1)) : 0;
+  return own + (parent ? alternativesBefore(parent) : 0);
 }
 
 function keywordProblem(keyword: string, value: Json, schema: JsonObject, dialect?: Dialect): string | undefined {

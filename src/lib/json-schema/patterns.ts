@@ -17,10 +17,18 @@ export function compilePattern(source: string): Pattern | string {
   if (unsupported) {
     return `uses ${unsupported}, which is not supported: patterns run on RE2, in linear time. Rewrite it, or combine several patterns with "allOf" and "not"`;
   }
+  const estimate = estimateSize(source);
+  if (estimate > schemaLimits.patternInstructions) {
+    return `takes more than ${schemaLimits.patternInstructions} instructions; use "maxLength" in place of large counts`;
+  }
   try {
     const regex = RE2JS.compile(RE2JS.translateRegExp(source.replace(CLASS_OR_ESCAPE, translate)));
     // `test` would build a DFA, and keep up to 8 MiB of it for each cached pattern. `find` keeps next to nothing.
-    return { instructions: regex.programSize(), width: widthOf(regex), test: (text) => regex.matcher(text).find() };
+    return {
+      instructions: Math.max(estimate, regex.programSize()),
+      width: widthOf(regex),
+      test: (text) => regex.matcher(text).find(),
+    };
   } catch (error) {
     if (!(error instanceof RE2JSSyntaxException)) throw error;
     const hint = error.message.includes('repeat count') ? ' (a count may be 1000 at most; use "maxLength")' : '';
@@ -36,7 +44,36 @@ function unsupportedConstruct(source: string): string | undefined {
   const bare = source.replace(CLASS_OR_ESCAPE, (token) => (/^\\[1-9k]$/.test(token) ? '\\1' : '_'));
   if (/\(\?[=!]/.test(bare)) return 'a lookahead';
   if (/\(\?<[=!]/.test(bare)) return 'a lookbehind';
+  // Not JavaScript either, and RE2 folds the case of a wide class one character at a time.
+  if (/\(\?[imsU-]/.test(bare)) return 'an inline flag such as (?i)';
   return bare.includes('\\1') ? 'a backreference' : undefined;
+}
+
+const TOKEN = new RegExp(String.raw`\\u\{\w+\}|${CLASS_OR_ESCAPE.source}|\{\d+(?:,\d*)?\}|.`, 'gis');
+
+/** Roughly what compiling would cost, in instructions: RE2 itself only gives up after a second, at a million. */
+function estimateSize(source: string): number {
+  const enclosing: number[] = [];
+  let size = 0;
+  let last = 0;
+  for (const [token] of source.matchAll(TOKEN)) {
+    const count = /^\{(?:\d+,)?(\d+),?\}$/.exec(token)?.[1];
+    if (token === '(') {
+      enclosing.push(size);
+      size = 0;
+    } else if (token === ')') {
+      last = size;
+      size += enclosing.pop() ?? 0;
+    } else if (count !== undefined) {
+      size += last * Math.max(0, Math.min(Number(count), 1000) - 1);
+    } else {
+      // A Unicode property is hundreds of ranges, looked up once and then copied for each repeat.
+      const properties = token.split(/\\p/i).length - 1;
+      last = 1 + Math.floor(token.length / 100) + 10 * Math.min(properties, 1);
+      size += last + 100 * properties;
+    }
+  }
+  return size;
 }
 
 const SPACE = String.raw`\t-\r \xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff`;

@@ -1,13 +1,7 @@
 import { isObject, type Json, type JsonObject } from '../json.js';
+import { assertionsOf } from './assertions.js';
 import type { SchemaDocument, SchemaNode } from './document.js';
-import {
-  definitionKeywords,
-  identifierKeywords,
-  inPlaceKeywords,
-  isAnnotation,
-  mapSubschemas,
-  referenceKeywords,
-} from './keywords.js';
+import { inPlaceKeywords } from './keywords.js';
 import { schemaLimits } from './limits.js';
 import type { References } from './references.js';
 
@@ -33,7 +27,6 @@ export interface Rewritten {
 /** The ones whose `false` ajv reports best by itself, as a property or an item too many. */
 const closingKeywords = ['additionalProperties', 'unevaluatedProperties', 'additionalItems', 'unevaluatedItems'];
 const keyLoops = ['additionalProperties', 'unevaluatedProperties', 'propertyNames', 'minProperties', 'maxProperties'];
-const dropped = [...definitionKeywords, ...identifierKeywords, ...referenceKeywords, 'nullable'];
 
 /** The schema as ajv gets it: draft 2020-12, assertions only, references resolved, and every subschema in a frame. */
 export function rewrite(document: SchemaDocument, references: References): Rewritten {
@@ -63,25 +56,11 @@ export function rewrite(document: SchemaDocument, references: References): Rewri
   }
 
   function bodyOf(node: SchemaNode): JsonObject | boolean {
-    const { schema, path } = node;
-    if (typeof schema === 'boolean') return schema;
-    const body: JsonObject = {};
-    const [target, ...moreTargets] = references.get(node) ?? [];
-    if (target && document.dialect === 'draft-07') return referTo(target);
-
-    for (const [keyword, value] of Object.entries(schema)) {
-      if (isAnnotation(keyword) || dropped.includes(keyword)) continue;
-      body[keyword] = mapSubschemas(keyword, value, (_, key) =>
-        place(document.nodeAt(key === undefined ? [...path, keyword] : [...path, keyword, key])),
-      );
-    }
-    if (target) Object.assign(body, referTo(target));
-    if (moreTargets.length > 0) body.allOf = [body.allOf ?? [], moreTargets.map(referTo)].flat();
-    if (schema.nullable === true && body.type) body.type = [...new Set([body.type, 'null'].flat())];
-
-    const { items, additionalItems = true, ...rest } = body;
-    if (!Array.isArray(items)) return items === undefined ? rest : { ...rest, items };
-    return { ...rest, prefixItems: items, ...('additionalItems' in body && { items: additionalItems }) };
+    if (typeof node.schema === 'boolean') return node.schema;
+    const body = assertionsOf(document, node, place);
+    const [reference, ...more] = (references.get(node) ?? []).map(referTo);
+    if (more.length > 0) body.allOf = [body.allOf ?? [], more].flat();
+    return { ...body, ...reference };
   }
 
   const $defs = Object.fromEntries([...targets].map((node) => [node.id, frame(bodyOf(node), '$ref')]));
@@ -103,7 +82,9 @@ function countTrackedNames(document: SchemaDocument, references: References): nu
 }
 
 const FRAME_STEPS = 4;
-const KEY_STEPS = 12;
+const KEY_STEPS = 20;
+/** `format: regex` builds an exception for each string that fails. */
+const REGEX_STEPS = 500;
 
 /** What a subschema costs by itself. Those inside it, patterns and comparisons are charged as they run. */
 function costOf(body: JsonObject): Omit<Frame, 'heldBy'> {
@@ -115,8 +96,9 @@ function costOf(body: JsonObject): Omit<Frame, 'heldBy'> {
   const listed = Object.entries(body).flatMap(([keyword, value]) =>
     keyword === 'enum' || keyword === 'const' ? [null] : [value],
   );
+  const fixed = FRAME_STEPS + (body.format === 'regex' ? REGEX_STEPS : 0);
   return {
-    steps: [...listed, ...demanded].reduce<number>((sum, value) => sum + 1 + 2 * sizeOf(value), FRAME_STEPS),
+    steps: [...listed, ...demanded].reduce<number>((sum, value) => sum + 1 + 2 * sizeOf(value), fixed),
     perCharacter: count('minLength', 'maxLength') / 2 + 3 * count('format'),
     perKey: KEY_STEPS * (count(...keyLoops) + sizeOf(body.patternProperties)),
   };
