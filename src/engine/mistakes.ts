@@ -25,6 +25,20 @@ export function checkedString(check: (text: string) => Mistake | undefined): z.Z
   });
 }
 
+/**
+ * A schema that contains itself. zod copies each issue at each level on the way out, which takes over a minute for a
+ * file with thousands of mistakes deep inside, so several issues leave a level as one: a union with a single branch.
+ */
+export function recursive<Output>(getSchema: () => z.ZodType<Output>): z.ZodType<Output> {
+  return z.lazy(getSchema).superRefine(
+    (input, context) => {
+      const issues = context.issues.splice(0).map((issue) => z.core.util.finalizeIssue(issue, undefined, z.config()));
+      context.addIssue({ code: 'invalid_union', errors: [issues], message: issues[0]?.message, input });
+    },
+    { when: ({ issues }) => issues.length > 1 },
+  );
+}
+
 /** An author's text, short enough for a message. */
 export function quote(text: string): string {
   return JSON.stringify(truncate(text, 60));

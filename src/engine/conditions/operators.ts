@@ -11,6 +11,7 @@ type Operator = (fact: Operand, value: Operand, spend: Spend) => boolean;
 export const MAX_DECORATORS = 4;
 
 const CHARACTERS_PER_UNIT = 64;
+const COERCION_COST = 15;
 
 function costOf(operand: Operand): number {
   return typeof operand === 'string' ? 1 + operand.length / CHARACTERS_PER_UNIT : 1;
@@ -50,6 +51,7 @@ function ordering(test: (left: number | string, right: number | string) => boole
   return (fact, value, spend) => {
     spend(1);
     if (typeof fact === 'number' && typeof value === 'number') return test(fact, value);
+    spend(COERCION_COST);
     if (Number.isNaN(Number.parseFloat(asText(fact, spend)))) return false;
     const primitive = (operand: Operand) =>
       typeof operand === 'string' || (typeof operand === 'object' && operand)

@@ -1,4 +1,4 @@
-import { jsonpath, JSONPathError, JSONPathQuery, TokenKind } from 'json-p3';
+import { jsonpath, JSONPathError, JSONPathNode, JSONPathQuery, TokenKind } from 'json-p3';
 import { LRUCache } from 'lru-cache';
 import { RE2JSException } from 're2js';
 
@@ -21,15 +21,21 @@ const {
 type Expression = jsonpath.expressions.FilterExpression;
 
 export const MAX_PATH_LENGTH = 500;
-const MAX_PATTERN_INSTRUCTIONS = 500;
+const MAX_PATTERN_LENGTH = 500;
 /** What json-p3 spends on taking one value through one selector, in units of the budget. */
-const NODE_COST = 8;
+const NODE_COST = 20;
 
-interface CompiledPath {
-  /** The leading names and indexes, which reach one value at most. */
-  head: JSONPathQuery;
-  /** All from the first segment that can match many values, with its cost for the data below the head. */
-  tail?: { query: JSONPathQuery; perValue: number; perCharacter: number };
+/** A segment of a path, with what it costs to apply. */
+interface Stage {
+  segment: jsonpath.JSONPathSegment;
+  /** One name or one index, which matches one value at most. */
+  singular: boolean;
+  descends: boolean;
+  /** For each value that the selectors are tried on. */
+  perCandidate: number;
+  /** For each value and each character inside a candidate, which a filter may compare or search. */
+  perValue: number;
+  perCharacter: number;
 }
 
 class Refusal extends Error {
@@ -41,41 +47,40 @@ class Refusal extends Error {
   }
 }
 
-const compiled = new LRUCache<string, CompiledPath>({ max: 5000, memoMethod: (path) => compile(path) });
+const compiled = new LRUCache<string, Stage[]>({ max: 5000, memoMethod: (path) => compile(path) });
 
-function compile(path: string): CompiledPath {
+function compile(path: string): Stage[] {
   const query = parseQuery(path);
   enableLength(query);
-  const queryOf = (segments: jsonpath.JSONPathSegment[]) => new JSONPathQuery(query.environment, segments);
-  const split = query.segments.findIndex((segment) => !queryOf([segment]).singularQuery());
-  if (split < 0) return { head: query };
+  const stages = query.segments.map(stageOf);
 
   // Each of these multiplies the matches, so that stacking them takes polynomial or exponential time.
-  const segments = query.segments.slice(split);
-  if (segments.filter(({ token }) => token.kind === TokenKind.DDOT).length > 1) {
+  if (stages.filter(({ descends }) => descends).length > 1) {
     throw new Refusal('A path can search with ".." only once.', 'Name the keys that lead to the value.');
   }
-  if (segments.filter(({ selectors }) => selectors.length > 1).length > 1) {
+  if (query.segments.filter(({ selectors }) => selectors.length > 1).length > 1) {
     throw new Refusal('A path can hold only one list of selectors, such as [0,1].', 'Use a wildcard or a slice.');
   }
+  return stages;
+}
 
-  const terms = segments
-    .flatMap(({ selectors }) => selectors)
-    .flatMap((selector) => (selector instanceof FilterSelector ? termsOf(selector.expression) : []));
-  const width = Math.max(...segments.map(({ selectors }) => selectors.length));
-  let steps = segments.length;
+function stageOf(segment: jsonpath.JSONPathSegment): Stage {
+  const terms = segment.selectors.flatMap((selector) =>
+    selector instanceof FilterSelector ? termsOf(selector.expression) : [],
+  );
+  let steps = segment.selectors.length;
   let instructions = 0;
   for (const term of terms) {
     if (term instanceof FilterQuery) steps += admitQuery(term);
     if (term instanceof FunctionExtension) instructions += admitFunction(term);
   }
   return {
-    head: queryOf(query.segments.slice(0, split)),
-    tail: {
-      query: queryOf(segments),
-      perValue: NODE_COST * width * (steps + terms.length / 4),
-      perCharacter: width * (instructions + terms.length / 64),
-    },
+    segment,
+    singular: new JSONPathQuery(segment.environment, [segment]).singularQuery(),
+    descends: segment.token.kind === TokenKind.DDOT,
+    perCandidate: NODE_COST * (steps + terms.length) + instructions,
+    perValue: 2 * terms.length,
+    perCharacter: instructions + terms.length / 64,
   };
 }
 
@@ -108,11 +113,22 @@ function admitFunction({ name, args: [, pattern] }: jsonpath.expressions.Functio
   if (!(pattern instanceof StringLiteral)) {
     throw new Refusal(`The pattern of ${name}() cannot come from the data.`, 'Write the pattern in quotes.');
   }
-  const instructions = compilePattern(pattern.value).programSize();
-  if (instructions > MAX_PATTERN_INSTRUCTIONS) {
+  if (expandedLength(pattern.value) > MAX_PATTERN_LENGTH) {
     throw new Refusal(`The pattern of ${name}() is too large.`, 'Use * or + in place of long counted repeats.');
   }
-  return instructions;
+  return compilePattern(pattern.value).programSize();
+}
+
+/** An upper bound on a pattern's length with its counted repeats written out. Compiling it to find out is slow. */
+function expandedLength(pattern: string): number {
+  let length = pattern.length;
+  let copies = 1;
+  for (const [, group, least, most] of pattern.matchAll(/(\))?\{(\d+)(?:,(\d*))?\}/g)) {
+    const count = Math.max(1, Number(most || least));
+    if (group) copies *= count;
+    else length += count;
+  }
+  return length * copies;
 }
 
 export function pathMistake(path: string): Mistake | undefined {
@@ -146,10 +162,9 @@ export function pathMistake(path: string): Mistake | undefined {
 /** The keys that a valid path starts with, up to its first selector of any other kind. */
 export function leadingKeys(path: string): string[] {
   const keys: string[] = [];
-  for (const {
-    selectors: [selector],
-  } of compiled.memo(path).head.segments) {
-    if (!(selector instanceof NameSelector)) break;
+  for (const { segment, singular } of compiled.memo(path)) {
+    const [selector] = segment.selectors;
+    if (!singular || !(selector instanceof NameSelector)) break;
     keys.push(selector.name);
   }
   return keys;
@@ -157,18 +172,32 @@ export function leadingKeys(path: string): string[] {
 
 /** One value for a path of names and indexes, a list for any other, and undefined when nothing matches. */
 export function select(path: string, root: Json, spend: Spend): Json | undefined {
-  const { head, tail } = compiled.memo(path);
-  spend(NODE_COST * head.segments.length);
-  // json-p3 has a looser type for JSON, but gives back only parts of what it was given.
-  const start = head.query(root).nodes[0]?.value as Json | undefined;
-  if (!tail || start === undefined) return start;
+  const stages = compiled.memo(path);
+  let nodes = [new JSONPathNode(root, [], root)];
+  for (const stage of stages) {
+    // Paid for in advance, as json-p3 cannot be stopped halfway.
+    spend(nodes.length * NODE_COST * stage.segment.selectors.length);
+    if (!stage.singular) for (const node of nodes) payForChildren(valueOf(node), 1, stage, spend);
+    // The eager form spreads a node's matches into a call, which overflows the stack on a long list.
+    nodes = stage.singular ? stage.segment.resolve(nodes) : [...stage.segment.lazyResolve(nodes)];
+  }
+  const matches = nodes.map(valueOf);
+  return matches.length > 0 && stages.some(({ singular }) => !singular) ? matches : matches[0];
+}
 
-  // Paid for in advance, as json-p3 cannot be stopped halfway.
-  (function pay(value: Json): void {
-    spend(tail.perValue + (typeof value === 'string' ? value.length * tail.perCharacter : 0));
-    if (typeof value === 'object' && value !== null) Object.values(value).forEach(pay);
-  })(start);
-  // The eager form spreads its matches into a call, which overflows the stack on a long list.
-  const matches = Array.from(tail.query.lazyQuery(start), (node) => node.value as Json);
-  return matches.length > 0 ? matches : undefined;
+function valueOf(node: JSONPathNode): Json {
+  // json-p3 has a looser type for JSON, but gives back only parts of what it was given.
+  return node.value as Json;
+}
+
+function payForChildren(parent: Json, depth: number, stage: Stage, spend: Spend): void {
+  if (typeof parent !== 'object' || parent === null) return;
+  // A search visits a value once more, through a generator for each level above it, and filters those levels too.
+  const [perChild, passes] = stage.descends
+    ? [stage.perCandidate + NODE_COST * (1 + depth / 4), depth]
+    : [depth === 1 ? stage.perCandidate : 0, 1];
+  for (const child of Object.values(parent)) {
+    spend(perChild + passes * (stage.perValue + (typeof child === 'string' ? child.length * stage.perCharacter : 0)));
+    if (stage.descends || stage.perValue > 0) payForChildren(child, depth + 1, stage, spend);
+  }
 }

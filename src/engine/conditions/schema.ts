@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 import { isObject, type Json } from '../../lib/json.js';
 import { type FactName, factNames } from '../facts.js';
-import { checkedString, type Mistake, quote, report, suggestOneOf } from '../mistakes.js';
+import { checkedString, type Mistake, quote, recursive, report, suggestOneOf } from '../mistakes.js';
 import { parseTemplate } from '../placeholders.js';
 import { decoratorNames, lacksList, MAX_DECORATORS, operatorMistake, operatorNames } from './operators.js';
 import { MAX_PATH_LENGTH, pathMistake } from './paths.js';
@@ -91,7 +91,7 @@ function formMistakes(given: Record<string, unknown>): Mistake[] {
   return [];
 }
 
-const nested: z.ZodType = z.lazy(() => condition);
+const nested: z.ZodType = recursive(() => condition);
 
 // One object for every form, because a union could say only that no form fits. The refinement proves the type.
 export const condition = z

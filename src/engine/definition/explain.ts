@@ -10,12 +10,26 @@ type Issue = z.core.$ZodIssue;
 
 /** Puts what zod found when `schema` refused `value` into an author's terms. */
 export function explainIssues(issues: readonly Issue[], schema: z.ZodType, value: Json): Mistake[] {
-  // A misspelt key explains its field's absence, so more are read than can be shown.
-  return issues.slice(0, 4 * MAX_PROBLEMS).flatMap((issue) => explain(issue, [], { schema, value }));
+  const mistakes: Mistake[] = [];
+  for (const { issue, path } of flatten(issues, [])) {
+    mistakes.push(...explain(issue, path, { schema, value }));
+    // zod's order is not the file's, so more are kept than can be shown.
+    if (mistakes.length >= 4 * MAX_PROBLEMS) break;
+  }
+  return mistakes;
 }
 
-function explain(issue: Issue, base: Path, root: Spot): Mistake[] {
-  const path = [...base, ...issue.path.filter((key) => typeof key !== 'symbol')];
+/** Of a union's branches, the one that the author meant is the one that takes a value of this type. */
+function* flatten(issues: readonly Issue[], base: Path): Iterable<{ issue: Issue; path: Path }> {
+  for (const issue of issues) {
+    const path = [...base, ...issue.path.filter((key) => typeof key !== 'symbol')];
+    const meant = issue.code === 'invalid_union' ? issue.errors.find((branch) => !branch.some(isOtherType)) : undefined;
+    if (meant) yield* flatten(meant, path);
+    else yield { issue, path };
+  }
+}
+
+function explain(issue: Issue, path: Path, root: Spot): Mistake[] {
   const spot = path.reduce(descend, root);
   const parent = path.slice(0, -1).reduce(descend, root);
   const field = String(path.at(-1));
@@ -36,10 +50,6 @@ function explain(issue: Issue, base: Path, root: Spot): Mistake[] {
   }
   if (absent && issue.code !== 'custom') {
     return [{ ...missing(field, spot.schema && z.globalRegistry.get(spot.schema)?.description), path }];
-  }
-  if (issue.code === 'invalid_union') {
-    const fitting = issue.errors.find((branch) => !branch.some(isOtherType));
-    if (fitting) return fitting.slice(0, MAX_PROBLEMS).flatMap((inner) => explain(inner, path, root));
   }
   return [{ ...explainValue(issue, field, spot), path }];
 }

@@ -3,13 +3,13 @@ import { z } from 'zod';
 import { condition } from '../conditions.js';
 import { durationOrNone } from '../durations.js';
 import { eventGlob } from '../globs.js';
-import { report } from '../mistakes.js';
+import { recursive, report } from '../mistakes.js';
 import { stepTypes } from '../steps/index.js';
 import type { Step, StepType } from '../steps/step-type.js';
 
 const MAX_NAME_LENGTH = 200;
 
-const block: z.ZodType<Step[]> = z.lazy(() => z.array(stepSchema));
+const block: z.ZodType<Step[]> = recursive(() => z.array(stepSchema));
 
 /** A field that every step takes goes here, and in `Step`. */
 const commonFields = {
