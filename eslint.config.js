@@ -8,10 +8,10 @@ import typescript from 'typescript-eslint';
 const layers = ['cli', 'server', 'jobs', 'resolvers', 'schema', 'core', 'engine', 'db', 'lib'];
 
 const impure = {
-  regex: '^(node:|pg$|drizzle-orm|bullmq|ioredis)|/db/|/lib/(clock|ids|log)\\.js$',
+  regex: '^(node:|pg$|drizzle-orm|bullmq|ioredis)|/db/(?!enums)|/lib/(clock|ids|log)\\.js$',
   message: 'The engine is pure: time, IDs and stored data come in as arguments.',
 };
-const sqlLibraries = { regex: '^(pg$|drizzle-orm)|/db/', message: 'SQL and rules belong in src/core/.' };
+const sqlLibraries = { regex: '^(pg$|drizzle-orm)|/db/(?!enums)', message: 'SQL and rules belong in src/core/.' };
 const alsoBarred = { engine: [impure], resolvers: [sqlLibraries], schema: [sqlLibraries] };
 
 const layerRules = layers.slice(1).map((layer, index) => {

@@ -2,6 +2,7 @@
 export const errorStatuses = {
   bad_request: 400,
   invalid_query: 400,
+  organization_required: 400,
   unauthenticated: 401,
   forbidden: 403,
   not_found: 404,

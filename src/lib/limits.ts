@@ -9,6 +9,7 @@ export const limits = {
   stepsPerDefinition: 500,
   definitionBytes: 512 * KiB,
   pageSize: 500,
+  titleLength: 1000,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -1,0 +1,342 @@
+CREATE TABLE "caregate"."audit_entries" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"actor_id" uuid,
+	"actor_kind" text,
+	"action" text NOT NULL,
+	"outcome" text NOT NULL,
+	"error_code" text,
+	"entity_type" text,
+	"entity_id" uuid,
+	"diff" json,
+	"request_id" text NOT NULL,
+	"ip_address" text,
+	CONSTRAINT "audit_entries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+) PARTITION BY RANGE ("id");
+CALL caregate.isolate_tenants('caregate.audit_entries');
+CALL caregate.make_append_only('caregate.audit_entries');
+--> statement-breakpoint
+CREATE TABLE "caregate"."event_keys" (
+	"organization_id" uuid NOT NULL,
+	"key" text NOT NULL,
+	"event_id" uuid NOT NULL,
+	CONSTRAINT "event_keys_key" PRIMARY KEY("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.event_keys');
+--> statement-breakpoint
+CREATE TABLE "caregate"."event_types" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"version" integer NOT NULL,
+	"schema" json,
+	"sensitivity" text NOT NULL,
+	"channel" text,
+	"owner" text,
+	"description" text,
+	"deprecated_at" timestamp (3) with time zone,
+	"deprecation_reason" text,
+	"retires_at" timestamp (3) with time zone,
+	CONSTRAINT "event_types_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "event_types_version" UNIQUE("organization_id","name","version")
+);
+CALL caregate.isolate_tenants('caregate.event_types');
+--> statement-breakpoint
+CREATE TABLE "caregate"."events" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"type" text NOT NULL,
+	"version" integer NOT NULL,
+	"payload" json NOT NULL,
+	"event_id" text,
+	"correlation_id" text NOT NULL,
+	"occurred_at" timestamp (3) with time zone NOT NULL,
+	"patient" text,
+	"sensitivity" text NOT NULL,
+	"site_id" uuid,
+	"source" text,
+	"metadata" json,
+	"publisher_id" uuid NOT NULL,
+	CONSTRAINT "events_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+) PARTITION BY RANGE ("id");
+CALL caregate.isolate_tenants('caregate.events');
+CALL caregate.make_append_only('caregate.events');
+--> statement-breakpoint
+CREATE TABLE "caregate"."executions" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"workflow_version_id" uuid NOT NULL,
+	"workflow_key" text NOT NULL,
+	"event_id" uuid,
+	"correlation_id" text NOT NULL,
+	"status" text NOT NULL,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"site_id" uuid,
+	"state" json,
+	"wake_at" timestamp (3) with time zone,
+	"output" json,
+	"error" json,
+	"started_at" timestamp (3) with time zone,
+	"finished_at" timestamp (3) with time zone,
+	CONSTRAINT "executions_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.executions');
+--> statement-breakpoint
+CREATE TABLE "caregate"."signals" (
+	"organization_id" uuid NOT NULL,
+	"sequence" bigint GENERATED ALWAYS AS IDENTITY (sequence name "caregate"."signals_sequence_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
+	"execution_id" uuid NOT NULL,
+	"signal" json NOT NULL,
+	CONSTRAINT "signals_organization_id_sequence_pk" PRIMARY KEY("organization_id","sequence")
+);
+CALL caregate.isolate_tenants('caregate.signals');
+--> statement-breakpoint
+CREATE TABLE "caregate"."step_runs" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"execution_id" uuid NOT NULL,
+	"step_id" text NOT NULL,
+	"type" text NOT NULL,
+	"status" text NOT NULL,
+	"input" json,
+	"output" json,
+	"error" json,
+	"finished_at" timestamp (3) with time zone,
+	CONSTRAINT "step_runs_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.step_runs');
+--> statement-breakpoint
+CREATE TABLE "caregate"."feed_batches" (
+	"organization_id" uuid NOT NULL,
+	"sequence" bigint GENERATED ALWAYS AS IDENTITY (sequence name "caregate"."feed_batches_sequence_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
+	"position" bigint,
+	"changes" json NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "feed_batches_organization_id_sequence_pk" PRIMARY KEY("organization_id","sequence")
+);
+CALL caregate.isolate_tenants('caregate.feed_batches');
+--> statement-breakpoint
+CREATE TABLE "caregate"."feed_heads" (
+	"organization_id" uuid PRIMARY KEY NOT NULL,
+	"position" bigint NOT NULL
+);
+CALL caregate.isolate_tenants('caregate.feed_heads');
+--> statement-breakpoint
+CREATE TABLE "caregate"."api_keys" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"role_id" uuid,
+	"secret_hash" text NOT NULL,
+	"prefix" text NOT NULL,
+	"recipient_id" uuid,
+	"purpose" text,
+	"expires_at" timestamp (3) with time zone,
+	"revoked_at" timestamp (3) with time zone,
+	CONSTRAINT "api_keys_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "api_keys_secretHash_unique" UNIQUE("secret_hash")
+);
+CALL caregate.isolate_tenants('caregate.api_keys');
+--> statement-breakpoint
+CREATE TABLE "caregate"."memberships" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"role_id" uuid NOT NULL,
+	"site_id" uuid,
+	CONSTRAINT "memberships_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "memberships_principal" UNIQUE("organization_id","principal_id")
+);
+CALL caregate.isolate_tenants('caregate.memberships');
+--> statement-breakpoint
+CREATE TABLE "caregate"."principals" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"kind" text NOT NULL,
+	"name" text NOT NULL,
+	"subject" text,
+	"email" text,
+	CONSTRAINT "principals_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "principals_subject" UNIQUE("subject","organization_id")
+);
+CALL caregate.isolate_tenants('caregate.principals');
+--> statement-breakpoint
+CREATE TABLE "caregate"."roles" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"name" text NOT NULL,
+	"built_in" boolean NOT NULL,
+	"permissions" json NOT NULL,
+	CONSTRAINT "roles_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "roles_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.roles');
+--> statement-breakpoint
+CREATE TABLE "caregate"."notification_reads" (
+	"organization_id" uuid NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"notification_id" uuid NOT NULL,
+	"read_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "notification_reads_key" PRIMARY KEY("organization_id","principal_id","notification_id")
+);
+CALL caregate.isolate_tenants('caregate.notification_reads');
+--> statement-breakpoint
+CREATE TABLE "caregate"."notifications" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"audience" text NOT NULL,
+	"title" text NOT NULL,
+	"body" text,
+	"execution_id" uuid,
+	"patient" text,
+	"sensitivity" text NOT NULL,
+	CONSTRAINT "notifications_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.notifications');
+--> statement-breakpoint
+CREATE TABLE "caregate"."organizations" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"slug" text NOT NULL,
+	"name" text NOT NULL,
+	"time_zone" text NOT NULL,
+	"system_principal_id" uuid NOT NULL,
+	"catalog_version" integer NOT NULL,
+	CONSTRAINT "organizations_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "organizations_slug_unique" UNIQUE("slug")
+);
+CALL caregate.isolate_tenants('caregate.organizations');
+--> statement-breakpoint
+CREATE TABLE "caregate"."recipients" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	CONSTRAINT "recipients_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.recipients');
+--> statement-breakpoint
+CREATE TABLE "caregate"."sites" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"time_zone" text,
+	CONSTRAINT "sites_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "sites_name" UNIQUE("organization_id","name")
+);
+CALL caregate.isolate_tenants('caregate.sites');
+--> statement-breakpoint
+CREATE TABLE "caregate"."tasks" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"title" text NOT NULL,
+	"description" text,
+	"status" text NOT NULL,
+	"status_reason" text,
+	"priority" text NOT NULL,
+	"intent" text NOT NULL,
+	"assign_role" text,
+	"assignee_id" uuid,
+	"due_at" timestamp (3) with time zone,
+	"patient" text,
+	"sensitivity" text NOT NULL,
+	"site_id" uuid,
+	"execution_id" uuid,
+	"step_run_id" uuid,
+	"awaited" boolean NOT NULL,
+	"output" json,
+	"closed_at" timestamp (3) with time zone,
+	"closed_by_id" uuid,
+	CONSTRAINT "tasks_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.tasks');
+--> statement-breakpoint
+CREATE TABLE "caregate"."workflow_drafts" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"source" text NOT NULL,
+	"revision" integer NOT NULL,
+	"updated_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "workflow_drafts_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "workflow_drafts_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.workflow_drafts');
+--> statement-breakpoint
+CREATE TABLE "caregate"."workflow_versions" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"name" text NOT NULL,
+	"source" text NOT NULL,
+	"definition" json NOT NULL,
+	"publisher_id" uuid NOT NULL,
+	CONSTRAINT "workflow_versions_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "workflow_versions_version" UNIQUE("organization_id","key","version")
+);
+CALL caregate.isolate_tenants('caregate.workflow_versions');
+CALL caregate.make_append_only('caregate.workflow_versions');
+--> statement-breakpoint
+CREATE TABLE "caregate"."workflows" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"current_version_id" uuid NOT NULL,
+	"enabled" boolean NOT NULL,
+	CONSTRAINT "workflows_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "workflows_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.workflows');
+--> statement-breakpoint
+ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."signals" ADD CONSTRAINT "signals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."step_runs" ADD CONSTRAINT "step_runs_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_role_fk" FOREIGN KEY ("organization_id","role_id") REFERENCES "caregate"."roles"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_role_fk" FOREIGN KEY ("organization_id","role_id") REFERENCES "caregate"."roles"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_notification_fk" FOREIGN KEY ("organization_id","notification_id") REFERENCES "caregate"."notifications"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notifications" ADD CONSTRAINT "notifications_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("organization_id","assignee_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."workflows" ADD CONSTRAINT "workflows_version_fk" FOREIGN KEY ("organization_id","current_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
+CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
+CREATE INDEX "events_correlation" ON "caregate"."events" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "executions_due" ON "caregate"."executions" USING btree ("organization_id","wake_at","id") WHERE wake_at is not null;--> statement-breakpoint
+CREATE INDEX "executions_status" ON "caregate"."executions" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "executions_workflow" ON "caregate"."executions" USING btree ("organization_id","workflow_key","id");--> statement-breakpoint
+CREATE INDEX "executions_event" ON "caregate"."executions" USING btree ("organization_id","event_id");--> statement-breakpoint
+CREATE INDEX "executions_correlation" ON "caregate"."executions" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "signals_execution" ON "caregate"."signals" USING btree ("organization_id","execution_id");--> statement-breakpoint
+CREATE INDEX "step_runs_execution" ON "caregate"."step_runs" USING btree ("organization_id","execution_id","id");--> statement-breakpoint
+CREATE INDEX "feed_batches_position" ON "caregate"."feed_batches" USING btree ("organization_id","position","sequence");--> statement-breakpoint
+CREATE INDEX "api_keys_principal" ON "caregate"."api_keys" USING btree ("organization_id","principal_id");--> statement-breakpoint
+CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree ("organization_id","audience","id");--> statement-breakpoint
+CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint
+CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;

@@ -1,0 +1,51 @@
+import { PgDialect } from 'drizzle-orm/pg-core';
+import { PgRemoteDatabase, PgRemoteSession } from 'drizzle-orm/pg-proxy';
+import type pg from 'pg';
+
+import { corkForTick } from '../lib/batching.js';
+import { SqlError } from './sql-error.js';
+
+export type Orm = PgRemoteDatabase;
+
+export interface Statement {
+  text: string;
+  values?: unknown[];
+  rowMode?: 'array';
+}
+
+export type Send = (statement: Statement) => Promise<unknown[]>;
+
+export const dialect = new PgDialect({ casing: 'snake_case' });
+
+export function ormOver(send: Send): Orm {
+  const session = new PgRemoteSession(
+    async (text, values, method) => ({
+      rows: await send({ text, values, rowMode: method === 'all' ? 'array' : undefined }),
+    }),
+    dialect,
+    undefined,
+  );
+  return new PgRemoteDatabase(dialect, session, undefined);
+}
+
+const MAX_PREPARED = 1000;
+const preparedNames = new Map<string, string>();
+
+function preparedName(text: string): string | undefined {
+  if (!preparedNames.has(text) && preparedNames.size < MAX_PREPARED) preparedNames.set(text, `s${preparedNames.size}`);
+  return preparedNames.get(text);
+}
+
+/** Sends without waiting for earlier answers. */
+export function senderOf(client: pg.PoolClient): Send {
+  const { stream } = client.connection;
+  return async ({ text, values, rowMode }) => {
+    corkForTick(stream);
+    try {
+      const config = { text, values, rowMode, name: values && preparedName(text) };
+      return (await client.query<Record<string, unknown>>(config)).rows;
+    } catch (error) {
+      throw new SqlError(error);
+    }
+  };
+}

@@ -1,0 +1,108 @@
+import type { SQL } from 'drizzle-orm';
+import type { PgTable } from 'drizzle-orm/pg-core';
+
+import { groupBy, remember } from '../lib/collections.js';
+import { isUuid } from '../lib/ids.js';
+import { bulkInsert, bulkUpdate, depthOf } from './bulk.js';
+import { dialect, type Orm, ormOver, type Send, type Statement } from './connection.js';
+
+/** A holder that is silent for this long loses its session, and with it its locks and its chance to commit. */
+const LEASE = '15s';
+const STATEMENT_TIMEOUT = '30s';
+
+/**
+ * Only `orm` waits for the database. The other writes travel with the next query or with the commit, and a failure of
+ * one of them surfaces there.
+ */
+export interface Transaction {
+  readonly orm: Orm;
+  insert<Table extends PgTable>(table: Table, row: Table['$inferInsert']): void;
+  update<Table extends PgTable>(table: Table, changes: { id: string } & Partial<Table['$inferInsert']>): void;
+  execute(statement: SQL): void;
+  /** Waits for the tenant's lock of this name, and holds it to the end. Later statements see what its last holder did. */
+  lock(name: string): void;
+}
+
+export function beginStatement(organizationId: string, mode: 'READ ONLY' | 'READ WRITE'): Statement {
+  if (!isUuid(organizationId)) throw new Error('A transaction needs the ID of an organization.');
+  // Every query has an index. Plans are cached, and one made while a table was empty would go on scanning it as it fills.
+  return {
+    text: `BEGIN ISOLATION LEVEL READ COMMITTED ${mode}; SET LOCAL caregate.organization_id = '${organizationId}';
+      SET LOCAL idle_in_transaction_session_timeout = '${LEASE}'; SET LOCAL statement_timeout = '${STATEMENT_TIMEOUT}';
+      SET LOCAL enable_seqscan = off; SET LOCAL jit = off`,
+  };
+}
+
+export async function runTransaction<Result>(
+  send: Send,
+  organizationId: string,
+  body: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  const inserts = new Map<PgTable, object[]>();
+  const updates = new Map<PgTable, { id: string }[]>();
+  let failure: Error | undefined;
+  let open = true;
+
+  /** After one failure every statement fails with "transaction is aborted"; the first is the one to report. */
+  async function query(statement: Statement): Promise<unknown[]> {
+    if (!open) throw new Error('The transaction has ended.');
+    const rows = await send(statement).catch((error: Error) => {
+      failure ??= error;
+      return [];
+    });
+    if (failure) throw failure;
+    return rows;
+  }
+
+  const post = (statement: Statement) => void query(statement).catch(() => undefined);
+
+  function flush(): void {
+    for (const [table, rows] of [...inserts].sort(([a], [b]) => depthOf(a) - depthOf(b))) {
+      post({ text: bulkInsert(table), values: [JSON.stringify(rows)] });
+    }
+    for (const [table, all] of updates) {
+      const merged = new Map<string, { id: string }>();
+      for (const row of all) merged.set(row.id, { ...merged.get(row.id), ...row });
+      for (const [keys, rows] of groupBy(merged.values(), definedKeys)) {
+        post({ text: bulkUpdate(table, keys.split(',')), values: [JSON.stringify(rows), rows.map(({ id }) => id)] });
+      }
+    }
+    inserts.clear();
+    updates.clear();
+  }
+
+  const afterFlush: Send = (statement) => {
+    flush();
+    return query(statement);
+  };
+
+  post(beginStatement(organizationId, 'READ WRITE'));
+  try {
+    const result = await body({
+      orm: ormOver(afterFlush),
+      insert: (table, row) => void remember(inserts, table, () => []).push(row),
+      update: (table, changes) => void remember(updates, table, () => []).push(changes),
+      execute(statement) {
+        const { sql: text, params: values } = dialect.sqlToQuery(statement);
+        flush();
+        post({ text, values });
+      },
+      lock: (name) =>
+        post({ text: 'SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', values: [`${name}:${organizationId}`] }),
+    });
+    await afterFlush({ text: 'COMMIT' });
+    return result;
+  } catch (error) {
+    open = false;
+    await send({ text: 'ROLLBACK' }).catch(() => undefined);
+    throw error;
+  } finally {
+    open = false;
+  }
+}
+
+function definedKeys(row: object): string {
+  return Object.entries(row)
+    .flatMap(([key, value]) => (value === undefined ? [] : key))
+    .join(',');
+}
