@@ -1,15 +1,15 @@
 import type { z } from 'zod';
 
 import type { Json } from '../../lib/json.js';
-import type { Command, Reply, World } from '../protocol.js';
 import type { Facts } from '../facts.js';
+import type { Command, Reply, World } from '../protocol.js';
 
 /** What every step has once its definition is parsed. Its own fields are known to its type alone. */
-export interface Step {
+export type Step = {
   id: string;
   type: string;
   name?: string;
-}
+};
 
 /** A step's view of one run of itself. */
 export interface Run {
@@ -45,6 +45,13 @@ export class StepError extends Error {
   }
 }
 
+/** Waits for the run's reply, and ends as the reply says. */
+export function awaitReply({ reply }: Run): Done | Waiting {
+  if (!reply) return waiting();
+  if (!reply.ok) throw new StepError(reply.error.code, reply.error.message);
+  return done(reply.output);
+}
+
 export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory = unknown> {
   type: string;
   description: string;
@@ -54,6 +61,8 @@ export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory =
   check?(step: StepOf<Fields>): { field: string; message: string; suggestion?: string }[];
   /** The nested lists of steps, each with its path inside this step. */
   blocks?(step: StepOf<Fields>): { path: (string | number)[]; steps: Step[] }[];
+  /** The fields that name a role, so that publishing can check them. */
+  roles?(step: StepOf<Fields>): { path: (string | number)[]; key: string | undefined }[];
   /** Ends the step, or gives the JSON that it must remember; `resume` then follows at once. */
   start(step: StepOf<Fields>, run: Run): Done | { memory: Memory };
   /** Called whenever the execution wakes, for whatever reason. May change `memory` in place. */
@@ -66,5 +75,5 @@ type StepOf<Fields extends z.ZodRawShape> = Step & z.output<z.ZodObject<Fields>>
 
 export function defineStep<Fields extends z.ZodRawShape, Memory = never>(type: StepType<Fields, Memory>): StepType {
   // The parser hands a type only steps that met its own fields, so the precise types can be erased here.
-  return type as unknown as StepType;
+  return type;
 }

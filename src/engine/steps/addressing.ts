@@ -1,0 +1,30 @@
+import { limits } from '../../lib/limits.js';
+import { truncate } from '../../lib/text.js';
+import { renderText } from '../templates.js';
+import { type Run, StepError } from './step-type.js';
+
+/** What the steps that put something before a person have in common. */
+
+export function resolveRole(role: string | undefined, run: Run): string | null {
+  if (role === undefined) return null;
+  const key = renderText(role, run.facts);
+  if (!run.world.hasRole(key)) throw new StepError('unknown_role', `There is no role "${truncate(key, 100)}".`);
+  return key;
+}
+
+export function resolvePrincipal(reference: string | undefined, run: Run): string | null {
+  if (reference === undefined) return null;
+  const id = run.world.findPrincipal(renderText(reference, run.facts));
+  if (id === undefined)
+    throw new StepError('unknown_principal', `"${reference}" names no member of this organization.`);
+  return id;
+}
+
+/** A title is shortened, or falls back to the step's name: odd data must not keep work from reaching a person. */
+export function renderTitle(step: { id: string; name?: string; title: string }, run: Run): string {
+  return truncate(renderText(step.title, run.facts).trim() || (step.name ?? step.id), limits.titleLength);
+}
+
+export function renderOptional(text: string | undefined, run: Run): string | null {
+  return text === undefined ? null : renderText(text, run.facts);
+}
