@@ -1,0 +1,86 @@
+import { eq, sql } from 'drizzle-orm';
+import { LRUCache } from 'lru-cache';
+
+import { eventTypes, organizations, roles, sites, workflows, workflowVersions } from '../db/tables/index.js';
+import type { Definition } from '../engine/definition/schema.js';
+import { groupBy, required } from '../lib/collections.js';
+import { perProcess } from './services.js';
+import type { Author, Work } from './work.js';
+import { definitionOf } from './workflows/definitions.js';
+
+export type EventTypeRow = typeof eventTypes.$inferSelect;
+
+export interface LiveWorkflow {
+  key: string;
+  versionId: string;
+  enabled: boolean;
+  definition: Definition;
+}
+
+/** A tenant's configuration, as the hot paths need it. */
+export interface Catalog {
+  version: number;
+  systemPrincipalId: string;
+  /** Each name's versions, oldest first. */
+  eventTypes: Map<string, EventTypeRow[]>;
+  workflows: Map<string, LiveWorkflow>;
+  roleKeys: Set<string>;
+  siteIds: Set<string>;
+}
+
+const cacheOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
+
+/**
+ * Checks the cached copy's version inside the transaction, so that a change made on any node counts from the moment
+ * it commits. Call it before changing the configuration in the same transaction, never after.
+ */
+export async function catalogOf(work: Work): Promise<Catalog> {
+  const [found] = await work.orm
+    .select({ version: organizations.catalogVersion, systemPrincipalId: organizations.systemPrincipalId })
+    .from(organizations);
+  const head = required(found, 'the organization');
+  const cache = cacheOf(work.services);
+  const cached = cache.get(work.organizationId);
+  if (cached?.version === head.version) return cached;
+  const catalog = { ...head, ...(await load(work)) };
+  cache.set(work.organizationId, catalog);
+  return catalog;
+}
+
+async function load({ orm }: Work) {
+  const [typeRows, workflowRows, roleRows, siteRows] = await Promise.all([
+    orm.select().from(eventTypes).orderBy(eventTypes.version),
+    orm
+      .select({
+        key: workflows.key,
+        versionId: workflowVersions.id,
+        enabled: workflows.enabled,
+        definition: workflowVersions.definition,
+      })
+      .from(workflows)
+      .innerJoin(workflowVersions, eq(workflowVersions.id, workflows.currentVersionId))
+      .orderBy(workflows.key),
+    orm.select({ key: roles.key }).from(roles),
+    orm.select({ id: sites.id }).from(sites),
+  ]);
+  return {
+    eventTypes: groupBy(typeRows, ({ name }) => name),
+    workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),
+    roleKeys: new Set(roleRows.map(({ key }) => key)),
+    siteIds: new Set(siteRows.map(({ id }) => id)),
+  };
+}
+
+export function lockCatalog(work: Work): void {
+  work.lock('catalog');
+}
+
+export function raiseCatalogVersion(work: Work): void {
+  work.execute(sql`UPDATE ${organizations} SET catalog_version = catalog_version + 1`);
+  work.afterCommit(() => work.services.bus.publish('access', work.organizationId));
+}
+
+/** The author of what the product does by itself. One transaction's rows share a request ID. */
+export function systemAuthor(work: Work, catalog: Catalog): Author {
+  return { principalId: catalog.systemPrincipalId, kind: 'SYSTEM', requestId: work.services.newId(), ipAddress: null };
+}

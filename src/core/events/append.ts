@@ -1,0 +1,67 @@
+import { and, eq } from 'drizzle-orm';
+
+import { isOneOf } from '../../db/conditions.js';
+import { eventKeys, events } from '../../db/tables/events.js';
+import { evaluate } from '../../engine/conditions.js';
+import { matchesGlob } from '../../engine/globs.js';
+import { remember } from '../../lib/collections.js';
+import type { Catalog, EventTypeRow, LiveWorkflow } from '../catalog.js';
+import { queueExecution } from '../executions/start.js';
+import type { Author, Work } from '../work.js';
+import { eventEntity, eventFact, type EventRow } from './events.js';
+import type { Submission } from './submission.js';
+
+/** The stored events that have these idempotency keys, by key. */
+export async function eventsWithKeys({ orm }: Work, keys: string[]): Promise<Map<string, EventRow>> {
+  if (keys.length === 0) return new Map();
+  const rows = await orm
+    .select({ key: eventKeys.key, event: events })
+    .from(eventKeys)
+    .innerJoin(events, and(eq(events.organizationId, eventKeys.organizationId), eq(events.id, eventKeys.eventId)))
+    .where(isOneOf(eventKeys.key, keys));
+  return new Map(rows.map(({ key, event }) => [key, event]));
+}
+
+export function newEvent(work: Work, author: Author, type: EventTypeRow, given: Submission): EventRow {
+  const record = work.newRecord();
+  return {
+    ...record,
+    type: type.name,
+    version: type.version,
+    sensitivity: type.sensitivity,
+    payload: given.payload,
+    eventId: given.eventId ?? null,
+    correlationId: given.correlationId ?? record.id,
+    occurredAt: given.occurredAt ?? work.now,
+    patient: given.patient ?? null,
+    siteId: given.siteId ?? null,
+    source: given.source ?? null,
+    metadata: given.metadata ?? null,
+    publisherId: author.principalId,
+  };
+}
+
+/** Stores the event with its key, its audit row and the executions that it starts. */
+export function appendEvent(work: Work, catalog: Catalog, author: Author, action: string, event: EventRow): void {
+  const { organizationId, id, type, version, sensitivity, payload } = event;
+  work.insert(events, event);
+  if (event.eventId !== null) work.insert(eventKeys, { organizationId, key: event.eventId, eventId: id });
+  work.audit(author, action, { entity: eventEntity, id, before: null, after: { type, version, sensitivity, payload } });
+  for (const workflow of listenersOf(catalog, type)) {
+    const when = workflow.definition.trigger?.when;
+    if (!when || evaluate(when, { event: eventFact(event) })) queueExecution(work, workflow, event);
+  }
+}
+
+const listeners = new WeakMap<Catalog, Map<string, LiveWorkflow[]>>();
+
+function listenersOf(catalog: Catalog, type: string): LiveWorkflow[] {
+  return remember(
+    remember(listeners, catalog, () => new Map()),
+    type,
+    () =>
+      [...catalog.workflows.values()].filter(
+        ({ enabled, definition }) => enabled && definition.trigger?.event.some((glob) => matchesGlob(glob, type)),
+      ),
+  );
+}

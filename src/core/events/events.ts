@@ -1,0 +1,50 @@
+import { and } from 'drizzle-orm';
+
+import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
+import { events } from '../../db/tables/events.js';
+import type { JsonObject } from '../../lib/json.js';
+import { defineEntity, type Listing, type RowOf } from '../entity.js';
+import type { Optional } from '../input.js';
+
+export const eventEntity = defineEntity({
+  name: 'Event',
+  table: events,
+  permission: 'events.read',
+  audited: ['type', 'version', 'sensitivity'],
+  appendOnly: true,
+});
+
+export type EventRow = RowOf<typeof eventEntity>;
+
+export type EventFilter = Optional<{ type: string; correlationId: string; patient: string; since: Date; until: Date }>;
+
+export const eventListing: Listing<EventRow, EventFilter> = {
+  entity: eventEntity,
+  where: (filter) =>
+    and(
+      equalsIfGiven(events.type, filter.type),
+      equalsIfGiven(events.correlationId, filter.correlationId),
+      equalsIfGiven(events.patient, filter.patient),
+      madeBetween(events.id, filter.since, filter.until),
+    ),
+};
+
+/** The `event` fact of conditions and templates. Definitions depend on these names. */
+export function eventFact(event: EventRow): JsonObject {
+  const { id, type, version, payload, eventId, correlationId, patient, sensitivity, siteId, source, metadata } = event;
+  const times = { occurredAt: event.occurredAt.toISOString(), receivedAt: event.createdAt.toISOString() };
+  return {
+    id,
+    type,
+    version,
+    payload,
+    eventId,
+    correlationId,
+    patient,
+    sensitivity,
+    siteId,
+    source,
+    metadata,
+    ...times,
+  };
+}

@@ -1,0 +1,74 @@
+import { and } from 'drizzle-orm';
+
+import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
+import type { ExecutionStatus } from '../../db/enums.js';
+import { executions, stepRuns } from '../../db/tables/executions.js';
+import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
+import { allows, type Channel } from '../feed/follow.js';
+import type { Optional } from '../input.js';
+import type { Work } from '../work.js';
+
+export const executionEntity = defineEntity({
+  name: 'Execution',
+  table: executions,
+  permission: 'executions.read',
+  audited: ['status'],
+  hidden: ['state'],
+});
+
+export type Execution = RowOf<typeof executionEntity>;
+
+export const stepRunEntity = defineEntity({
+  name: 'StepRun',
+  table: stepRuns,
+  permission: 'executions.read',
+  audited: [],
+});
+
+export type ExecutionFilter = Optional<{
+  id: string;
+  workflowKey: string;
+  correlationId: string;
+  status: ExecutionStatus[];
+}>;
+
+export const executionListing: Listing<Execution, ExecutionFilter> = {
+  entity: executionEntity,
+  where: (filter) =>
+    and(
+      equalsIfGiven(executions.id, filter.id),
+      equalsIfGiven(executions.workflowKey, filter.workflowKey),
+      equalsIfGiven(executions.correlationId, filter.correlationId),
+      oneOfIfGiven(executions.status, filter.status),
+    ),
+};
+
+export const executionChannel: Channel<'execution', Execution, ExecutionFilter> = {
+  topic: 'execution',
+  entity: executionEntity,
+  matches: (change, filter) =>
+    allows(filter.id, change.id) &&
+    allows(filter.workflowKey, change.workflowKey) &&
+    allows(filter.correlationId, change.correlationId) &&
+    allows(filter.status, change.status),
+};
+
+export const executionsOfEvent: Relation<Execution> = { entity: executionEntity, column: executions.eventId };
+
+export const stepsOfExecution: Relation<RowOf<typeof stepRunEntity>> = {
+  entity: stepRunEntity,
+  column: stepRuns.executionId,
+  oldestFirst: true,
+};
+
+export function announceExecution(
+  work: Work,
+  execution: Pick<Execution, 'id' | 'status' | 'workflowKey' | 'correlationId'>,
+): void {
+  const { id, status, workflowKey, correlationId } = execution;
+  work.announce({ topic: 'execution', id, status, workflowKey, correlationId });
+}
+
+export function isFinished(status: ExecutionStatus): boolean {
+  return status === 'COMPLETED' || status === 'FAILED' || status === 'TIMED_OUT' || status === 'CANCELLED';
+}

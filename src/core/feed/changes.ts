@@ -1,0 +1,35 @@
+import type { ExecutionStatus, TaskPriority, TaskStatus } from '../../db/enums.js';
+import { feedBatches } from '../../db/tables/feed.js';
+import type { Transaction } from '../../db/transaction.js';
+
+/** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
+export type Change =
+  | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string }
+  | {
+      topic: 'task';
+      id: string;
+      status: TaskStatus;
+      priority: TaskPriority;
+      /** Who has the task, and who had it until this change, so that both see it move. */
+      assignments: { role: string | null; principalId: string | null }[];
+      executionId: string | null;
+      patient: string | null;
+      dueAt: number | null;
+    }
+  | { topic: 'notification'; id: string; audience: string };
+
+export type Topic = Change['topic'];
+export type ChangeOf<Which extends Topic> = Extract<Change, { topic: Which }>;
+
+const CHANGES_PER_ROW = 500;
+
+/** Comes last in a transaction, when it holds its locks: two changes to one record then take `sequence` in order. */
+export function appendChanges(transaction: Transaction, organizationId: string, now: Date, changes: Change[]): void {
+  for (let start = 0; start < changes.length; start += CHANGES_PER_ROW) {
+    transaction.insert(feedBatches, {
+      organizationId,
+      createdAt: now,
+      changes: changes.slice(start, start + CHANGES_PER_ROW),
+    });
+  }
+}

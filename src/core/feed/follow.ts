@@ -1,0 +1,115 @@
+import { remember } from '../../lib/collections.js';
+import { AppError } from '../../lib/errors.js';
+import { type Actor, authorize } from '../access/caller.js';
+import type { Entity } from '../entity.js';
+import { perProcess, type Services } from '../services.js';
+import type { Change, ChangeOf, Topic } from './changes.js';
+import { decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
+import { FEED_RETENTION_DAYS, settleHead } from './store.js';
+import { Tail } from './tail.js';
+
+const UPDATES_PER_PAGE = 200;
+
+/** The changes to one kind of record, and how a subscriber's filter narrows them. */
+export interface Channel<Which extends Topic, Row, Filter> {
+  topic: Which;
+  entity: Entity<Row>;
+  matches(change: ChangeOf<Which>, filter: Filter, actor: Actor): boolean;
+}
+
+/** Whether one field of a filter lets a value through: it is absent, is the value, or lists it. */
+export function allows<Value extends string>(
+  wanted: Value | readonly Value[] | null | undefined,
+  value: Value | null,
+): boolean {
+  return wanted == null || (value !== null && (typeof wanted === 'string' ? wanted === value : wanted.includes(value)));
+}
+
+export interface Update<Which extends Topic = Topic> {
+  cursor: string;
+  change: ChangeOf<Which>;
+}
+
+const tailsOf = perProcess(({ bus }) => {
+  const tails = new Map<string, Tail>();
+  bus.subscribe('feed', (organizationId) => tails.get(organizationId)?.poll());
+  return tails;
+});
+
+export function followerCount(services: Services): number {
+  return [...tailsOf(services).values()].reduce((count, tail) => count + tail.followers.size, 0);
+}
+
+/** A cursor from which a subscription gets every change that commits after this call. */
+export async function currentCursor(services: Services, actor: Actor): Promise<string> {
+  return encodeCursor({ position: (await settleHead(services, actor.organizationId)) + 1, index: 0 });
+}
+
+/** Pages of the matching changes, in commit order, until `signal` aborts. Nothing is read ahead of the consumer. */
+export async function follow<Which extends Topic, Filter>(
+  services: Services,
+  actor: Actor,
+  channel: Channel<Which, unknown, Filter>,
+  { filter, after, signal }: { filter: Filter; after?: string | null; signal: AbortSignal },
+): Promise<AsyncGenerator<Update<Which>[]>> {
+  authorize(actor, channel.entity.permission);
+  const given = after == null ? undefined : decodeCursor(after);
+  const head = await settleHead(services, actor.organizationId);
+  if (given && given.position > head + 1) throw notACursor();
+  const wanted = (change: Change): change is ChangeOf<Which> =>
+    change.topic === channel.topic && channel.matches(change as ChangeOf<Which>, filter, actor); // By its topic.
+  return pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wanted, signal);
+}
+
+async function* pages<Which extends Topic>(
+  services: Services,
+  organizationId: string,
+  head: number,
+  from: FeedCursor,
+  wanted: (change: Change) => change is ChangeOf<Which>,
+  signal: AbortSignal,
+): AsyncGenerator<Update<Which>[]> {
+  const tails = tailsOf(services);
+  const tail = remember(tails, organizationId, () => new Tail(services, organizationId, head));
+  let resume = () => {};
+  const wake = () => resume();
+  tail.followers.add(wake);
+  tail.poll();
+  signal.addEventListener('abort', wake);
+  try {
+    let { position, index: skip } = from;
+    while (!signal.aborted) {
+      if (position > tail.head) {
+        await new Promise<void>((resolve) => (resume = resolve));
+        continue;
+      }
+      const batches = await tail.read(position);
+      if (batches[0]?.position !== position) throw expired();
+      const updates: Update<Which>[] = [];
+      for (const { changes } of batches) {
+        changes.forEach((change, index) => {
+          if (index < skip || !wanted(change)) return;
+          const next =
+            index + 1 < changes.length ? { position, index: index + 1 } : { position: position + 1, index: 0 };
+          updates.push({ cursor: encodeCursor(next), change });
+        });
+        [position, skip] = [position + 1, 0];
+        if (updates.length >= UPDATES_PER_PAGE) break;
+      }
+      if (updates.length > 0) yield updates;
+    }
+  } finally {
+    signal.removeEventListener('abort', wake);
+    tail.followers.delete(wake);
+    if (tail.followers.size === 0) {
+      tail.stop();
+      tails.delete(organizationId);
+    }
+  }
+}
+
+const expired = () =>
+  new AppError(
+    'cursor_expired',
+    `Updates are kept for ${FEED_RETENTION_DAYS} days, and this cursor is older. Fetch the list again, and subscribe from a new cursor.`,
+  );

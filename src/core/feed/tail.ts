@@ -1,0 +1,58 @@
+import { coalesce } from '../../lib/batching.js';
+import type { Services } from '../services.js';
+import { advanceAndRead, type Batch, BATCHES_PER_READ, readBatches } from './store.js';
+
+const POLL_MS = 1000;
+const CHANGES_KEPT = 2000;
+
+/**
+ * One process's view of the end of one tenant's feed, shared by all its subscribers. It keeps a bounded stretch in
+ * memory; a subscriber that falls behind that reads from the database, so a slow one costs no buffer.
+ */
+export class Tail {
+  readonly followers = new Set<() => void>();
+  private recent: Batch[] = [];
+  private kept = 0;
+  private stopped = false;
+  private readonly timer: NodeJS.Timeout;
+  readonly poll: () => void;
+
+  constructor(
+    private readonly services: Services,
+    private readonly organizationId: string,
+    public head: number,
+  ) {
+    const poll = coalesce(
+      () => this.catchUp(),
+      (err) => this.stopped || services.log.warn({ err, organizationId }, 'Could not read the change feed'),
+    );
+    this.poll = () => poll('');
+    this.timer = setInterval(this.poll, POLL_MS).unref();
+  }
+
+  /** The batches from `position` on, as far as one read goes. */
+  async read(position: number): Promise<Batch[]> {
+    const offset = position - (this.recent[0]?.position ?? Infinity);
+    if (offset >= 0) return this.recent.slice(offset, offset + BATCHES_PER_READ);
+    return readBatches(this.services.database.reader(this.organizationId), position);
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearInterval(this.timer);
+  }
+
+  private async catchUp(): Promise<void> {
+    if (this.stopped) return;
+    const batches = await advanceAndRead(this.services, this.organizationId, this.head + 1);
+    for (const batch of batches) {
+      if (batch.position !== this.head + 1) [this.recent, this.kept] = [[], 0];
+      this.recent.push(batch);
+      this.kept += batch.changes.length;
+      this.head = batch.position;
+    }
+    while (this.kept > CHANGES_KEPT) this.kept -= this.recent.shift()?.changes.length ?? this.kept;
+    if (batches.length > 0) for (const wake of this.followers) wake();
+    if (batches.length === BATCHES_PER_READ) this.poll();
+  }
+}

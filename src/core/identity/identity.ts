@@ -1,0 +1,74 @@
+import { AppError } from '../../lib/errors.js';
+import { type Actor, PLATFORM_ID } from '../access/caller.js';
+import type { Services } from '../services.js';
+import { accessOfKey, accessOfPerson, type MemberAccess } from './grants.js';
+
+/** Who is asking. Without an actor, `refusal` says why, and is thrown by whatever needs one. */
+export type Identity = { memberships?: MemberAccess[] } & (
+  | { actor: Actor; refusal?: undefined }
+  | {
+      actor?: undefined;
+      refusal: AppError;
+      /** Whom the credential belongs to, when that is known; the refusal goes to their organization's audit log. */
+      suspect?: Actor;
+    }
+);
+
+export const anonymous = (): Identity => ({
+  refusal: new AppError('unauthenticated', 'Send an API key or a token as "Authorization: Bearer …".'),
+});
+
+export const platformIdentity: Identity = {
+  actor: {
+    organizationId: PLATFORM_ID,
+    principalId: PLATFORM_ID,
+    kind: 'SYSTEM',
+    role: null,
+    permissions: new Set(['platform.manage', 'audit.read']),
+  },
+};
+
+export function unauthenticated(message: string, suspect?: Actor): Identity {
+  return { refusal: new AppError('unauthenticated', message), suspect };
+}
+
+export async function identifyKey(
+  services: Services,
+  secretHash: string,
+  organizationId: string | undefined,
+): Promise<Identity> {
+  const access = await accessOfKey(services, secretHash);
+  if (!access) return unauthenticated('This API key is not known.');
+  const { actor, revoked, expiresAt } = access;
+  if (revoked) return unauthenticated('This API key has been revoked.', actor);
+  if (expiresAt && expiresAt <= services.clock.now()) return unauthenticated('This API key has expired.', actor);
+  if (organizationId !== undefined && organizationId !== actor.organizationId) {
+    return {
+      refusal: new AppError('forbidden', 'This API key belongs to another organization than X-Organization-ID names.'),
+      suspect: actor,
+    };
+  }
+  return { actor };
+}
+
+export async function identifyPerson(
+  services: Services,
+  subject: string,
+  organizationId: string | undefined,
+): Promise<Identity> {
+  const memberships = await accessOfPerson(services, subject);
+  const [chosen, another] = memberships.filter(
+    ({ actor }) => (organizationId ?? actor.organizationId) === actor.organizationId,
+  );
+  if (chosen && !another) return { actor: chosen.actor, memberships };
+  const refusal = another
+    ? new AppError(
+        'organization_required',
+        'You belong to several organizations. Choose one with the X-Organization-ID header.',
+      )
+    : new AppError(
+        'forbidden',
+        `You are not a member of ${organizationId === undefined ? 'any' : 'this'} organization.`,
+      );
+  return { refusal, memberships, suspect: memberships[0] && !another ? memberships[0].actor : undefined };
+}

@@ -1,0 +1,20 @@
+import { z } from 'zod';
+
+import { recipients } from '../../db/tables/organizations.js';
+import { defineAction } from '../action.js';
+import { defineEntity } from '../entity.js';
+import { line } from '../input.js';
+
+export const recipientEntity = defineEntity({
+  name: 'Recipient',
+  table: recipients,
+  permission: 'organization.read',
+  audited: ['name'],
+});
+
+export const createRecipient = defineAction({
+  name: 'createRecipient',
+  permission: 'organization.manage',
+  input: z.object({ name: line() }),
+  run: (act, input) => ({ recipient: act.create(recipientEntity, input) }),
+});

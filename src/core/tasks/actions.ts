@@ -1,0 +1,164 @@
+import { z } from 'zod';
+
+import { sensitivities, taskIntents, taskPriorities, type TaskStatus } from '../../db/enums.js';
+import type { Reply } from '../../engine/protocol.js';
+import { AppError, invalidInput } from '../../lib/errors.js';
+import { limits } from '../../lib/limits.js';
+import { holds, type Requirement } from '../access/caller.js';
+import { type Act, defineAction } from '../action.js';
+import { catalogOf } from '../catalog.js';
+import { replyTo } from '../executions/signals.js';
+import { findActivePrincipal } from '../identity/principals.js';
+import { assertRoleExists } from '../identity/roles.js';
+import { jsonValue, line, prose, recordId, reference } from '../input.js';
+import { siteEntity } from '../organizations/sites.js';
+import { announceTask, assignmentOf, belongsTo, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
+
+const assignment = { assignRole: line().nullable().default(null), assigneeId: recordId.nullable().default(null) };
+
+async function assertAssignable(
+  act: Act,
+  { assignRole, assigneeId }: Pick<Task, 'assignRole' | 'assigneeId'>,
+): Promise<void> {
+  if (assignRole !== null) assertRoleExists(await catalogOf(act), assignRole, 'assignRole');
+  if (assigneeId !== null && (await findActivePrincipal(act, assigneeId)) !== assigneeId) {
+    throw invalidInput({ assigneeId: 'is not the principal of a member or a live API key of this organization' });
+  }
+}
+
+export const createTask = defineAction({
+  name: 'createTask',
+  permission: 'tasks.create',
+  input: z.object({
+    title: line(limits.titleLength),
+    description: prose.nullable().default(null),
+    ...assignment,
+    priority: z.enum(taskPriorities).nullish(),
+    intent: z.enum(taskIntents).nullish(),
+    sensitivity: z.enum(sensitivities).nullish(),
+    dueAt: z.date().nullable().default(null),
+    patient: reference.nullable().default(null),
+    siteId: recordId.nullable().default(null),
+  }),
+  async run(act, input) {
+    await assertAssignable(act, input);
+    if (input.siteId !== null) await act.find(siteEntity, input.siteId);
+    const task = act.create(taskEntity, {
+      ...untouched,
+      ...input,
+      priority: input.priority ?? 'ROUTINE',
+      intent: input.intent ?? 'ORDER',
+      sensitivity: input.sensitivity ?? 'GENERAL',
+      executionId: null,
+      stepRunId: null,
+      awaited: false,
+    });
+    announceTask(act, task);
+    return { task };
+  },
+});
+
+const which = z.object({ id: recordId });
+const withReason = which.extend({ reason: prose.nullable().default(null) });
+
+/** One edge of the task's state machine. The row is locked from check to commit, so of those who race, one wins. */
+function transition<Schema extends z.ZodType<{ id: string }>>(options: {
+  name: string;
+  permission?: Requirement;
+  input: Schema;
+  from: TaskStatus[];
+  to(act: Act, task: Task, input: z.output<Schema>): Partial<Task> | Promise<Partial<Task>>;
+}) {
+  return defineAction({
+    name: options.name,
+    permission: options.permission ?? ['tasks.work', 'tasks.manage'],
+    input: options.input,
+    async run(act, input) {
+      const before = await act.find(taskEntity, input.id);
+      if (!options.from.includes(before.status)) {
+        throw new AppError(
+          'conflict',
+          `The task is ${before.status}, and ${options.name} needs it to be ${options.from.join(' or ')}.`,
+        );
+      }
+      if (!holds(act.caller, 'tasks.manage') && !belongsTo(assignmentOf(before), act.caller)) {
+        throw new AppError(
+          'forbidden',
+          'This task is assigned to someone else; acting on it needs the permission tasks.manage.',
+        );
+      }
+      const changes = { statusReason: null, ...(await options.to(act, before, input)) };
+      const closes = !openStatuses.includes(changes.status ?? before.status);
+      const task = act.change(
+        taskEntity,
+        before,
+        closes ? { ...changes, closedAt: act.now, closedById: act.caller.principalId } : changes,
+      );
+      announceTask(act, task, before);
+      if (closes && task.awaited && task.executionId && task.stepRunId)
+        replyTo(act, task.executionId, task.stepRunId, replyOf(task));
+      return { task };
+    },
+  });
+}
+
+function replyOf({ status, statusReason, output }: Task): Reply {
+  if (status === 'COMPLETED') return { ok: true, output };
+  const [code, what] =
+    status === 'FAILED' ? ['task_failed', 'The task failed'] : ['task_cancelled', 'The task was cancelled'];
+  return { ok: false, error: { code, message: statusReason ? `${what}: ${statusReason}` : `${what}.` } };
+}
+
+export const claimTask = transition({
+  name: 'claimTask',
+  input: which,
+  from: ['READY'],
+  to: ({ caller }) => ({ status: 'IN_PROGRESS', assigneeId: caller.principalId }),
+});
+
+export const reassignTask = transition({
+  name: 'reassignTask',
+  input: which.extend(assignment),
+  from: openStatuses,
+  async to(act, task, input) {
+    await assertAssignable(act, input);
+    const held = task.status === 'ON_HOLD' ? { statusReason: task.statusReason } : { status: 'READY' as const };
+    return { ...held, assigneeId: input.assigneeId, assignRole: input.assignRole ?? task.assignRole };
+  },
+});
+
+export const holdTask = transition({
+  name: 'holdTask',
+  input: withReason,
+  from: ['READY', 'IN_PROGRESS'],
+  to: (_act, _task, { reason }) => ({ status: 'ON_HOLD', statusReason: reason }),
+});
+
+export const resumeTask = transition({
+  name: 'resumeTask',
+  input: which,
+  from: ['ON_HOLD'],
+  to: ({ caller }, task) => ({ status: task.assigneeId === caller.principalId ? 'IN_PROGRESS' : 'READY' }),
+});
+
+export const completeTask = transition({
+  name: 'completeTask',
+  input: which.extend({ output: jsonValue.optional() }),
+  from: ['READY', 'IN_PROGRESS'],
+  to: (_act, _task, { output = null }) => ({ status: 'COMPLETED', output }),
+});
+
+export const failTask = transition({
+  name: 'failTask',
+  input: withReason,
+  from: openStatuses,
+  to: (_act, _task, { reason }) => ({ status: 'FAILED', statusReason: reason }),
+});
+
+export const cancelTask = transition({
+  name: 'cancelTask',
+  permission: 'tasks.manage',
+  input: withReason,
+  from: openStatuses,
+  to: (_act, _task, { reason }) => ({ status: 'CANCELLED', statusReason: reason }),
+});

@@ -1,0 +1,82 @@
+import { z } from 'zod';
+
+import { equalsIfGiven } from '../../db/conditions.js';
+import { workflowDrafts } from '../../db/tables/workflows.js';
+import { AppError, invalidInput } from '../../lib/errors.js';
+import { formatBytes, limits } from '../../lib/limits.js';
+import { isStorable, UNSTORABLE } from '../../lib/text.js';
+import { defineAction } from '../action.js';
+import { defineEntity, type Listing, type RowOf } from '../entity.js';
+import { line, overLimit } from '../input.js';
+import { publish } from './publish.js';
+
+export const draftEntity = defineEntity({
+  name: 'WorkflowDraft',
+  table: workflowDrafts,
+  permission: 'workflows.read',
+  audited: ['key', 'revision', 'updatedAt'],
+});
+
+type Draft = RowOf<typeof draftEntity>;
+
+const hasKey = (key: string | undefined) => equalsIfGiven(workflowDrafts.key, key);
+
+export const draftListing: Listing<Draft, { key?: string }> = { entity: draftEntity, where: ({ key }) => hasKey(key) };
+
+const draftInput = z.object({ key: line(100), revision: z.int().nullish() });
+
+function assertRevision(draft: Draft | undefined, expected: number | null | undefined): void {
+  if (expected != null && expected !== (draft?.revision ?? 0)) {
+    throw new AppError('conflict', `The draft has changed since revision ${expected}. Fetch it again.`);
+  }
+}
+
+/** A draft may be unfinished or wrong, so its text is not parsed here. */
+export const saveWorkflowDraft = defineAction({
+  name: 'saveWorkflowDraft',
+  permission: 'workflows.manage',
+  input: draftInput.extend({
+    source: z
+      .string()
+      .refine(
+        (text) => Buffer.byteLength(text) <= limits.definitionBytes,
+        overLimit(`is larger than ${formatBytes(limits.definitionBytes)}`),
+      )
+      .refine(isStorable, UNSTORABLE),
+  }),
+  conflicts: { workflow_drafts_key: 'Someone else has just started this draft. Fetch it again.' },
+  async run(act, { key, source, revision }) {
+    const draft = await act.findIfAny(draftEntity, hasKey(key));
+    assertRevision(draft, revision);
+    const fields = { source, revision: (draft?.revision ?? 0) + 1, updatedAt: act.now };
+    return { draft: draft ? act.change(draftEntity, draft, fields) : act.create(draftEntity, { key, ...fields }) };
+  },
+});
+
+export const publishWorkflowDraft = defineAction({
+  name: 'publishWorkflowDraft',
+  permission: 'workflows.manage',
+  input: draftInput,
+  configures: true,
+  async run(act, { key, revision }) {
+    const draft = await act.find(draftEntity, hasKey(key));
+    assertRevision(draft, revision);
+    const published = await publish(act, draft.source);
+    if (published.workflow.key !== key)
+      throw invalidInput({ key: `differs from the key in the draft, "${published.workflow.key}"` });
+    act.remove(draftEntity, draft);
+    return published;
+  },
+});
+
+export const discardWorkflowDraft = defineAction({
+  name: 'discardWorkflowDraft',
+  permission: 'workflows.manage',
+  input: draftInput,
+  async run(act, { key, revision }) {
+    const draft = await act.find(draftEntity, hasKey(key));
+    assertRevision(draft, revision);
+    act.remove(draftEntity, draft);
+    return { deletedId: draft.id };
+  },
+});

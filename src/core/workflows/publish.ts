@@ -1,0 +1,87 @@
+import { z } from 'zod';
+
+import { equalsIfGiven } from '../../db/conditions.js';
+import { workflows } from '../../db/tables/workflows.js';
+import type { Problem } from '../../engine/definition/problems.js';
+import { notFound } from '../../lib/errors.js';
+import { type Act, defineAction } from '../action.js';
+import { catalogOf } from '../catalog.js';
+import type { ChangeKind } from '../events/event-types.js';
+import { line } from '../input.js';
+import { problemsError, review } from './checks.js';
+import { storable } from './definitions.js';
+import { isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
+
+export interface Published {
+  workflow: WorkflowVersion;
+  change: ChangeKind;
+  warnings: Problem[];
+}
+
+export async function findHead(act: Act, key: string): Promise<WorkflowHead | undefined> {
+  return (await act.orm.select().from(workflows).where(equalsIfGiven(workflows.key, key)))[0];
+}
+
+/** How an editor ends lines and files is no part of a workflow. */
+const normalise = (source: string) =>
+  `${source
+    .replace(/^\uFEFF/, '')
+    .replace(/\r\n?/g, '\n')
+    .replace(/\n+$/, '')}\n`;
+
+/** Makes the source the workflow's next version, unless it is the current one. The action must `configure`. */
+export async function publish(act: Act, given: string): Promise<Published> {
+  const { definition, problems, warnings } = review(await catalogOf(act), given);
+  if (!definition) throw problemsError(problems);
+  const { key } = definition;
+  const source = normalise(given);
+  const head = await findHead(act, key);
+  const current = head && (await act.find(workflowEntity, head.currentVersionId));
+  if (current?.source === source) return { workflow: current, change: 'UNCHANGED', warnings };
+
+  const workflow = act.create(workflowEntity, {
+    key,
+    version: (current?.version ?? 0) + 1,
+    name: definition.name ?? key,
+    source,
+    definition: storable(definition),
+    publisherId: act.caller.principalId,
+  });
+  if (head) act.update(workflows, { id: head.id, currentVersionId: workflow.id });
+  else act.insert(workflows, { ...act.newRecord(), key, currentVersionId: workflow.id, enabled: true });
+  return { workflow, change: head ? 'UPDATED' : 'CREATED', warnings };
+}
+
+export const publishWorkflow = defineAction({
+  name: 'publishWorkflow',
+  permission: 'workflows.manage',
+  input: z.object({ source: z.string() }),
+  configures: true,
+  run: (act, { source }) => publish(act, source),
+});
+
+export const rollBackWorkflow = defineAction({
+  name: 'rollBackWorkflow',
+  permission: 'workflows.manage',
+  input: z.object({ key: line(), version: z.int() }),
+  configures: true,
+  run: async (act, { key, version }) => publish(act, (await act.find(workflowEntity, isVersion(key, version))).source),
+});
+
+const switchWorkflow = (name: string, enabled: boolean) =>
+  defineAction({
+    name,
+    permission: 'workflows.manage',
+    input: z.object({ key: line() }),
+    configures: true,
+    async run(act, { key }) {
+      const head = await findHead(act, key);
+      if (!head) throw notFound('The workflow');
+      act.update(workflows, { id: head.id, enabled });
+      act.record(workflowEntity, head.currentVersionId, head, { enabled });
+      return { workflow: await act.find(workflowEntity, head.currentVersionId) };
+    },
+  });
+
+export const disableWorkflow = switchWorkflow('disableWorkflow', false);
+export const enableWorkflow = switchWorkflow('enableWorkflow', true);
