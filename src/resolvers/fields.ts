@@ -1,0 +1,137 @@
+import type { FieldMap, InputFieldMap, InputObjectRef, InputShapeFromFields, ObjectRef } from '@pothos/core';
+
+import type { Action } from '../core/action.js';
+import type { Entity, Listing } from '../core/entity.js';
+import type { Topic } from '../core/feed/changes.js';
+import { type Channel, follow, type Update } from '../core/feed/follow.js';
+import { required } from '../lib/collections.js';
+import { builder, type InputFields, type ObjectFields, type Types } from '../schema/builder.js';
+import { connectionOf, pageArgs, toConnection } from '../schema/connections.js';
+import { typeOf } from '../schema/nodes.js';
+
+/** The root fields that every feature has. Each takes its permission from the core. */
+
+type Identified = { id: string };
+
+/** The first branch holds while TypeScript has yet to infer the fields. */
+type IfFits<Fields extends InputFieldMap, Given> = string extends keyof Fields
+  ? unknown
+  : InputShapeFromFields<Fields> extends Given
+    ? unknown
+    : 'The input fields do not fit the action.';
+
+/** `<name>(input: <Name>Input!): <Name>Payload!` */
+export function mutation<Given, Result extends object, Fields extends InputFieldMap>(
+  action: Action<Given, Result>,
+  description: string,
+  input: (t: InputFields) => Fields,
+  payload: (t: ObjectFields<Result>) => FieldMap & IfFits<Fields, Given>,
+) {
+  const { name, permission } = action;
+  const title = name.charAt(0).toUpperCase() + name.slice(1);
+  const Input = builder.inputRef<InputShapeFromFields<Fields>, false>(`${title}Input`);
+  const Payload = builder.objectRef<Result>(`${title}Payload`);
+  // Pothos cannot follow a shape through type parameters. The signature above has checked both against the action.
+  const UntypedInput = Input as unknown as InputObjectRef<Types, object>;
+  const UntypedPayload = Payload as unknown as ObjectRef<Types, object>;
+  builder.inputType(UntypedInput, { description: `What \`${name}\` takes.`, fields: input });
+  builder.objectType(UntypedPayload, { description: `What \`${name}\` gives.` });
+  builder.objectFields(Payload, payload);
+  builder.mutationField(name, (t) =>
+    t.field({
+      type: UntypedPayload,
+      description,
+      authScopes: { permission },
+      args: { input: t.arg({ type: UntypedInput, required: true, description: "The mutation's input." }) },
+      resolve: (_, args, { services, caller }) => action.perform(services, caller, args.input as Given),
+    }),
+  );
+  return { Input, Payload };
+}
+
+/** A payload of one record, under the name that the action gives it. */
+export function returns<Name extends string, Row extends Identified>(name: Name, entity: Entity<Row>) {
+  return <Result extends Record<Name, Row>>(t: ObjectFields<Result>): FieldMap => ({
+    [name]: t.field({
+      type: typeOf<Identified>(entity),
+      description: 'The record, as it now is.',
+      resolve: (result) => result[name],
+    }),
+  });
+}
+
+export const returnsDeletedId = (t: ObjectFields<{ deletedId: string }>) => ({
+  deletedId: t.exposeID('deletedId', { description: 'The ID that the record had.' }),
+});
+
+export const idOf = (what: string) => (t: InputFields) => ({
+  id: t.id({ required: true, description: `The ID of ${what}.` }),
+});
+
+/** `<name>(id: ID!)` */
+export function recordQuery(name: string, entity: Entity): void {
+  builder.queryField(name, (t) =>
+    t.field({
+      type: typeOf(entity),
+      nullable: true,
+      description: `One ${entity.name}, or null.`,
+      authScopes: { permission: entity.permission },
+      args: { id: t.arg.id({ required: true, description: 'Its ID.' }) },
+      resolve: (_, { id }, { reader }) => reader.get(entity, id),
+    }),
+  );
+}
+
+type FilterRef<Filter> = InputObjectRef<Types, Filter>;
+
+function filterArg<Filter>(t: Pick<ObjectFields<unknown>, 'arg'>, type: FilterRef<Filter> | undefined): InputFieldMap {
+  return type ? { filter: t.arg({ type: type, description: 'Leave it out for all.' }) } : {};
+}
+
+/** Every field of a filter is optional, so an absent filter is an empty one. */
+const filterOf = <Filter>(args: object) => (('filter' in args && args.filter) || {}) as Filter;
+
+/** `<name>(first, after, filter)` */
+export function listQuery<Given extends object>(
+  name: string,
+  listing: Listing<Identified, NoInfer<Given>>,
+  description: string,
+  filter?: FilterRef<Given>,
+): void {
+  const type = connectionOf(listing.entity);
+  builder.queryField(name, (t) =>
+    t.field({
+      type,
+      description,
+      authScopes: { permission: listing.entity.permission },
+      args: { ...pageArgs(t.arg), ...filterArg(t, filter) },
+      resolve: async (_, args, { reader }) => toConnection(await reader.list(listing, filterOf<Given>(args), args)),
+    }),
+  );
+}
+
+/** `<topic>Updated(filter, after)`. Its stream yields pages, whose updates src/server/subscriptions.ts resolves together. */
+export function subscription<Which extends Topic, Given extends object>(
+  channel: Channel<Which, unknown, NoInfer<Given>>,
+  type: ObjectRef<Types, Update<Which>>,
+  filter?: FilterRef<Given>,
+): void {
+  builder.subscriptionField(`${channel.topic}Updated`, (t) =>
+    t.field({
+      type: type, // As in mutation().
+      description: 'Every committed change, in order: from now, or from the cursor in `after`.',
+      authScopes: { permission: channel.entity.permission },
+      args: {
+        ...filterArg(t, filter),
+        after: t.arg.string({ description: "An update's cursor, or `Query.updateCursor`." }),
+      },
+      subscribe: (_, args, { services, caller, signal }) =>
+        follow(services, caller, channel, {
+          filter: filterOf<Given>(args),
+          after: args.after,
+          signal: required(signal, 'a signal'),
+        }),
+      resolve: (update) => update,
+    }),
+  );
+}

@@ -1,0 +1,15 @@
+import '../schema/organizations.js';
+import '../schema/scalars.js';
+import './audit.js';
+import './events.js';
+import './executions.js';
+import './identity.js';
+import './nodes.js';
+import './notifications.js';
+import './organizations.js';
+import './tasks.js';
+import './workflows.js';
+
+import { builder } from '../schema/builder.js';
+
+export const schema = builder.toSchema();

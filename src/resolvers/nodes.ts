@@ -1,0 +1,22 @@
+import { currentCursor } from '../core/feed/follow.js';
+import { builder } from '../schema/builder.js';
+import { Node, nodeEntities } from '../schema/nodes.js';
+
+builder.queryFields((t) => ({
+  node: t.field({
+    type: Node,
+    nullable: true,
+    description: 'Any record by its ID. Null if it is missing, or if the caller may not read it.',
+    args: { id: t.arg.id({ required: true, description: 'Its ID.' }) },
+    async resolve(_, { id }, { reader }) {
+      const entity = await reader.identify(nodeEntities, id);
+      const row = entity && (await reader.get(entity, id));
+      return row && { ...row, __typename: entity.name };
+    },
+  }),
+  updateCursor: t.string({
+    description:
+      'The present end of the live updates. Take it, fetch a list, then subscribe with it as `after`: nothing is missed.',
+    resolve: (_, __, { services, caller }) => currentCursor(services, caller),
+  }),
+}));

@@ -1,0 +1,72 @@
+import {
+  cancelTask,
+  claimTask,
+  completeTask,
+  createTask,
+  failTask,
+  holdTask,
+  reassignTask,
+  resumeTask,
+} from '../core/tasks/actions.js';
+import { taskChannel, taskEntity, taskListing } from '../core/tasks/tasks.js';
+import type { InputFields } from '../schema/builder.js';
+import { Sensitivity } from '../schema/enums.js';
+import { TaskFilter, TaskIntent, TaskPriority, TaskUpdate } from '../schema/tasks.js';
+import { idOf, listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
+
+recordQuery('task', taskEntity);
+listQuery('tasks', taskListing, 'Tasks, newest first.', TaskFilter);
+subscription(taskChannel, TaskUpdate, TaskFilter);
+
+const taskId = idOf('the task');
+const withReason = (t: InputFields) => ({ ...taskId(t), reason: t.string({ description: 'Why, in words.' }) });
+const returnsTask = returns('task', taskEntity);
+
+mutation(
+  createTask,
+  'Opens a task that belongs to no execution.',
+  (t) => ({
+    title: t.string({ required: true, description: 'What to do, in one line.' }),
+    description: t.string({ description: 'What to do, in full.' }),
+    assignRole: t.string({ description: 'The key of the role whose members may take it.' }),
+    assigneeId: t.id({ description: 'The principal who is to do it.' }),
+    priority: t.field({ type: TaskPriority, description: 'ROUTINE by default.' }),
+    intent: t.field({ type: TaskIntent, description: 'ORDER by default.' }),
+    dueAt: t.field({ type: 'DateTime', description: 'When it should be done by.' }),
+    patient: t.string({ description: "The patient's ID in the publisher's own system." }),
+    sensitivity: t.field({ type: Sensitivity, description: 'GENERAL by default.' }),
+    siteId: t.id({ description: 'Where it belongs.' }),
+  }),
+  returnsTask,
+);
+
+mutation(
+  claimTask,
+  'Takes a READY task for the caller. Of those who race, one wins and the rest get a `conflict`.',
+  taskId,
+  returnsTask,
+);
+
+mutation(
+  reassignTask,
+  'Hands a task on. With neither field, it goes back to its role.',
+  (t) => ({
+    ...taskId(t),
+    assigneeId: t.id({ description: 'The principal who is to do it.' }),
+    assignRole: t.string({ description: 'The key of the role whose members may take it.' }),
+  }),
+  returnsTask,
+);
+
+mutation(holdTask, 'Sets a task aside.', withReason, returnsTask);
+mutation(resumeTask, 'Takes a task off hold.', taskId, returnsTask);
+
+mutation(
+  completeTask,
+  'Ends a task, and resumes the workflow that waits for it. Of those who race, one wins and the rest get a `conflict`.',
+  (t) => ({ ...taskId(t), output: t.field({ type: 'JSON', description: "The result; a waiting step's output." }) }),
+  returnsTask,
+);
+
+mutation(failTask, 'Ends a task that could not be done. A step that waits for it fails.', withReason, returnsTask);
+mutation(cancelTask, 'Ends a task that is no longer needed. A step that waits for it fails.', withReason, returnsTask);

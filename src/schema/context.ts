@@ -1,0 +1,28 @@
+import type { Caller, Origin } from '../core/access/caller.js';
+import type { Identity } from '../core/identity/identity.js';
+import { Reader } from '../core/reader.js';
+import type { Services } from '../core/services.js';
+
+/** What resolvers are given, for one operation. */
+export class Context {
+  private cachedCaller?: Caller;
+  private cachedReader?: Reader;
+
+  constructor(
+    readonly services: Services,
+    readonly identity: Identity,
+    readonly origin: Origin,
+    /** Aborts when a subscription ends. */
+    readonly signal?: AbortSignal,
+  ) {}
+
+  /** Throws the identity's refusal if there is no actor. */
+  get caller(): Caller {
+    if (!this.identity.actor) throw this.identity.refusal;
+    return (this.cachedCaller ??= { ...this.identity.actor, ...this.origin });
+  }
+
+  get reader(): Reader {
+    return (this.cachedReader ??= new Reader(this.services, this.caller));
+  }
+}

@@ -1,0 +1,106 @@
+import { eventEntity } from '../core/events/events.js';
+import { executionChannel, executionEntity, stepRunEntity, stepsOfExecution } from '../core/executions/executions.js';
+import { tasksOfExecution } from '../core/tasks/tasks.js';
+import { workflowEntity } from '../core/workflows/workflows.js';
+import type * as enums from '../db/enums.js';
+import type { Failure as Reason } from '../engine/protocol.js';
+import { builder, defineEnum } from './builder.js';
+import { children } from './connections.js';
+import { Sensitivity } from './enums.js';
+import { defineNode, link, optionalLink } from './nodes.js';
+import { defineUpdate } from './updates.js';
+
+export const ExecutionStatus = defineEnum<enums.ExecutionStatus>('ExecutionStatus', 'Where an execution stands.', {
+  QUEUED: 'Accepted, and not yet started.',
+  RUNNING: 'Between two turns of a long stretch of steps.',
+  WAITING: 'Waiting for a person, a time or an event.',
+  RETRY_PENDING: 'Waiting to try a failed step again.',
+  COMPENSATING: 'Undoing its completed steps.',
+  COMPLETED: 'Ended well.',
+  FAILED: 'Ended because a step failed.',
+  TIMED_OUT: 'Ended at its timeout.',
+  CANCELLED: 'Ended on request.',
+});
+
+export const StepStatus = defineEnum<enums.StepStatus>('StepStatus', 'Where a run of a step stands.', {
+  PENDING: 'Not yet started.',
+  RUNNING: 'Under way.',
+  WAITING: 'Waiting, itself or through a step inside it.',
+  COMPLETED: 'Ended well.',
+  FAILED: 'Ended with an error.',
+  SKIPPED: 'Passed over.',
+  CANCELLED: 'Cut short.',
+});
+
+export const Failure = builder.objectRef<Reason>('Failure').implement({
+  description: 'Why an execution or a step did not complete.',
+  fields: (t) => ({
+    code: t.exposeString('code', { description: 'Stable and snake_case, such as `task_cancelled`.' }),
+    message: t.exposeString('message', { description: 'The cause, in words.' }),
+    stepId: t.exposeString('stepId', { nullable: true, description: 'The step where it began.' }),
+  }),
+});
+
+defineNode(executionEntity, 'One run of a workflow.', (t) => ({
+  status: t.expose('status', { type: ExecutionStatus, description: 'Where it stands.' }),
+  workflowKey: t.exposeString('workflowKey', { description: "Its workflow's key." }),
+  workflow: link(
+    t,
+    workflowEntity,
+    ({ workflowVersionId }) => workflowVersionId,
+    'The version that this execution runs.',
+  ),
+  event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that started it.'),
+  correlationId: t.exposeString('correlationId', { description: 'Shared with what started it.' }),
+  sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'The highest of the data that it has seen.' }),
+  patients: t.exposeStringList('patients', { description: 'The patients whose data it has seen.' }),
+  output: t.expose('output', { type: 'JSON', nullable: true, description: 'Its result, once it has completed.' }),
+  error: t.expose('error', { type: Failure, nullable: true, description: 'Why it did not complete.' }),
+  startedAt: t.expose('startedAt', { type: 'DateTime', nullable: true, description: 'When it left the queue.' }),
+  finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
+  steps: children(t, stepsOfExecution, ({ id }) => id, 'Its checkpoints, oldest first.'),
+  tasks: children(t, tasksOfExecution, ({ id }) => id, 'The tasks that it opened.'),
+}));
+
+defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
+  stepId: t.exposeString('stepId', { description: "The step's `id` in the definition." }),
+  type: t.exposeString('type', { description: "The step's `type`." }),
+  status: t.expose('status', { type: StepStatus, description: 'Where it stands.' }),
+  input: t.expose('input', { type: 'JSON', nullable: true, description: 'What it was given.' }),
+  output: t.expose('output', {
+    type: 'JSON',
+    nullable: true,
+    description: 'What later steps read as `steps.<id>.output`.',
+  }),
+  error: t.expose('error', { type: Failure, nullable: true, description: 'Why it failed.' }),
+  startedAt: t.expose('createdAt', { type: 'DateTime', description: 'When it started.' }),
+  finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
+  durationMs: t.float({
+    nullable: true,
+    description: 'From start to end. A step that does not wait takes effect at one instant, so this is 0 for it.',
+    resolve: ({ createdAt, finishedAt }) => finishedAt && finishedAt.getTime() - createdAt.getTime(),
+  }),
+  execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution that it belongs to.'),
+}));
+
+export const ExecutionUpdate = defineUpdate(
+  executionChannel,
+  '`status` is the status at this change; `execution` is its state now.',
+  (t) => ({
+    status: t.field({
+      type: ExecutionStatus,
+      description: 'The status at this change.',
+      resolve: ({ change }) => change.status,
+    }),
+  }),
+);
+
+export const ExecutionFilter = builder.inputType('ExecutionFilter', {
+  description: 'Narrows executions. All that is given must match.',
+  fields: (t) => ({
+    id: t.id({ description: 'Only this execution.' }),
+    workflowKey: t.string({ description: 'Only this workflow.' }),
+    correlationId: t.string({ description: 'Only this correlation ID.' }),
+    status: t.field({ type: [ExecutionStatus], description: 'Only these statuses.' }),
+  }),
+});

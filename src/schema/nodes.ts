@@ -1,0 +1,76 @@
+import type { FieldMap, ObjectRef } from '@pothos/core';
+
+import type { Entity } from '../core/entity.js';
+import { remember } from '../lib/collections.js';
+import { notFound } from '../lib/errors.js';
+import { builder, type ObjectFields, type Types } from './builder.js';
+
+type Identified = { id: string };
+
+export const Node = builder.interfaceRef<Identified & { __typename?: string }>('Node').implement({
+  description: 'A record that `node` can find by its ID.',
+  resolveType: (node) => node.__typename,
+  fields: (t) => ({ id: t.exposeID('id', { description: 'A UUIDv7; the same in the API, webhooks and logs.' }) }),
+});
+
+/** Every entity that has a type. */
+export const nodeEntities: Entity[] = [];
+
+const types = new Map<Entity<unknown>, unknown>();
+
+/** An entity's type. It may be named before it is defined, so types can refer to one another freely. */
+export function typeOf<Row>(entity: Entity<Row>): ObjectRef<Types, Row> {
+  return remember(types, entity, () => builder.objectRef<Row>(entity.name)) as ObjectRef<Types, Row>; // By its key.
+}
+
+export function defineNode<Row extends Identified & { createdAt: Date }>(
+  entity: Entity<Row>,
+  description: string,
+  fields: (t: ObjectFields<Row>) => FieldMap,
+): void {
+  nodeEntities.push(entity);
+  const type = typeOf(entity);
+  builder.objectType(typeOf<Identified & { createdAt: Date }>(entity), {
+    description,
+    interfaces: [Node],
+    fields: (t) => ({ createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was recorded.' }) }),
+  });
+  builder.objectFields(type, fields);
+}
+
+/** A field that leads to another record. Following it needs that record's permission. */
+export function link<Parent, Row extends Identified>(
+  t: ObjectFields<Parent>,
+  entity: Entity<Row>,
+  idOf: (parent: Parent) => string,
+  description: string,
+) {
+  return t.field({
+    type: typeOf<Identified>(entity),
+    description,
+    authScopes: { permission: entity.permission },
+    async resolve(parent, _, { reader }) {
+      const row = await reader.get(entity, idOf(parent));
+      if (!row) throw notFound(`The ${entity.name}`);
+      return row;
+    },
+  });
+}
+
+export function optionalLink<Parent, Row extends Identified>(
+  t: ObjectFields<Parent>,
+  entity: Entity<Row>,
+  idOf: (parent: Parent) => string | null,
+  description: string,
+) {
+  return t.field({
+    type: typeOf<Identified>(entity),
+    nullable: true,
+    description,
+    authScopes: { permission: entity.permission },
+    resolve(parent, _, { reader }) {
+      const id = idOf(parent);
+      return id === null ? null : reader.get(entity, id);
+    },
+  });
+}

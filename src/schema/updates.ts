@@ -1,0 +1,30 @@
+import type { FieldMap } from '@pothos/core';
+
+import type { Topic } from '../core/feed/changes.js';
+import type { Channel, Update } from '../core/feed/follow.js';
+import { builder, type ObjectFields } from './builder.js';
+import { link } from './nodes.js';
+
+/** `<Entity>Update`: a cursor, the record as it is now under the topic's name, and what `fields` tell of the change. */
+export function defineUpdate<Which extends Topic>(
+  { topic, entity }: Pick<Channel<Which, { id: string }, never>, 'topic' | 'entity'>,
+  description: string,
+  fields: (t: ObjectFields<Update<Which>>) => FieldMap = () => ({}),
+) {
+  const type = builder.objectRef<Update<Which>>(`${entity.name}Update`);
+  builder.objectType(type, { description });
+  builder.objectFields(type, (t) => ({
+    cursor: t.string({
+      description: 'Pass it as `after` to resume with the next update.',
+      resolve: ({ cursor }) => cursor,
+    }),
+    [topic]: link(
+      t,
+      entity,
+      ({ change }) => change.id,
+      'The record as it is now, which may be later than this change.',
+    ),
+    ...fields(t),
+  }));
+  return type;
+}
