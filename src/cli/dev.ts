@@ -1,0 +1,82 @@
+import { startEmbeddedPostgres } from '../db/embedded/index.js';
+import { migrate } from '../db/migrate.js';
+import { provision } from '../db/provision.js';
+import { systemClock } from '../lib/clock.js';
+import { required } from '../lib/collections.js';
+import { SetupError } from '../lib/errors.js';
+import { createLog } from '../lib/log.js';
+import type { GraphiqlOptions } from '../server/graphiql.js';
+import { demoInstructions, setUpDemo } from './demo.js';
+import { devIssuer, storedSecret } from './dev-secrets.js';
+import { stopRequested } from './lifetime.js';
+import { startRuntime } from './runtime.js';
+import type { Settings } from './settings.js';
+import { configuredIssuers } from './trust.js';
+
+export interface DevOptions {
+  port?: number;
+  dataDir: string;
+  demo?: boolean;
+}
+
+/** Everything in one process, on loopback. It never touches an outside database or Redis, whatever is set. */
+export async function devCommand(
+  settings: Settings,
+  { port = settings.PORT, dataDir, demo }: DevOptions,
+): Promise<void> {
+  const stop = stopRequested();
+  const issuers = configuredIssuers(settings);
+  let onUnexpectedExit: (reason: string) => void = () => {};
+  const crash = new Promise<string>((resolve) => (onUnexpectedExit = resolve));
+  const postgres = await startEmbeddedPostgres({ dataDir, onUnexpectedExit });
+  try {
+    const passwords = {
+      owner: await storedSecret(dataDir, 'owner.password'),
+      app: await storedSecret(dataDir, 'app.password'),
+    };
+    const { ownerUrl, appUrl } = await provision(postgres.superuserUrl, 'caregate', passwords);
+    await migrate(ownerUrl, appUrl);
+    const platformKey = settings.CAREGATE_PLATFORM_KEY ?? (await storedSecret(dataDir, 'platform.key', 'cgp_'));
+    const graphiql: GraphiqlOptions = {};
+    const runtime = await startRuntime({
+      appUrl,
+      backend: { postgresUrl: appUrl },
+      poolSize: settings.CAREGATE_POOL_SIZE,
+      clock: systemClock,
+      log: createLog(settings.CAREGATE_LOG_LEVEL),
+      workers: true,
+      gateway: {
+        host: '127.0.0.1',
+        port,
+        trust: { platformKey, issuers: [...issuers, await devIssuer(dataDir)] },
+        graphiql: settings.CAREGATE_GRAPHIQL === false ? undefined : graphiql,
+      },
+    });
+    try {
+      const { url } = required(runtime.gateway, 'a gateway');
+      const clinic = demo ? await setUpDemo(url, platformKey, dataDir) : undefined;
+      graphiql.demoKey = clinic?.key;
+      const shownKey = settings.CAREGATE_PLATFORM_KEY ? 'as in CAREGATE_PLATFORM_KEY' : platformKey;
+      const header = `Caregate is serving ${url}/graphql\n\n  Data folder   ${dataDir}`;
+      console.log(
+        clinic
+          ? `${header}\n${demoInstructions(url, clinic)}`
+          : `${header}\n  Platform key  ${shownKey}\n\n${firstStep(url)}`,
+      );
+      const reason = await Promise.race([stop, crash]);
+      if (reason) throw new SetupError(reason);
+    } finally {
+      await runtime.close();
+    }
+  } finally {
+    await postgres.stop();
+  }
+}
+
+function firstStep(url: string): string {
+  const query = 'mutation { createOrganization(input: { slug: "clinic", name: "My clinic" }) { secret } }';
+  return `To make an organization and get its admin key:
+
+  curl ${url}/graphql -H "Authorization: Bearer $PLATFORM_KEY" -H 'Content-Type: application/json' -d '${JSON.stringify({ query })}'
+`;
+}

@@ -1,0 +1,95 @@
+#!/usr/bin/env node
+import { existsSync, readFileSync } from 'node:fs';
+
+import { Command, InvalidArgumentError } from 'commander';
+import { z } from 'zod';
+
+import { SetupError } from '../lib/errors.js';
+import { need, port, readSettings } from './settings.js';
+
+// Each command loads only what it needs, so that the small ones start quickly.
+
+const DATA_DIR = '.caregate';
+const DEMO_DATA_DIR = '.caregate-demo';
+
+const manifest = z
+  .object({ version: z.string(), description: z.string() })
+  .parse(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')));
+
+function parsePort(text: string): number {
+  const { data, error } = port.safeParse(text);
+  if (error) throw new InvalidArgumentError(`It ${error.issues[0]?.message}.`);
+  return data;
+}
+
+const portOption = [
+  '--port <number>',
+  'the port to listen on; 0 picks a free one (default: PORT, or 4000)',
+  parsePort,
+] as const;
+
+const program = new Command('caregate').description(manifest.description).version(manifest.version);
+
+program
+  .command('dev')
+  .description('run everything in one process, on an embedded PostgreSQL')
+  .option(...portOption)
+  .option('--data-dir <folder>', `where the data is kept (default: ${DATA_DIR}, or ${DEMO_DATA_DIR} with --demo)`)
+  .option('--demo', 'set up a demo clinic on first start')
+  .action(async (options: { port?: number; dataDir?: string; demo?: boolean }) => {
+    const settings = readSettings();
+    const dataDir = options.dataDir ?? (options.demo ? DEMO_DATA_DIR : DATA_DIR);
+    await (await import('./dev.js')).devCommand(settings, { ...options, dataDir });
+  });
+
+program
+  .command('migrate')
+  .description('bring the database at DATABASE_URL up to date, and grant the role of DATABASE_APP_URL its rights')
+  .action(async () => (await import('./production.js')).migrateCommand(readSettings()));
+
+program
+  .command('serve')
+  .description('run a gateway')
+  .option(...portOption)
+  .option('--host <address>', 'the address to listen on', '0.0.0.0')
+  .action(async (options: { host: string; port?: number }) =>
+    (await import('./production.js')).serveCommand(readSettings(), options),
+  );
+
+program
+  .command('worker')
+  .description('run a worker')
+  .action(async () => (await import('./production.js')).workerCommand(readSettings()));
+
+program
+  .command('token')
+  .description('issue a token that `caregate dev` accepts')
+  .argument('<subject>', 'the subject that addMember was given')
+  .option('--data-dir <folder>', `the server's data folder (default: ${DATA_DIR}, or else ${DEMO_DATA_DIR})`)
+  .option('--expires-in <duration>', 'how long it lasts', '8h')
+  .action(async (subject: string, options: { dataDir?: string; expiresIn: string }) => {
+    const dataDir = options.dataDir ?? [DATA_DIR, DEMO_DATA_DIR].find((folder) => existsSync(folder)) ?? DATA_DIR;
+    console.log(await (await import('./dev-secrets.js')).issueDevToken(dataDir, subject, options.expiresIn));
+  });
+
+program
+  .command('apply')
+  .description('load event types and workflows from files, and show what changed')
+  .argument('<folder>', 'a folder of YAML and JSON files, or one file')
+  .option('--url <url>', 'the gateway (default: CAREGATE_URL, or port 4000 on this machine)')
+  .option('--key <key>', 'an API key or a token (default: CAREGATE_KEY)')
+  .action(async (folder: string, options: { url?: string; key?: string }) => {
+    const settings = readSettings();
+    const url = options.url ?? settings.CAREGATE_URL ?? `http://127.0.0.1:${settings.PORT}`;
+    const key = options.key ?? need(settings, 'CAREGATE_KEY', 'the API key to apply with; or pass --key');
+    const [{ apply }, { connectApi }] = await Promise.all([import('./apply/apply.js'), import('./api.js')]);
+    await apply(connectApi(url, key), folder, console.log);
+  });
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof SetupError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}

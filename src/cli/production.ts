@@ -1,0 +1,45 @@
+import { migrate } from '../db/migrate.js';
+import { systemClock } from '../lib/clock.js';
+import { createLog } from '../lib/log.js';
+import type { GatewayOptions } from '../server/gateway.js';
+import { stopRequested } from './lifetime.js';
+import { startRuntime } from './runtime.js';
+import { need, type Settings } from './settings.js';
+import { configuredIssuers } from './trust.js';
+
+const appUrlOf = (settings: Settings) =>
+  need(settings, 'DATABASE_APP_URL', 'the database as a role that owns nothing, which `caregate migrate` sets up');
+
+export async function migrateCommand(settings: Settings): Promise<void> {
+  await migrate(need(settings, 'DATABASE_URL', 'the database as the role that owns the tables'), appUrlOf(settings));
+  console.log('The database is up to date.');
+}
+
+export function serveCommand(settings: Settings, { host, port }: { host: string; port?: number }): Promise<void> {
+  return run(settings, {
+    host,
+    port: port ?? settings.PORT,
+    trust: { platformKey: settings.CAREGATE_PLATFORM_KEY, issuers: configuredIssuers(settings) },
+    graphiql: settings.CAREGATE_GRAPHIQL ? {} : undefined,
+  });
+}
+
+export const workerCommand = (settings: Settings) => run(settings, undefined);
+
+async function run(settings: Settings, gateway: GatewayOptions | undefined): Promise<void> {
+  const stop = stopRequested();
+  const appUrl = appUrlOf(settings);
+  const { REDIS_URL: redisUrl, DATABASE_URL: directUrl = appUrl } = settings;
+  const runtime = await startRuntime({
+    appUrl,
+    backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
+    poolSize: settings.CAREGATE_POOL_SIZE,
+    clock: systemClock,
+    log: createLog(settings.CAREGATE_LOG_LEVEL),
+    gateway,
+    workers: !gateway,
+  });
+  console.log(runtime.gateway ? `Caregate is serving ${runtime.gateway.url}/graphql` : 'Caregate is working');
+  await stop;
+  await runtime.close();
+}

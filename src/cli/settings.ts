@@ -1,0 +1,69 @@
+import { z } from 'zod';
+
+import { SetupError } from '../lib/errors.js';
+import { logLevels } from '../lib/log.js';
+
+const urlOf = (schemes: RegExp, example: string) =>
+  z
+    .string()
+    .refine(
+      (text) => schemes.test(text) && URL.canParse(text.replace('@/', '@host/')),
+      `must be a URL such as ${example}`,
+    );
+
+const postgresUrl = urlOf(/^postgres(ql)?:\/\//, 'postgres://user:password@host:5432/database');
+const webUrl = urlOf(/^https?:\/\//, 'https://example.org');
+
+const wholeNumber = (min: number, max: number) =>
+  z
+    .string()
+    .refine(
+      (text) => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max,
+      `must be a whole number from ${min} to ${max}`,
+    )
+    .transform(Number);
+
+export const port = wholeNumber(0, 65_535);
+
+/** Every setting, by its name in the environment. docs/operations.md describes them. */
+const schema = z.object({
+  DATABASE_URL: postgresUrl.optional(),
+  DATABASE_APP_URL: postgresUrl.optional(),
+  REDIS_URL: urlOf(/^rediss?:\/\//, 'redis://host:6379').optional(),
+  PORT: port.default(4000),
+  CAREGATE_PLATFORM_KEY: z
+    .string()
+    .regex(/^[!-~]{16,}$/, 'must be at least 16 characters, with no spaces')
+    .optional(),
+  CAREGATE_OIDC_ISSUER: webUrl.optional(),
+  CAREGATE_OIDC_AUDIENCE: z.string().optional(),
+  CAREGATE_OIDC_JWKS_URL: webUrl.optional(),
+  CAREGATE_POOL_SIZE: wholeNumber(2, 1000).default(10),
+  CAREGATE_GRAPHIQL: z.stringbool('must be true or false').optional(),
+  CAREGATE_LOG_LEVEL: z.enum(logLevels, `must be one of ${logLevels.join(', ')}`).default('info'),
+  CAREGATE_URL: webUrl.optional(),
+  CAREGATE_KEY: z.string().optional(),
+});
+
+export type Settings = z.output<typeof schema>;
+
+export const settingNames = Object.keys(schema.shape);
+
+/** A setting that is empty counts as not set. A message never repeats a value, which may hold a password. */
+export function readSettings(environment: NodeJS.ProcessEnv = process.env): Settings {
+  const given = Object.fromEntries(settingNames.map((name) => [name, environment[name]?.trim() || undefined]));
+  const { data, error } = schema.safeParse(given);
+  if (error)
+    throw new SetupError(`${error.issues.map(({ path, message }) => `${String(path[0])} ${message}`).join('; ')}.`);
+  return data;
+}
+
+export function need<Name extends keyof Settings>(
+  settings: Settings,
+  name: Name,
+  why: string,
+): NonNullable<Settings[Name]> {
+  const value = settings[name];
+  if (value === undefined) throw new SetupError(`${name} is not set. It is ${why}.`);
+  return value;
+}

@@ -1,0 +1,42 @@
+import type { Origin } from '../core/access/caller.js';
+import { auditRefusal } from '../core/audit/refusals.js';
+import type { Identity } from '../core/identity/identity.js';
+import type { Services } from '../core/services.js';
+import { isSqlError } from '../db/sql-error.js';
+import { AppError } from '../lib/errors.js';
+import type { Credentials } from './authenticator.js';
+
+/** One request, as any transport hands it over. */
+export interface Call {
+  credentials: Credentials;
+  origin: Origin;
+}
+
+/** What the caller may be told of an error. Anything unexpected is logged, and masked. */
+export function disclose({ log }: Services, error: unknown, { requestId }: Origin): AppError {
+  if (error instanceof AppError) {
+    if (error.cause) log.warn({ err: error, requestId }, error.message);
+    return error;
+  }
+  log.error({ err: error, requestId }, 'A request failed');
+  return isSqlError(error, 'unavailable')
+    ? new AppError('unavailable', 'The database is not available. Try again.')
+    : new AppError('internal_error', `Something went wrong. The log has it under the request ID ${requestId}.`);
+}
+
+/**
+ * Audits a change that failed for any reason, and a read that was denied or broke. A request with no credential at
+ * all names nobody, and is left out; so is an outage, when there is nowhere to write.
+ */
+export async function auditFailure(
+  services: Services,
+  { credentials, origin }: Call,
+  identity: Identity | undefined,
+  attempt: { action: string; writes: boolean; entityId?: string },
+  { code }: AppError,
+): Promise<void> {
+  const notable = attempt.writes || code === 'forbidden' || code === 'unauthenticated' || code === 'internal_error';
+  if (!notable || !credentials.authorization || code === 'unavailable') return;
+  const actor = identity?.refusal ? identity.suspect : identity?.actor;
+  await auditRefusal(services, { actor, origin, action: attempt.action, entityId: attempt.entityId, code });
+}

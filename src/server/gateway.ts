@@ -1,0 +1,133 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+
+import { sql } from 'drizzle-orm';
+
+import type { Services } from '../core/services.js';
+import { AppError, codeOf, errorStatuses, messageOf, SetupError } from '../lib/errors.js';
+import { schema } from '../resolvers/index.js';
+import { Authenticator, type Trust } from './authenticator.js';
+import { createEventsRoute } from './events-route.js';
+import { type Call, disclose } from './failures.js';
+import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
+import { createGraphqlRoute } from './graphql-http.js';
+import { createSocketRoute } from './graphql-socket.js';
+import { callOf, sendError, sendJson } from './http.js';
+import { Operations } from './operations.js';
+
+const DRAIN_MS = 20_000;
+
+export interface GatewayOptions {
+  host: string;
+  port: number;
+  trust: Trust;
+  /** Absent where GraphiQL is off. */
+  graphiql?: GraphiqlOptions;
+}
+
+export interface Gateway {
+  url: string;
+  /** Stops listening, lets requests under way finish, and sends subscribers elsewhere. */
+  close(): Promise<void>;
+}
+
+type Handler = (request: IncomingMessage, response: ServerResponse, call: Call) => void | Promise<void>;
+
+const pathOf = (request: IncomingMessage) => (request.url ?? '').split('?', 1)[0]?.replace(/(.)\/$/, '$1') ?? '';
+
+export async function startGateway(
+  services: Services,
+  { host, port, trust, graphiql }: GatewayOptions,
+): Promise<Gateway> {
+  const authenticator = new Authenticator(services, trust);
+  const operations = new Operations(services, schema, authenticator);
+  const graphql = createGraphqlRoute(operations);
+  const sockets = createSocketRoute(services, schema, authenticator, operations);
+
+  const routes: Record<string, Record<string, Handler> | undefined> = {
+    '/graphql': {
+      POST: graphql,
+      GET: (request, response, call) =>
+        graphiql && wantsGraphiql(request)
+          ? sendGraphiql(request, response, graphiql)
+          : graphql(request, response, call),
+    },
+    '/events': { POST: createEventsRoute(services, authenticator) },
+    '/healthz': { GET: (_, response) => sendJson(response, 200, { status: 'ok' }) },
+    '/readyz': {
+      async GET(_, response) {
+        await services.database.unscoped.execute(sql`SELECT`);
+        sendJson(response, 200, { status: 'ok' });
+      },
+    },
+    '/': graphiql && { GET: (_, response) => void response.writeHead(302, { location: '/graphql' }).end() },
+  };
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const call = callOf(request, () => services.newId());
+    const { requestId } = call.origin;
+    response
+      .setHeader('x-request-id', requestId)
+      .setHeader('cache-control', 'no-store')
+      .setHeader('x-content-type-options', 'nosniff');
+    try {
+      const path = pathOf(request);
+      const methods = path.startsWith('/') ? routes[path] : undefined;
+      if (!methods) throw new AppError('not_found', 'There is nothing at this path. The API is at /graphql.');
+      const handler = methods[request.method ?? ''];
+      if (handler) return await handler(request, response, call);
+      const allowed = Object.keys(methods).join(', ');
+      sendError(
+        response.setHeader('allow', allowed),
+        405,
+        new AppError('bad_request', `This path takes ${allowed}.`),
+        requestId,
+      );
+    } catch (error) {
+      const reason = disclose(services, error, call.origin);
+      if (response.headersSent) response.destroy();
+      else sendError(response, errorStatuses[reason.code], reason, requestId);
+    }
+  }
+
+  const server = createServer(
+    { keepAliveTimeout: 65_000, requestTimeout: 60_000 },
+    (request, response) => void handle(request, response),
+  );
+  server.on('upgrade', (request, stream, head) => {
+    if (pathOf(request) === '/graphql') return sockets.upgrade(request, stream, head);
+    stream.on('error', () => undefined).end('HTTP/1.1 404 Not Found\r\nConnection: close\r\n\r\n');
+  });
+
+  async function close(): Promise<void> {
+    const closed = new Promise((resolve) => server.close(resolve));
+    sockets.close();
+    operations.close();
+    authenticator.close();
+    // A kept-alive connection would otherwise stay open after its last response.
+    server.prependListener('request', (_, response: ServerResponse) => response.setHeader('connection', 'close'));
+    const idle = setInterval(() => server.closeIdleConnections(), 50);
+    const deadline = setTimeout(() => {
+      sockets.terminate();
+      server.closeAllConnections();
+    }, DRAIN_MS);
+    await closed;
+    clearInterval(idle);
+    clearTimeout(deadline);
+  }
+
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    await close();
+    const taken = codeOf(error) === 'EADDRINUSE';
+    throw new SetupError(
+      taken
+        ? `Port ${port} is already in use. Choose another with --port.`
+        : `Cannot listen on ${host}:${port}: ${messageOf(error)}`,
+    );
+  }
+  const address = server.address() as AddressInfo; // It listens on TCP.
+  return { url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`, close };
+}

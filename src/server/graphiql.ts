@@ -1,0 +1,39 @@
+import { readdir, readFile } from 'node:fs/promises';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+
+export interface GraphiqlOptions {
+  /** Filled in for visitors on this machine. Only ever the demo clinic's key. */
+  demoKey?: string;
+}
+
+const operationsFolder = new URL('../../examples/operations/', import.meta.url);
+
+export function wantsGraphiql(request: IncomingMessage): boolean {
+  return request.method === 'GET' && (request.headers.accept ?? '').includes('text/html');
+}
+
+/** The page holds all its scripts, and fetches nothing from elsewhere. They are large, so they load on first use. */
+export async function sendGraphiql(
+  request: IncomingMessage,
+  response: ServerResponse,
+  { demoKey }: GraphiqlOptions,
+): Promise<void> {
+  const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
+  // Any other host name may be a stranger's site that resolves to this machine.
+  const local = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(request.headers.host ?? '');
+  const headers = JSON.stringify({ Authorization: `Bearer ${(local && demoKey) || '<your key>'}` }, null, 2);
+  const files = (await readdir(operationsFolder)).sort();
+  const queries = await Promise.all(files.map((file) => readFile(new URL(file, operationsFolder), 'utf8')));
+  response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', 'x-frame-options': 'DENY' });
+  response.end(
+    renderGraphiQL({
+      title: 'Caregate',
+      endpoint: '/graphql',
+      subscriptionsProtocol: 'SSE',
+      defaultHeaders: headers,
+      defaultQuery: queries[0],
+      defaultTabs: queries.map((query) => ({ query, headers })),
+      shouldPersistHeaders: false,
+    }),
+  );
+}

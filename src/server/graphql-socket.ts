@@ -1,0 +1,141 @@
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+
+import { type GraphQLSchema, parse } from 'graphql';
+import { CloseCode, handleProtocols, makeServer } from 'graphql-ws';
+import { type WebSocket, WebSocketServer } from 'ws';
+
+import type { Services } from '../core/services.js';
+import { corkForTick } from '../lib/batching.js';
+import type { AppError } from '../lib/errors.js';
+import { isObject } from '../lib/json.js';
+import { limits } from '../lib/limits.js';
+import type { Authenticator, Credentials } from './authenticator.js';
+import { auditFailure, type Call, disclose } from './failures.js';
+import { callOf } from './http.js';
+import type { Operations, Params } from './operations.js';
+
+const PING_MS = 20_000;
+/** Past this much unsent, a socket's subscriptions stop reading the feed until its client has caught up. */
+const HIGH_WATER_BYTES = 256 * 1024;
+const GOING_AWAY = 1001;
+const TRY_AGAIN_LATER = 1013;
+
+interface Connection {
+  socket: WebSocket;
+  call: Call;
+}
+
+/** graphql-ws wants a document before it calls `execute`. Operations parses the real one. */
+const placeholder = parse('{ __typename }');
+
+export function createSocketRoute(
+  services: Services,
+  schema: GraphQLSchema,
+  authenticator: Authenticator,
+  operations: Operations,
+) {
+  const sockets = new WebSocketServer({ noServer: true, handleProtocols, maxPayload: limits.requestBytes });
+  const silent = new WeakSet<WebSocket>();
+
+  function refuse(socket: WebSocket, { code, message }: AppError): void {
+    const temporary = code === 'unavailable' || code === 'internal_error';
+    // A close frame has room for 123 bytes.
+    socket.close(
+      temporary ? TRY_AGAIN_LATER : CloseCode.Forbidden,
+      `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, 123),
+    );
+  }
+
+  async function admit({ socket, call }: Connection): Promise<boolean> {
+    try {
+      const identity = await authenticator.identify(call.credentials);
+      if (identity.actor) {
+        if (socket.readyState !== socket.OPEN) return false;
+        socket.once(
+          'close',
+          authenticator.watch(call.credentials, identity.actor, (reason) => refuse(socket, reason)),
+        );
+        return true;
+      }
+      await auditFailure(services, call, identity, { action: 'connect', writes: false }, identity.refusal);
+      refuse(socket, identity.refusal);
+    } catch (error) {
+      refuse(socket, disclose(services, error, call.origin));
+    }
+    return false;
+  }
+
+  const protocol = makeServer<Record<string, unknown>, Connection>({
+    onConnect({ extra: connection, connectionParams }) {
+      connection.call.credentials = credentialsOf(connectionParams ?? {}, connection.call.credentials);
+      return admit(connection);
+    },
+    onSubscribe({ extra: { call } }, _id, params) {
+      const origin = { ...call.origin, requestId: services.newId() };
+      return { schema, document: placeholder, contextValue: { params, call: { ...call, origin } } };
+    },
+    execute({ contextValue }) {
+      const { params, call } = contextValue as { params: Params; call: Call }; // From onSubscribe.
+      return operations.run(params, call);
+    },
+  });
+
+  function serve(socket: WebSocket, request: IncomingMessage, stream: Duplex): void {
+    const call = callOf(request, () => services.newId());
+    const closed = protocol.opened(
+      {
+        protocol: socket.protocol,
+        send: (data) => send(socket, stream, data),
+        close: (code, reason) => socket.close(code, reason),
+        onMessage: (handle) =>
+          socket.on('message', (data: Buffer) => {
+            handle(data.toString()).catch((error: unknown) => refuse(socket, disclose(services, error, call.origin)));
+          }),
+      },
+      { socket, call },
+    );
+    socket.on('error', (err) => services.log.debug({ err }, 'A socket failed'));
+    socket.on('pong', () => silent.delete(socket));
+    socket.once('close', (code, reason) => void closed(code, reason.toString()));
+  }
+
+  const pinger = setInterval(() => {
+    for (const socket of sockets.clients) {
+      if (silent.has(socket)) socket.terminate();
+      silent.add(socket);
+      socket.ping();
+    }
+  }, PING_MS).unref();
+
+  return {
+    upgrade: (request: IncomingMessage, stream: Duplex, head: Buffer) =>
+      sockets.handleUpgrade(request, stream, head, (socket) => serve(socket, request, stream)),
+    close(): void {
+      clearInterval(pinger);
+      sockets.close();
+      for (const socket of sockets.clients) socket.close(GOING_AWAY, 'This server is shutting down.');
+    },
+    terminate: () => sockets.clients.forEach((socket) => socket.terminate()),
+  };
+}
+
+function send(socket: WebSocket, stream: Duplex, data: string): Promise<void> | void {
+  if (socket.readyState !== socket.OPEN) return;
+  corkForTick(stream);
+  if (socket.bufferedAmount < HIGH_WATER_BYTES) return socket.send(data);
+  return new Promise((resolve) => socket.send(data, () => resolve()));
+}
+
+/** Clients spell these as headers, in any case, and some nest them under `headers`. */
+function credentialsOf(params: Record<string, unknown>, upgrade: Credentials): Credentials {
+  const entries = Object.entries({ ...(isObject(params.headers) ? params.headers : {}), ...params });
+  const find = (...names: string[]) =>
+    entries.flatMap(([name, value]) =>
+      names.includes(name.toLowerCase()) && typeof value === 'string' ? value : [],
+    )[0];
+  return {
+    authorization: find('authorization') ?? upgrade.authorization,
+    organizationId: find('x-organization-id', 'organizationid') ?? upgrade.organizationId,
+  };
+}
