@@ -1,0 +1,34 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+import type { TestProject } from 'vitest/node';
+
+import { startEmbeddedPostgres } from '../../src/db/embedded/index.js';
+import { migrate } from '../../src/db/migrate.js';
+import { provision } from '../../src/db/provision.js';
+
+declare module 'vitest' {
+  export interface ProvidedContext {
+    template: { superuserUrl: string; ownerUrl: string; appUrl: string };
+  }
+}
+
+/** One PostgreSQL server for the run, with a migrated database that each test file clones. */
+export default async function setUp(project: TestProject) {
+  const dataDir = await mkdtemp(join(tmpdir(), 'caregate-test-'));
+  const postgres = await startEmbeddedPostgres({ dataDir, settings: { fsync: 'off', max_connections: '300' } });
+  const stop = async () => {
+    await postgres.stop();
+    await rm(dataDir, { recursive: true, force: true });
+  };
+  try {
+    const urls = await provision(postgres.superuserUrl, 'migrated', { owner: 'owner', app: 'app' });
+    await migrate(urls.ownerUrl, urls.appUrl);
+    project.provide('template', { superuserUrl: postgres.superuserUrl, ...urls });
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return stop;
+}
