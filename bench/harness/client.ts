@@ -1,0 +1,56 @@
+import { createClient } from 'graphql-ws';
+import { Pool } from 'undici';
+import WebSocket from 'ws';
+
+import type { Bench } from './bench.js';
+import { CALLERS } from './load.js';
+
+const PATIENCE_MS = 120_000;
+
+/** Runs an operation with one root field, and gives that field's value. Any error is thrown. */
+export type Request = <Result>(query: string, variables?: object) => Promise<Result>;
+
+/** Not `fetch`, which would take much of the CPU that the servers need. */
+export function connect(bench: Bench, url: string, key: string): Request {
+  const pool = new Pool(url, { connections: CALLERS, headersTimeout: PATIENCE_MS });
+  bench.defer(() => pool.destroy());
+  const headers = { authorization: `Bearer ${key}`, 'content-type': 'application/json' };
+  return async <Result>(query: string, variables?: object) => {
+    const body = JSON.stringify({ query, variables });
+    const response = await pool.request({ method: 'POST', path: '/graphql', headers, body });
+    const { data, errors } = JSON.parse(await response.body.text());
+    if (errors) throw new Error(JSON.stringify(errors));
+    return Object.values<Result>(data)[0]!;
+  };
+}
+
+/** Subscribes on a socket. The function that it gives waits until that many updates have come in all. */
+export function countUpdates(bench: Bench, url: string, key: string, query: string, variables: { after: string }) {
+  const socket = createClient({
+    url: `${url.replace('http', 'ws')}/graphql`,
+    webSocketImpl: WebSocket,
+    connectionParams: { authorization: `Bearer ${key}` },
+    retryAttempts: 0,
+  });
+  bench.defer(() => socket.dispose());
+  let seen = 0;
+  let failure: unknown;
+  let check = () => {};
+  const note = (error: unknown) => {
+    if (error) failure ??= error;
+    else seen += 1;
+    check();
+  };
+  socket.subscribe({ query, variables }, { next: ({ errors }) => note(errors), error: note, complete() {} });
+
+  return (count: number) => {
+    const timer = setTimeout(() => note(`Only ${seen} of ${count} updates came.`), PATIENCE_MS).unref();
+    return new Promise<void>((resolve, reject) => {
+      check = () => {
+        if (failure) reject(new Error('The subscription failed.', { cause: failure }));
+        else if (seen >= count) resolve();
+      };
+      check();
+    }).finally(() => clearTimeout(timer));
+  };
+}

@@ -1,0 +1,50 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import type { Contender } from './scenario.js';
+import { median } from './statistics.js';
+
+export const CALLERS = 32;
+const IDLE_MS = 20;
+
+/** One way to get a scenario's work done. */
+export interface Subject extends Omit<Contender, 'measure'> {
+  /** Makes one call, and gives the number of items that it handed over. */
+  call(): Promise<number>;
+  /** Waits until all that was handed over is done. */
+  drain(): Promise<void>;
+}
+
+/** Items a second. Callers call without pause for `seconds`, and the clock runs on until the backlog is done. */
+export function throughput({ call, drain, ...subject }: Subject, seconds: number): Contender {
+  async function measure() {
+    const start = performance.now();
+    let items = 0;
+    async function caller() {
+      while (performance.now() - start < seconds * 1000) {
+        const handedOver = await call();
+        items += handedOver;
+      }
+    }
+    await Promise.all(Array.from({ length: CALLERS }, caller));
+    await drain();
+    return (items * 1000) / (performance.now() - start);
+  }
+  return { ...subject, measure };
+}
+
+/** The median milliseconds from a lone call until its work is done. */
+export function idleLatency({ call, drain, ...subject }: Subject, seconds: number): Contender {
+  async function measure() {
+    const end = performance.now() + seconds * 1000;
+    const times: number[] = [];
+    while (performance.now() < end) {
+      await sleep(IDLE_MS);
+      const start = performance.now();
+      await call();
+      await drain();
+      times.push(performance.now() - start);
+    }
+    return median(times);
+  }
+  return { ...subject, measure };
+}

@@ -1,0 +1,38 @@
+import { availableParallelism, cpus, totalmem } from 'node:os';
+
+import type { Bench } from './bench.js';
+import type { Result } from './compare.js';
+import { firstValue } from './sql.js';
+import { summarise } from './statistics.js';
+
+export async function describeRun({ superuserUrl, backend, rounds, seconds, profile }: Bench): Promise<string> {
+  const show = (setting: string) => firstValue(superuserUrl, `SHOW ${setting}`);
+  return [
+    `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${process.platform}`,
+    `Node ${process.versions.node}`,
+    `PostgreSQL ${await show('server_version')}, fsync ${await show('fsync')}, synchronous_commit ${await show('synchronous_commit')}`,
+    `BullMQ on ${backend}`,
+    `${rounds} × ${seconds} s${profile ? ', slowed by profiling' : ''}`,
+  ].join('; ');
+}
+
+function withSpread(values: number[]): string {
+  const { median, min, max } = summarise(values);
+  const digits = median >= 100 ? 0 : median >= 10 ? 1 : 2;
+  return `${median.toFixed(digits)} (${min.toFixed(digits)}–${max.toFixed(digits)})`;
+}
+
+/** A Markdown table of medians and ranges. A ratio is taken within each round. */
+export function tabulate(unit: string, results: Result[]): string {
+  const baseline = results.at(-1)!;
+  const rows = results.map(({ name, figures }) => [
+    name,
+    withSpread(figures),
+    name === baseline.name ? '1' : withSpread(figures.map((figure, round) => figure / baseline.figures[round]!)),
+  ]);
+  const header = ['', unit, 'ratio'];
+  const widths = header.map((_, column) => Math.max(...[header, ...rows].map((row) => row[column]!.length)));
+  return [header, widths.map((width) => '-'.repeat(width)), ...rows]
+    .map((row) => `| ${row.map((cell, at) => cell.padEnd(widths[at]!)).join(' | ')} |`)
+    .join('\n');
+}

@@ -1,0 +1,16 @@
+import type { Bench } from './bench.js';
+
+export interface Contender {
+  name: string;
+  /** Runs one round, and gives its figure. */
+  measure(): Promise<number>;
+  /** Throws unless the database holds the work that the rounds counted. */
+  verify(): Promise<void>;
+}
+
+export interface Scenario {
+  title: string;
+  unit: string;
+  /** Ratios are to the last contender. */
+  prepare(bench: Bench): Promise<Contender[]>;
+}

@@ -1,0 +1,37 @@
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+
+import { stopRequested } from '../src/cli/lifetime.js';
+import { openBench, type Options } from './harness/bench.js';
+import { compare } from './harness/compare.js';
+import { describeRun, tabulate } from './harness/report.js';
+import { scenarios } from './scenarios/index.js';
+
+const upTo = (max: number) => (text: string) => {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
+};
+
+const program = new Command('npm run bench --')
+  .addArgument(new Argument('[scenario...]', 'what to measure (default: all)').choices(Object.keys(scenarios)))
+  .addOption(new Option('--backend <name>', 'where jobs are kept').choices(['postgres', 'redis']).default('postgres'))
+  .option('--rounds <number>', 'measured rounds, after one to warm up', upTo(50), 5)
+  .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
+  .option('--profile', 'write CPU profiles of the gateway and the worker to bench/profiles/', false)
+  .parse();
+const options = program.opts<Options>();
+const chosen = Object.entries(scenarios).filter(([name]) => program.args.length === 0 || program.args.includes(name));
+const interrupted = stopRequested().then(() => Promise.reject(new Error('Interrupted.')));
+interrupted.catch(() => undefined);
+
+for (const [name, scenario] of chosen) {
+  // Fresh servers, so that no scenario runs on the rows of another.
+  const bench = await openBench(name, options);
+  try {
+    console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}\n`);
+    const contenders = await scenario.prepare(bench);
+    const results = await Promise.race([compare(contenders, options.rounds), interrupted]);
+    console.log(`\n${tabulate(scenario.unit, results)}`);
+  } finally {
+    await bench.close();
+  }
+}

@@ -1,0 +1,11 @@
+import { throughput } from '../harness/load.js';
+import type { Scenario } from '../harness/scenario.js';
+import { caregate } from '../workloads/three-steps/caregate.js';
+import { dbos } from '../workloads/three-steps/dbos.js';
+
+export const batches: Scenario = {
+  title: 'Condition, task and notification: from batches of events to COMPLETED on a socket.',
+  unit: 'workflows a second',
+  prepare: async (bench) =>
+    [await caregate(bench, 100), await dbos(bench)].map((subject) => throughput(subject, bench.seconds)),
+};

@@ -1,0 +1,6 @@
+import type { Scenario } from '../harness/scenario.js';
+import { batches } from './batches.js';
+import { latency } from './latency.js';
+import { workflows } from './workflows.js';
+
+export const scenarios: Record<string, Scenario> = { workflows, batches, latency };

@@ -1,0 +1,83 @@
+import type { Bench } from '../../harness/bench.js';
+import { connect, countUpdates } from '../../harness/client.js';
+import type { Subject } from '../../harness/load.js';
+import { startCaregate } from '../../harness/servers.js';
+import { assertRows } from '../../harness/sql.js';
+import { newEpisode } from './episode.js';
+
+const eventType = {
+  name: 'episode.opened',
+  schema: {
+    type: 'object',
+    required: ['entity_id', 'chart_id', 'severity'],
+    properties: {
+      entity_id: { type: 'string' },
+      chart_id: { type: 'string' },
+      severity: { enum: ['info', 'critical'] },
+    },
+  },
+};
+
+const source = `
+key: three-steps
+trigger: { event: episode.opened }
+steps:
+  - id: is-critical
+    type: condition
+    when: { fact: event, path: $.payload.severity, operator: equal, value: critical }
+    then:
+      - { id: assess, type: task, title: 'Assess {{ event.payload.entity_id }}', assignRole: staff }
+      - { id: tell, type: notify, title: 'Opened {{ event.payload.entity_id }}', role: admin }
+`;
+
+const PUBLISH_ONE = 'mutation ($input: PublishEventInput!) { publishEvent(input: $input) { event { id } } }';
+const PUBLISH_MANY =
+  'mutation ($input: PublishEventsInput!) { publishEvents(input: $input) { results { event { id } } } }';
+const COMPLETIONS = `subscription ($after: String) {
+  executionUpdated(after: $after, filter: { status: [COMPLETED] }) { status execution { id } }
+}`;
+
+function newEvent() {
+  const payload = newEpisode();
+  return { type: eventType.name, eventId: payload.entity_id, patient: payload.chart_id, payload };
+}
+
+/** Everything goes through the public API, and a workflow is done when a socket has been told so. */
+export async function caregate(bench: Bench, eventsPerCall = 1): Promise<Subject> {
+  const { url, platformKey, databaseUrl } = await startCaregate(bench);
+  const platform = connect(bench, url, platformKey);
+  const { secret: adminKey } = await platform<{ secret: string }>(
+    'mutation { createOrganization(input: { slug: "bench", name: "Bench" }) { secret } }',
+  );
+  const admin = connect(bench, url, adminKey);
+  await admin('mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }', {
+    input: eventType,
+  });
+  await admin('mutation ($source: String!) { publishWorkflow(input: { source: $source }) { change } }', { source });
+  const { secret } = await admin<{ secret: string }>(
+    'mutation { createApiKey(input: { name: "Publisher", role: "publisher" }) { secret } }',
+  );
+  const publisher = connect(bench, url, secret);
+  const completed = countUpdates(bench, url, adminKey, COMPLETIONS, { after: await admin('{ updateCursor }') });
+
+  let published = 0;
+  return {
+    name: eventsPerCall === 1 ? 'Caregate, publishEvent' : `Caregate, publishEvents of ${eventsPerCall}`,
+    async call() {
+      if (eventsPerCall === 1) await publisher(PUBLISH_ONE, { input: newEvent() });
+      else await publisher(PUBLISH_MANY, { input: { events: Array.from({ length: eventsPerCall }, newEvent) } });
+      published += eventsPerCall;
+      return eventsPerCall;
+    },
+    drain: () => completed(published),
+    verify: () =>
+      assertRows(databaseUrl, {
+        'caregate.events': published,
+        "caregate.audit_entries WHERE entity_type = 'Event'": published,
+        "caregate.executions WHERE status = 'COMPLETED'": published,
+        "caregate.step_runs WHERE status = 'COMPLETED'": published * 3,
+        'caregate.tasks': published,
+        'caregate.notifications': published,
+      }),
+  };
+}
