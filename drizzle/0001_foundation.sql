@@ -17,6 +17,34 @@ CREATE TABLE "caregate"."audit_entries" (
 CALL caregate.isolate_tenants('caregate.audit_entries');
 CALL caregate.make_append_only('caregate.audit_entries');
 --> statement-breakpoint
+CREATE TABLE "caregate"."dead_letters" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"kind" text NOT NULL,
+	"subject_id" uuid,
+	"source" text NOT NULL,
+	"status" text NOT NULL,
+	"error_code" text NOT NULL,
+	"error_message" text NOT NULL,
+	"transient" boolean NOT NULL,
+	"context" json NOT NULL,
+	"failures" json NOT NULL,
+	"failure_count" integer NOT NULL,
+	"last_failed_at" timestamp (3) with time zone NOT NULL,
+	"redrives" integer NOT NULL,
+	"next_redrive_at" timestamp (3) with time zone,
+	"correlation_id" text,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"closed_at" timestamp (3) with time zone,
+	"closed_by_id" uuid,
+	"note" text,
+	CONSTRAINT "dead_letters_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "dead_letters_subject" UNIQUE("organization_id","subject_id")
+);
+CALL caregate.isolate_tenants('caregate.dead_letters');
+--> statement-breakpoint
 CREATE TABLE "caregate"."event_keys" (
 	"organization_id" uuid NOT NULL,
 	"key" text NOT NULL,
@@ -60,10 +88,33 @@ CREATE TABLE "caregate"."events" (
 	"source" text,
 	"metadata" json,
 	"publisher_id" uuid NOT NULL,
+	"lineage" json,
 	CONSTRAINT "events_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 ) PARTITION BY RANGE ("id");
 CALL caregate.isolate_tenants('caregate.events');
 CALL caregate.make_append_only('caregate.events');
+--> statement-breakpoint
+CREATE TABLE "caregate"."event_waits" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"execution_id" uuid NOT NULL,
+	"globs" json NOT NULL,
+	"correlation_id" text NOT NULL,
+	"listens_after" uuid NOT NULL,
+	CONSTRAINT "event_waits_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.event_waits');
+--> statement-breakpoint
+CREATE TABLE "caregate"."execution_pages" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"execution_id" uuid NOT NULL,
+	"value" json,
+	CONSTRAINT "execution_pages_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.execution_pages');
 --> statement-breakpoint
 CREATE TABLE "caregate"."executions" (
 	"organization_id" uuid NOT NULL,
@@ -71,7 +122,19 @@ CREATE TABLE "caregate"."executions" (
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"workflow_version_id" uuid NOT NULL,
 	"workflow_key" text NOT NULL,
+	"start_kind" text NOT NULL,
 	"event_id" uuid,
+	"input" json,
+	"listens_after" uuid NOT NULL,
+	"depth" integer NOT NULL,
+	"requesters" json NOT NULL,
+	"parent_id" uuid,
+	"parent_run_id" uuid,
+	"bond" text,
+	"rerun_of_id" uuid,
+	"flow_key" text,
+	"held_by" text,
+	"paused_since" timestamp (3) with time zone,
 	"correlation_id" text NOT NULL,
 	"status" text NOT NULL,
 	"sensitivity" text NOT NULL,
@@ -92,6 +155,7 @@ CREATE TABLE "caregate"."signals" (
 	"sequence" bigint GENERATED ALWAYS AS IDENTITY (sequence name "caregate"."signals_sequence_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
 	"execution_id" uuid NOT NULL,
 	"signal" json NOT NULL,
+	"held" boolean NOT NULL,
 	CONSTRAINT "signals_organization_id_sequence_pk" PRIMARY KEY("organization_id","sequence")
 );
 CALL caregate.isolate_tenants('caregate.signals');
@@ -101,7 +165,12 @@ CREATE TABLE "caregate"."step_runs" (
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"execution_id" uuid NOT NULL,
+	"parent_id" uuid,
 	"step_id" text NOT NULL,
+	"path" text NOT NULL,
+	"attempt" integer NOT NULL,
+	"compensation" boolean NOT NULL,
+	"compensated_at" timestamp (3) with time zone,
 	"type" text NOT NULL,
 	"status" text NOT NULL,
 	"input" json,
@@ -214,6 +283,8 @@ CREATE TABLE "caregate"."organizations" (
 	"slug" text NOT NULL,
 	"name" text NOT NULL,
 	"time_zone" text NOT NULL,
+	"dead_letter_threshold" integer NOT NULL,
+	"dead_letter_alerted_at" timestamp (3) with time zone,
 	"system_principal_id" uuid NOT NULL,
 	"catalog_version" integer NOT NULL,
 	CONSTRAINT "organizations_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
@@ -260,12 +331,23 @@ CREATE TABLE "caregate"."tasks" (
 	"execution_id" uuid,
 	"step_run_id" uuid,
 	"awaited" boolean NOT NULL,
+	"detached" boolean NOT NULL,
+	"form" json,
 	"output" json,
 	"closed_at" timestamp (3) with time zone,
 	"closed_by_id" uuid,
 	CONSTRAINT "tasks_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.tasks');
+--> statement-breakpoint
+CREATE TABLE "caregate"."timers" (
+	"organization_id" uuid NOT NULL,
+	"sequence" bigint GENERATED ALWAYS AS IDENTITY (sequence name "caregate"."timers_sequence_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
+	"due_at" timestamp (3) with time zone NOT NULL,
+	"timer" json NOT NULL,
+	CONSTRAINT "timers_organization_id_sequence_pk" PRIMARY KEY("organization_id","sequence")
+);
+CALL caregate.isolate_tenants('caregate.timers');
 --> statement-breakpoint
 CREATE TABLE "caregate"."workflow_drafts" (
 	"organization_id" uuid NOT NULL,
@@ -303,11 +385,18 @@ CREATE TABLE "caregate"."workflows" (
 	"key" text NOT NULL,
 	"current_version_id" uuid NOT NULL,
 	"enabled" boolean NOT NULL,
+	"awaited_events" json NOT NULL,
+	"paused_at" timestamp (3) with time zone,
+	"failures" integer NOT NULL,
+	"circuit_opened_at" timestamp (3) with time zone,
+	"probe_at" timestamp (3) with time zone,
 	CONSTRAINT "workflows_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
 	CONSTRAINT "workflows_key" UNIQUE("organization_id","key")
 );
 CALL caregate.isolate_tenants('caregate.workflows');
 --> statement-breakpoint
+ALTER TABLE "caregate"."event_waits" ADD CONSTRAINT "event_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."signals" ADD CONSTRAINT "signals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."step_runs" ADD CONSTRAINT "step_runs_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -325,13 +414,23 @@ ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."workflows" ADD CONSTRAINT "workflows_version_fk" FOREIGN KEY ("organization_id","current_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
+CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
 CREATE INDEX "events_correlation" ON "caregate"."events" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "event_waits_correlation" ON "caregate"."event_waits" USING btree ("organization_id","correlation_id","id");--> statement-breakpoint
+CREATE INDEX "event_waits_execution" ON "caregate"."event_waits" USING btree ("organization_id","execution_id");--> statement-breakpoint
+CREATE INDEX "execution_pages_execution" ON "caregate"."execution_pages" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "executions_due" ON "caregate"."executions" USING btree ("organization_id","wake_at","id") WHERE wake_at is not null;--> statement-breakpoint
 CREATE INDEX "executions_status" ON "caregate"."executions" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "executions_workflow" ON "caregate"."executions" USING btree ("organization_id","workflow_key","id");--> statement-breakpoint
 CREATE INDEX "executions_event" ON "caregate"."executions" USING btree ("organization_id","event_id");--> statement-breakpoint
 CREATE INDEX "executions_correlation" ON "caregate"."executions" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "executions_parent" ON "caregate"."executions" USING btree ("organization_id","parent_id") WHERE parent_id is not null;--> statement-breakpoint
+CREATE INDEX "executions_held" ON "caregate"."executions" USING btree ("organization_id","workflow_key","held_by","id") WHERE held_by is not null;--> statement-breakpoint
+CREATE INDEX "executions_line_queued" ON "caregate"."executions" USING btree ("organization_id","workflow_key","flow_key","id") WHERE flow_key is not null and status = 'QUEUED';--> statement-breakpoint
+CREATE INDEX "executions_line_running" ON "caregate"."executions" USING btree ("organization_id","workflow_key","flow_key","id") WHERE flow_key is not null and status <> 'QUEUED' and finished_at is null;--> statement-breakpoint
+CREATE INDEX "executions_line_started" ON "caregate"."executions" USING btree ("organization_id","workflow_key","flow_key","started_at") WHERE flow_key is not null and started_at is not null;--> statement-breakpoint
+CREATE INDEX "signals_ready" ON "caregate"."signals" USING btree ("organization_id","sequence") WHERE not held;--> statement-breakpoint
 CREATE INDEX "signals_execution" ON "caregate"."signals" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "step_runs_execution" ON "caregate"."step_runs" USING btree ("organization_id","execution_id","id");--> statement-breakpoint
 CREATE INDEX "feed_batches_position" ON "caregate"."feed_batches" USING btree ("organization_id","position","sequence");--> statement-breakpoint
@@ -339,4 +438,5 @@ CREATE INDEX "api_keys_principal" ON "caregate"."api_keys" USING btree ("organiz
 CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree ("organization_id","audience","id");--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint
-CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;
+CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;--> statement-breakpoint
+CREATE INDEX "timers_due" ON "caregate"."timers" USING btree ("organization_id","due_at","sequence");

@@ -7,6 +7,7 @@ CALL caregate.open_to_functions('caregate.roles');
 CALL caregate.open_to_functions('caregate.api_keys');
 CALL caregate.open_to_functions('caregate.executions');
 CALL caregate.open_to_functions('caregate.signals');
+CALL caregate.open_to_functions('caregate.timers');
 
 CREATE FUNCTION caregate.find_api_key(hash text)
 RETURNS TABLE (organization_id uuid, principal_id uuid, role text, permissions json, expires_at timestamptz, revoked boolean)
@@ -39,7 +40,7 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
   LIMIT most
 $$;
 
--- Two index probes a tenant, however many executions are asleep.
+-- Three index probes a tenant, however many executions are asleep.
 CREATE FUNCTION caregate.tenants_with_work(moment timestamptz, horizon timestamptz)
 RETURNS TABLE (organization_id uuid, due_at timestamptz)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -49,7 +50,9 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT least(
       (SELECT e.wake_at FROM caregate.executions e
        WHERE e.organization_id = o.id AND e.wake_at <= horizon ORDER BY e.wake_at LIMIT 1),
-      (SELECT moment FROM caregate.signals s WHERE s.organization_id = o.id LIMIT 1)
+      (SELECT t.due_at FROM caregate.timers t
+       WHERE t.organization_id = o.id AND t.due_at <= horizon ORDER BY t.due_at LIMIT 1),
+      (SELECT moment FROM caregate.signals s WHERE s.organization_id = o.id AND NOT s.held ORDER BY s.sequence LIMIT 1)
     ) AS due_at OFFSET 0
   ) work
   WHERE work.due_at IS NOT NULL

@@ -14,6 +14,7 @@ export interface LiveWorkflow {
   key: string;
   versionId: string;
   enabled: boolean;
+  awaitedEvents: string[];
   definition: Definition;
 }
 
@@ -21,6 +22,7 @@ export interface LiveWorkflow {
 export interface Catalog {
   version: number;
   systemPrincipalId: string;
+  timeZone: string;
   /** Each name's versions, oldest first. */
   eventTypes: Map<string, EventTypeRow[]>;
   workflows: Map<string, LiveWorkflow>;
@@ -36,7 +38,11 @@ const cacheOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
  */
 export async function catalogOf(work: Work): Promise<Catalog> {
   const [found] = await work.orm
-    .select({ version: organizations.catalogVersion, systemPrincipalId: organizations.systemPrincipalId })
+    .select({
+      version: organizations.catalogVersion,
+      systemPrincipalId: organizations.systemPrincipalId,
+      timeZone: organizations.timeZone,
+    })
     .from(organizations);
   const head = required(found, 'the organization');
   const cache = cacheOf(work.services);
@@ -55,6 +61,7 @@ async function load({ orm }: Work) {
         key: workflows.key,
         versionId: workflowVersions.id,
         enabled: workflows.enabled,
+        awaitedEvents: workflows.awaitedEvents,
         definition: workflowVersions.definition,
       })
       .from(workflows)
@@ -80,7 +87,18 @@ export function raiseCatalogVersion(work: Work): void {
   work.afterCommit(() => work.services.bus.publish('access', work.organizationId));
 }
 
-/** The author of what the product does by itself. One transaction's rows share a request ID. */
-export function systemAuthor(work: Work, catalog: Catalog): Author {
-  return { principalId: catalog.systemPrincipalId, kind: 'SYSTEM', requestId: work.services.newId(), ipAddress: null };
+/** A transaction in which the product acts by itself. */
+export interface SystemWork extends Work {
+  readonly catalog: Catalog;
+  readonly system: Author;
+}
+
+/** The system's audit rows carry `requestId`, which ties them to the call that they follow from, if there is one. */
+export async function asSystem(work: Work, requestId = work.services.newId()): Promise<SystemWork> {
+  const catalog = await catalogOf(work);
+  return {
+    ...work,
+    catalog,
+    system: { principalId: catalog.systemPrincipalId, kind: 'SYSTEM', requestId, ipAddress: null },
+  };
 }

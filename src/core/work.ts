@@ -28,6 +28,8 @@ export interface Work extends Transaction {
   /** Has a worker look at this tenant once the transaction has committed. */
   wake(): void;
   afterCommit(callback: () => void): void;
+  /** Runs `action` unless this transaction has already run one of this name. */
+  once(name: string, action: () => void): void;
 }
 
 export async function runWork<Result>(
@@ -40,6 +42,7 @@ export async function runWork<Result>(
     const now = services.clock.now();
     const changes: Change[] = [];
     const callbacks = new Set<() => void>();
+    const ran = new Set<string>();
     const newRecord = () => ({ organizationId, id: services.newId(), createdAt: now });
     const work: Work = {
       ...transaction,
@@ -63,6 +66,11 @@ export async function runWork<Result>(
       announce: (change) => void changes.push(change),
       wake: () => void callbacks.add(wake),
       afterCommit: (callback) => void callbacks.add(callback),
+      once(name, action) {
+        if (ran.has(name)) return;
+        ran.add(name);
+        action();
+      },
     };
     const result = await body(work);
     if (changes.length > 0) {

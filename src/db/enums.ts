@@ -34,3 +34,38 @@ export type TaskPriority = (typeof taskPriorities)[number];
 
 export const taskIntents = ['PROPOSAL', 'PLAN', 'ORDER'] as const;
 export type TaskIntent = (typeof taskIntents)[number];
+
+export function higherOf(a: Sensitivity, b: Sensitivity): Sensitivity {
+  return sensitivities.indexOf(a) >= sensitivities.indexOf(b) ? a : b;
+}
+
+export const startKinds = ['EVENT', 'MANUAL', 'SCHEDULE', 'DATE', 'PARENT', 'REPLAY', 'RERUN'] as const;
+export type StartKind = (typeof startKinds)[number];
+
+export const holdReasons = [
+  'PAUSED',
+  'WORKFLOW_PAUSED',
+  'CIRCUIT_OPEN',
+  'DEBOUNCE',
+  'THROTTLE',
+  'CONCURRENCY',
+] as const;
+export type HoldReason = (typeof holdReasons)[number];
+
+export const deadLetterKinds = ['EXECUTION', 'EVENT', 'JOB'] as const;
+export type DeadLetterKind = (typeof deadLetterKinds)[number];
+
+export const deadLetterStatuses = ['PENDING', 'RETRIED', 'RESOLVED', 'DISCARDED'] as const;
+export type DeadLetterStatus = (typeof deadLetterStatuses)[number];
+
+export const approvalModes = ['SEQUENTIAL', 'PARALLEL', 'ANY', 'ALL', 'QUORUM'] as const;
+export type ApprovalMode = (typeof approvalModes)[number];
+
+export const approvalStatuses = ['PENDING', 'APPROVED', 'REJECTED', 'CANCELLED'] as const;
+export type ApprovalStatus = (typeof approvalStatuses)[number];
+
+export const jobStatuses = ['READY', 'CLAIMED', 'COMPLETED', 'FAILED', 'CANCELLED'] as const;
+export type JobStatus = (typeof jobStatuses)[number];
+
+export const scheduledStartStatuses = ['PENDING', 'STARTED', 'CANCELLED'] as const;
+export type ScheduledStartStatus = (typeof scheduledStartStatuses)[number];

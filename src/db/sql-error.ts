@@ -18,6 +18,15 @@ export class SqlError extends Error {
   }
 }
 
+/** Thrown by a transaction that finds another has got in ahead of it, so that it is run again. */
+export class Overtaken extends SqlError {
+  override readonly state = '40001';
+
+  constructor() {
+    super('Another transaction got in ahead of this one.');
+  }
+}
+
 /** The ORM wraps what the driver throws. */
 export function sqlErrorOf(error: unknown): SqlError | undefined {
   if (error instanceof SqlError) return error;

@@ -3,17 +3,20 @@ import { type Operand, operatorFor } from './conditions/operators.js';
 import { select } from './conditions/paths.js';
 import { type Condition, type FactReference, isFactReference } from './conditions/schema.js';
 import type { Facts } from './facts.js';
+import { Unloaded } from './protocol.js';
+import { StepError } from './steps/step-type.js';
 
 export { type Condition, condition } from './conditions/schema.js';
 
 /**
- * Answers as json-rules-engine does with `allowUndefinedFacts`. Where that would throw, or the work runs out, the
- * whole condition is false, so that a `not` cannot turn a failure into a match.
+ * Answers as json-rules-engine does with `allowUndefinedFacts`. Where that would throw, the whole condition is false,
+ * so that a `not` cannot turn a failure into a match. Throws StepError if the work runs out.
  */
 export function evaluate(condition: Condition, facts: Facts): boolean {
   try {
     return holds(condition, facts, createBudget());
-  } catch {
+  } catch (error) {
+    if (error instanceof StepError || error instanceof Unloaded) throw error;
     return false;
   }
 }

@@ -126,11 +126,11 @@ export function nominalMs(text: string): number {
 }
 
 /** Months go first, by the UTC calendar, and stop at the last day of a shorter month. Throws on invalid text. */
-export function addDuration(fromMs: number, text: string): number {
+export function addDuration(fromMs: number, text: string, direction: 1 | -1 = 1): number {
   const { months, ms } = spanOf(text);
   const date = new Date(fromMs);
   const day = date.getUTCDate();
-  date.setUTCMonth(date.getUTCMonth() + months);
+  date.setUTCMonth(date.getUTCMonth() + months * direction);
   if (date.getUTCDate() !== day) date.setUTCDate(0);
-  return date.getTime() + ms;
+  return date.getTime() + ms * direction;
 }

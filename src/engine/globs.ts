@@ -18,6 +18,15 @@ export const eventGlob = z
     'An event name or glob starts with a letter, a digit or *, and has only letters, digits and _ . : - *',
   );
 
+/** One glob or several, parsed to a list. */
+export const eventGlobs = z
+  .union([eventGlob, z.array(eventGlob).min(1).max(100)])
+  .transform((globs) => [...new Set([globs].flat())]);
+
+export function matchesAny(globs: readonly string[] | undefined, name: string): boolean {
+  return globs?.some((glob) => matchesGlob(glob, name)) ?? false;
+}
+
 export function isGlob(text: string): boolean {
   return text.includes('*');
 }

@@ -1,26 +1,99 @@
 import type { Json } from '../lib/json.js';
+import type { Failure } from './protocol.js';
 
 /** An execution's place in its definition, between turns. It is stored, so this is a data format. */
 export interface State {
   format: 1;
   root: Thread;
-  /** The `steps` fact: what each finished step gave, by step ID. */
-  results: Record<string, { output: Json }>;
   deadline?: number;
+  /** The earliest time that any step is waiting for. */
+  wakeAt?: number;
+  stepCount: number;
+  /** The completed steps that have `compensate`, in the order of completing. */
+  undo: PagedList<Undo>;
+  replay?: Replay;
+  ending?: Ending;
+  paged?: true;
+}
+
+/** A small value stands in the state. A large one is written once, as a page, so that no turn writes it again. */
+export type Stashed<Value> = { value: Value } | { page: string };
+
+export interface PagedList<Item> {
+  /** Each holds the same number of items. */
+  pages: string[];
+  tail: Item[];
+}
+
+export interface Result {
+  status: 'COMPLETED' | 'FAILED';
+  output: Stashed<Json>;
+  error?: Failure;
+}
+
+export interface Scope {
+  /** By step ID; the `steps` fact. */
+  results: Record<string, Result>;
+  item?: Stashed<Json>;
+  index?: number;
 }
 
 /** Progress through one list of steps. */
 export interface Thread {
-  /** The ID of the last step to finish. */
-  last?: string;
+  /** The ID of the step that it has come to; absent before the first. */
+  at?: string;
   frame?: Frame;
+  /** Present once it has ended: its last step's output. */
+  output?: Stashed<Json>;
+  /** On the root, and on each round of a loop. */
+  scope?: Scope;
+  /** The IDs of the events that have answered its waits, and so cannot answer a later one. */
+  consumed?: string[];
 }
 
-/** A run of a step that has started and not ended. */
+/** A step that has started and not ended. */
 export interface Frame {
+  /** The current attempt's. */
   runId: string;
-  stepId: string;
+  /** The first attempt's, once there has been another. */
+  firstRunId?: string;
+  attempt: number;
   startedAt: number;
+  timeoutAt?: number;
   memory?: unknown;
   threads?: Record<string, Thread>;
+  /** The attempt has failed. With `retryAt` another will follow; without, `onError` is running. */
+  failure?: Failure;
+  failedAt?: number;
+  retryAt?: number;
+}
+
+export interface Undo {
+  stepId: string;
+  runId: string;
+  path: string;
+  /** What the step could see in its round of a loop, and its own result. */
+  scope: Scope;
+}
+
+/** What earlier runs gave, by path, spread over buckets by a hash of the path. */
+export interface Replay {
+  buckets: Stashed<Record<string, { output: Json; error: Failure | null }>>[];
+  /** Whether they were another execution's, so that this one should show them as skipped. */
+  borrowed?: true;
+  /** A step has run again, so what was computed from its output may be out of date. */
+  diverged?: true;
+}
+
+/** The execution will not complete, and is undoing its steps or has done so. */
+export interface Ending {
+  status: 'FAILED' | 'TIMED_OUT' | 'CANCELLED';
+  error: Failure;
+  current?: { undo: Undo; thread: Thread };
+  /** The compensations that failed, and the first of their failures. */
+  stuck: PagedList<Undo>;
+  stuckOn?: Failure;
+  /** Run the steps again once the compensations are through. */
+  restart?: true;
+  over?: true;
 }

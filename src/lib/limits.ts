@@ -10,6 +10,10 @@ export const limits = {
   definitionBytes: 512 * KiB,
   pageSize: 500,
   titleLength: 1000,
+  stepOutputBytes: 4 * KiB * KiB,
+  stepRunsPerExecution: 200_000,
+  causationDepth: 16,
+  workflowsPerEvent: 50,
 } as const;
 
 export function formatBytes(bytes: number): string {

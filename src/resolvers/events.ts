@@ -4,13 +4,13 @@ import {
   eventTypeListing,
   registerEventType,
 } from '../core/events/event-types.js';
-import { eventEntity, eventListing } from '../core/events/events.js';
+import { eventChannel, eventEntity, eventListing } from '../core/events/events.js';
 import { publishEvent, publishEvents } from '../core/events/publish.js';
 import { builder } from '../schema/builder.js';
 import { ChangeKind, Sensitivity } from '../schema/enums.js';
-import { EventFilter, EventTypeFilter } from '../schema/events.js';
+import { EventFilter, EventTypeFilter, EventUpdate, EventUpdateFilter } from '../schema/events.js';
 import { typeOf } from '../schema/nodes.js';
-import { listQuery, mutation, recordQuery, returns } from './fields.js';
+import { listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
 
 recordQuery('event', eventEntity);
 listQuery('events', eventListing, 'Events, newest first.', EventFilter);
@@ -20,6 +20,8 @@ listQuery(
   'The registry: every version of every event type, newest first.',
   EventTypeFilter,
 );
+
+subscription(eventChannel, EventUpdate, EventUpdateFilter, 'eventPublished');
 
 builder.queryField('eventType', (t) =>
   t.field({

@@ -68,6 +68,19 @@ export const idOf = (what: string) => (t: InputFields) => ({
   id: t.id({ required: true, description: `The ID of ${what}.` }),
 });
 
+/** For a mutation that takes a long list one page at a time. */
+export const continuing = (t: InputFields) => ({
+  after: t.string({ description: "The last call's `nextCursor`, to go on from there." }),
+});
+
+export const returnsNextCursor = <Result extends { nextCursor: string | null }>(t: ObjectFields<Result>): FieldMap => ({
+  nextCursor: t.string({
+    nullable: true,
+    description: 'If more remain, call again with this as `after`.',
+    resolve: ({ nextCursor }) => nextCursor,
+  }),
+});
+
 /** `<name>(id: ID!)` */
 export function recordQuery(name: string, entity: Entity): void {
   builder.queryField(name, (t) =>
@@ -115,8 +128,9 @@ export function subscription<Which extends Topic, Given extends object>(
   channel: Channel<Which, unknown, NoInfer<Given>>,
   type: ObjectRef<Types, Update<Which>>,
   filter?: FilterRef<Given>,
+  name = `${channel.topic}Updated`,
 ): void {
-  builder.subscriptionField(`${channel.topic}Updated`, (t) =>
+  builder.subscriptionField(name, (t) =>
     t.field({
       type: type, // As in mutation().
       description: 'Every committed change, in order: from now, or from the cursor in `after`.',

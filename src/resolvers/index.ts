@@ -1,6 +1,7 @@
 import '../schema/organizations.js';
 import '../schema/scalars.js';
 import './audit.js';
+import './dead-letters.js';
 import './events.js';
 import './executions.js';
 import './identity.js';

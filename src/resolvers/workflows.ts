@@ -13,12 +13,12 @@ import {
   publishWorkflow,
   rollBackWorkflow,
 } from '../core/workflows/publish.js';
-import { versionListing, workflowEntity, workflowListing } from '../core/workflows/workflows.js';
+import { versionListing, workflowChannel, workflowEntity, workflowListing } from '../core/workflows/workflows.js';
 import { builder, type InputFields, type ObjectFields } from '../schema/builder.js';
 import { ChangeKind } from '../schema/enums.js';
 import { typeOf } from '../schema/nodes.js';
-import { WorkflowCheck, WorkflowFilter, WorkflowProblem } from '../schema/workflows.js';
-import { listQuery, mutation, returns, returnsDeletedId } from './fields.js';
+import { WorkflowCheck, WorkflowFilter, WorkflowProblem, WorkflowUpdate } from '../schema/workflows.js';
+import { listQuery, mutation, returns, returnsDeletedId, subscription } from './fields.js';
 
 listQuery(
   'workflows',
@@ -26,6 +26,7 @@ listQuery(
   'The current version of each workflow, most recently published first.',
   WorkflowFilter,
 );
+subscription(workflowChannel, WorkflowUpdate);
 listQuery('workflowDrafts', { entity: draftEntity }, 'Unpublished drafts.');
 
 builder.queryFields((t) => {

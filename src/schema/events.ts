@@ -1,12 +1,13 @@
 import { eventTypeEntity } from '../core/events/event-types.js';
-import { eventEntity } from '../core/events/events.js';
-import { executionsOfEvent } from '../core/executions/executions.js';
+import { eventChannel, eventEntity } from '../core/events/events.js';
+import { executionEntity, executionsOfEvent } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
 import { siteEntity } from '../core/organizations/sites.js';
 import { builder } from './builder.js';
 import { children } from './connections.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink } from './nodes.js';
+import { defineUpdate } from './updates.js';
 
 defineNode(eventTypeEntity, 'One version of a registered kind of event.', (t) => ({
   name: t.exposeString('name', { description: 'Such as `cl_note_finalized` or `resident.moved_in`.' }),
@@ -57,8 +58,25 @@ defineNode(eventEntity, 'Something that happened. It never changes.', (t) => ({
   }),
   site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where it happened.'),
   publisher: optionalLink(t, principalEntity, ({ publisherId }) => publisherId, 'Who published it.'),
+  emittedBy: optionalLink(
+    t,
+    executionEntity,
+    ({ lineage }) => lineage?.executionId ?? null,
+    'The execution that emitted it.',
+  ),
   executions: children(t, executionsOfEvent, ({ id }) => id, 'The executions that it started.'),
 }));
+
+export const EventUpdate = defineUpdate(eventChannel, 'An event was accepted.');
+
+export const EventUpdateFilter = builder.inputType('EventUpdateFilter', {
+  description: 'Narrows live events. All that is given must match.',
+  fields: (t) => ({
+    type: t.string({ description: 'Only this type.' }),
+    correlationId: t.string({ description: 'Only this correlation ID.' }),
+    patient: t.string({ description: 'Only this patient.' }),
+  }),
+});
 
 export const EventFilter = builder.inputType('EventFilter', {
   description: 'Narrows events. All that is given must match.',

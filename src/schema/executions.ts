@@ -1,5 +1,13 @@
+import { deadLetterEntity, deadLettersBySubject } from '../core/dead-letters/dead-letters.js';
 import { eventEntity } from '../core/events/events.js';
-import { executionChannel, executionEntity, stepRunEntity, stepsOfExecution } from '../core/executions/executions.js';
+import {
+  childrenOfExecution,
+  executionChannel,
+  executionEntity,
+  stepRunEntity,
+  stepsOfExecution,
+} from '../core/executions/executions.js';
+import type { Migration } from '../core/executions/migrate.js';
 import { tasksOfExecution } from '../core/tasks/tasks.js';
 import { workflowEntity } from '../core/workflows/workflows.js';
 import type * as enums from '../db/enums.js';
@@ -7,7 +15,7 @@ import type { Failure as Reason } from '../engine/protocol.js';
 import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
 import { Sensitivity } from './enums.js';
-import { defineNode, link, optionalLink } from './nodes.js';
+import { defineNode, link, optionalLink, typeOf } from './nodes.js';
 import { defineUpdate } from './updates.js';
 
 export const ExecutionStatus = defineEnum<enums.ExecutionStatus>('ExecutionStatus', 'Where an execution stands.', {
@@ -32,6 +40,25 @@ export const StepStatus = defineEnum<enums.StepStatus>('StepStatus', 'Where a ru
   CANCELLED: 'Cut short.',
 });
 
+const StartKind = defineEnum<enums.StartKind>('StartKind', 'What started an execution.', {
+  EVENT: 'An event met its trigger.',
+  MANUAL: '`startWorkflow` or `runWorkflow`.',
+  SCHEDULE: 'Its cron schedule.',
+  DATE: 'A date in an event came near.',
+  PARENT: "Another execution's `workflow` step.",
+  REPLAY: '`replayEvents`.',
+  RERUN: '`rerunExecution`.',
+});
+
+const HoldReason = defineEnum<enums.HoldReason>('HoldReason', 'Why an execution that has work to do is not doing it.', {
+  PAUSED: '`pauseExecution`.',
+  WORKFLOW_PAUSED: '`pauseWorkflow`.',
+  CIRCUIT_OPEN: "Its workflow's circuit breaker is open.",
+  DEBOUNCE: 'A newer event may yet take its place.',
+  THROTTLE: 'Too many have started lately.',
+  CONCURRENCY: 'Too many are under way.',
+});
+
 export const Failure = builder.objectRef<Reason>('Failure').implement({
   description: 'Why an execution or a step did not complete.',
   fields: (t) => ({
@@ -54,6 +81,28 @@ defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   correlationId: t.exposeString('correlationId', { description: 'Shared with what started it.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'The highest of the data that it has seen.' }),
   patients: t.exposeStringList('patients', { description: 'The patients whose data it has seen.' }),
+  heldBy: t.expose('heldBy', { type: HoldReason, nullable: true, description: 'What is holding it, if anything.' }),
+  wakeAt: t.expose('wakeAt', {
+    type: 'DateTime',
+    nullable: true,
+    description: 'The next time that it is waiting for.',
+  }),
+  startKind: t.expose('startKind', { type: StartKind, description: 'What started it.' }),
+  input: t.expose('input', {
+    type: 'JSON',
+    nullable: true,
+    description: 'What it was given by a caller, a parent or a schedule.',
+  }),
+  parent: optionalLink(t, executionEntity, ({ parentId }) => parentId, 'The execution whose step started it.'),
+  children: children(t, childrenOfExecution, ({ id }) => id, 'The executions that its steps started.'),
+  rerunOf: optionalLink(t, executionEntity, ({ rerunOfId }) => rerunOfId, 'The execution that it repeats.'),
+  deadLetter: t.field({
+    type: typeOf(deadLetterEntity),
+    nullable: true,
+    description: 'Present if it has ever failed or timed out.',
+    authScopes: { permission: deadLetterEntity.permission },
+    resolve: ({ id }, _, { reader }) => reader.lookUp(deadLettersBySubject, id),
+  }),
   output: t.expose('output', { type: 'JSON', nullable: true, description: 'Its result, once it has completed.' }),
   error: t.expose('error', { type: Failure, nullable: true, description: 'Why it did not complete.' }),
   startedAt: t.expose('startedAt', { type: 'DateTime', nullable: true, description: 'When it left the queue.' }),
@@ -66,6 +115,16 @@ defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
   stepId: t.exposeString('stepId', { description: "The step's `id` in the definition." }),
   type: t.exposeString('type', { description: "The step's `type`." }),
   status: t.expose('status', { type: StepStatus, description: 'Where it stands.' }),
+  path: t.exposeString('path', { description: 'Step IDs and block names in turn, such as `each/3/send`.' }),
+  attempt: t.exposeInt('attempt', { description: 'Counts from 1. Each attempt is a run of its own.' }),
+  parent: optionalLink(
+    t,
+    stepRunEntity,
+    ({ parentId }) => parentId,
+    'The run that it is nested in, or that it undoes.',
+  ),
+  compensation: t.exposeBoolean('compensation', { description: 'Whether it is part of undoing another step.' }),
+  compensatedAt: t.expose('compensatedAt', { type: 'DateTime', nullable: true, description: 'When it was undone.' }),
   input: t.expose('input', { type: 'JSON', nullable: true, description: 'What it was given.' }),
   output: t.expose('output', {
     type: 'JSON',
@@ -95,6 +154,18 @@ export const ExecutionUpdate = defineUpdate(
   }),
 );
 
+export const ExecutionMigration = builder.objectRef<Migration>('ExecutionMigration').implement({
+  description: 'Whether one execution can move to another version.',
+  fields: (t) => ({
+    execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution.'),
+    movable: t.boolean({
+      description: 'True if it moved, or in a dry run would.',
+      resolve: ({ obstacles }) => obstacles.length === 0,
+    }),
+    obstacles: t.exposeStringList('obstacles', { description: 'Why not.' }),
+  }),
+});
+
 export const ExecutionFilter = builder.inputType('ExecutionFilter', {
   description: 'Narrows executions. All that is given must match.',
   fields: (t) => ({
@@ -102,5 +173,6 @@ export const ExecutionFilter = builder.inputType('ExecutionFilter', {
     workflowKey: t.string({ description: 'Only this workflow.' }),
     correlationId: t.string({ description: 'Only this correlation ID.' }),
     status: t.field({ type: [ExecutionStatus], description: 'Only these statuses.' }),
+    held: t.boolean({ description: 'Only those that are held, or only those that are not.' }),
   }),
 });

@@ -1,11 +1,36 @@
 import { principalEntity } from '../core/identity/principals.js';
 import type { Review } from '../core/workflows/checks.js';
 import { draftEntity } from '../core/workflows/drafts.js';
-import { headsByKey, versionsOfKey, workflowEntity } from '../core/workflows/workflows.js';
+import {
+  headsByKey,
+  versionsOfKey,
+  workflowChannel,
+  workflowEntity,
+  type WorkflowHead,
+} from '../core/workflows/workflows.js';
 import type { Problem } from '../engine/definition/problems.js';
+import { required } from '../lib/collections.js';
 import { builder } from './builder.js';
 import { children } from './connections.js';
 import { defineNode, optionalLink } from './nodes.js';
+import { defineUpdate } from './updates.js';
+
+const Circuit = builder.objectRef<WorkflowHead>('Circuit').implement({
+  description: 'Holds new executions of a workflow that keeps failing.',
+  fields: (t) => ({
+    open: t.boolean({
+      description: 'Whether it is holding them.',
+      resolve: ({ circuitOpenedAt }) => circuitOpenedAt !== null,
+    }),
+    failures: t.exposeInt('failures', { description: 'How many executions have failed since one last completed.' }),
+    openedAt: t.expose('circuitOpenedAt', { type: 'DateTime', nullable: true, description: 'When it opened.' }),
+    probeAt: t.expose('probeAt', {
+      type: 'DateTime',
+      nullable: true,
+      description: 'When it next lets one execution through.',
+    }),
+  }),
+});
 
 defineNode(workflowEntity, 'One published version of a workflow. Its source never changes.', (t) => ({
   key: t.exposeString('key', { description: 'Names the workflow across its versions.' }),
@@ -24,6 +49,17 @@ defineNode(workflowEntity, 'One published version of a workflow. Its source neve
     description: 'Whether the workflow starts new executions.',
     resolve: async ({ key }, _, { reader }) => (await reader.lookUp(headsByKey, key))?.enabled ?? false,
   }),
+  pausedAt: t.field({
+    type: 'DateTime',
+    nullable: true,
+    description: "Since when the workflow's executions are held by `pauseWorkflow`.",
+    resolve: async ({ key }, _, { reader }) => (await reader.lookUp(headsByKey, key))?.pausedAt,
+  }),
+  circuit: t.field({
+    type: Circuit,
+    description: "The workflow's circuit breaker.",
+    resolve: async ({ key }, _, { reader }) => required(await reader.lookUp(headsByKey, key), "a version's workflow"),
+  }),
   publisher: optionalLink(t, principalEntity, ({ publisherId }) => publisherId, 'Who published it.'),
   versions: children(t, versionsOfKey, ({ key }) => key, 'Every version of the workflow.'),
 }));
@@ -34,6 +70,11 @@ defineNode(draftEntity, 'Unpublished source, which need not be valid. A workflow
   revision: t.exposeInt('revision', { description: 'Rises with each save.' }),
   updatedAt: t.expose('updatedAt', { type: 'DateTime', description: 'When it was last saved.' }),
 }));
+
+export const WorkflowUpdate = defineUpdate(
+  workflowChannel,
+  'A workflow was published, switched, paused or resumed, or its circuit opened or closed.',
+);
 
 export const WorkflowProblem = builder.objectRef<Problem>('WorkflowProblem').implement({
   description: "A mistake, or a likely one, in a workflow's source.",

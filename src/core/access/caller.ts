@@ -17,6 +17,8 @@ export interface Actor {
 export interface Origin {
   requestId: string;
   ipAddress: string | null;
+  /** For a call that waits: whether its client has left, or the server is shutting down. */
+  isGone?: () => boolean;
 }
 
 export interface Caller extends Actor, Origin {}

@@ -2,13 +2,10 @@ import { and, eq } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { eventKeys, events } from '../../db/tables/events.js';
-import { evaluate } from '../../engine/conditions.js';
-import { matchesGlob } from '../../engine/globs.js';
-import { remember } from '../../lib/collections.js';
-import type { Catalog, EventTypeRow, LiveWorkflow } from '../catalog.js';
-import { queueExecution } from '../executions/start.js';
+import type { Catalog, EventTypeRow } from '../catalog.js';
 import type { Author, Work } from '../work.js';
-import { eventEntity, eventFact, type EventRow } from './events.js';
+import { dispatch } from './dispatch.js';
+import { eventEntity, type EventRow } from './events.js';
 import type { Submission } from './submission.js';
 
 /** The stored events that have these idempotency keys, by key. */
@@ -38,6 +35,7 @@ export function newEvent(work: Work, author: Author, type: EventTypeRow, given: 
     source: given.source ?? null,
     metadata: given.metadata ?? null,
     publisherId: author.principalId,
+    lineage: null,
   };
 }
 
@@ -47,21 +45,6 @@ export function appendEvent(work: Work, catalog: Catalog, author: Author, action
   work.insert(events, event);
   if (event.eventId !== null) work.insert(eventKeys, { organizationId, key: event.eventId, eventId: id });
   work.audit(author, action, { entity: eventEntity, id, before: null, after: { type, version, sensitivity, payload } });
-  for (const workflow of listenersOf(catalog, type)) {
-    const when = workflow.definition.trigger?.when;
-    if (!when || evaluate(when, { event: eventFact(event) })) queueExecution(work, workflow, event);
-  }
-}
-
-const listeners = new WeakMap<Catalog, Map<string, LiveWorkflow[]>>();
-
-function listenersOf(catalog: Catalog, type: string): LiveWorkflow[] {
-  return remember(
-    remember(listeners, catalog, () => new Map()),
-    type,
-    () =>
-      [...catalog.workflows.values()].filter(
-        ({ enabled, definition }) => enabled && definition.trigger?.event.some((glob) => matchesGlob(glob, type)),
-      ),
-  );
+  work.announce({ topic: 'event', id, type, correlationId: event.correlationId, patient: event.patient });
+  dispatch(work, catalog, event);
 }

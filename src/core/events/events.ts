@@ -2,8 +2,10 @@ import { and } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
+import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
+import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 
 export const eventEntity = defineEntity({
@@ -28,6 +30,20 @@ export const eventListing: Listing<EventRow, EventFilter> = {
       madeBetween(events.id, filter.since, filter.until),
     ),
 };
+
+export const eventChannel: Channel<'event', EventRow, Pick<EventFilter, 'type' | 'correlationId' | 'patient'>> = {
+  topic: 'event',
+  entity: eventEntity,
+  matches: (change, filter) =>
+    allows(filter.type, change.type) &&
+    allows(filter.correlationId, change.correlationId) &&
+    allows(filter.patient, change.patient),
+};
+
+/** The patient that the event is about comes first. */
+export function exposureOf({ sensitivity, patient, lineage }: EventRow): Exposure {
+  return { sensitivity, patients: [...new Set([patient ?? [], lineage?.patients ?? []].flat())] };
+}
 
 /** The `event` fact of conditions and templates. Definitions depend on these names. */
 export function eventFact(event: EventRow): JsonObject {

@@ -1,4 +1,4 @@
-import { sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 
 import { hasId, isOneOf } from '../../db/conditions.js';
 import { events, executions, signals } from '../../db/tables/index.js';
@@ -8,10 +8,9 @@ import { byId, groupBy, required } from '../../lib/collections.js';
 import type { EventRow } from '../events/events.js';
 import type { Work } from '../work.js';
 import { definitionsOf } from '../workflows/definitions.js';
+import type { ExecutionRow } from './executions.js';
 
-export type ExecutionRow = typeof executions.$inferSelect;
-
-/** An execution that has something to do, and all that its turn starts from. */
+/** An execution, and all that its turn starts from. */
 export interface Claim {
   execution: ExecutionRow;
   definition: Definition;
@@ -19,18 +18,20 @@ export interface Claim {
   inbox: { sequence: number; signal: Signal }[];
 }
 
-/** Signalled executions come first, so that a backlog of new ones does not keep people waiting. */
-export async function claimReady(work: Work, most: number): Promise<Claim[]> {
-  const ready = await work.orm
-    .select()
-    .from(executions)
-    .where(
-      sql`${executions.id} = ANY(ARRAY(
-        (SELECT execution_id FROM ${signals} ORDER BY sequence LIMIT ${most})
-        UNION ALL (SELECT id FROM ${executions} WHERE wake_at <= ${work.now} ORDER BY wake_at, id LIMIT ${most})
-        LIMIT ${most}))`,
-    )
-    .orderBy(executions.id);
+/** Signals and due executions share the batch, so that a backlog of either does not keep the other waiting. */
+export function claimReady(work: Work, most: number): Promise<Claim[]> {
+  return claim(
+    work,
+    sql`${executions.id} = ANY(ARRAY(
+      (SELECT execution_id FROM ${signals} WHERE NOT held ORDER BY sequence LIMIT ${Math.ceil(most * 0.75)})
+      UNION ALL (SELECT id FROM ${executions} WHERE wake_at <= ${work.now} ORDER BY wake_at, id LIMIT ${most})
+      LIMIT ${most}))`,
+  );
+}
+
+/** Oldest first. The caller holds the turn. */
+export async function claim(work: Work, which: SQL | undefined): Promise<Claim[]> {
+  const ready = await work.orm.select().from(executions).where(which).orderBy(executions.id);
   if (ready.length === 0) return [];
 
   const [definitions, eventRows, inboxRows] = await Promise.all([
@@ -66,13 +67,4 @@ export async function claimReady(work: Work, most: number): Promise<Claim[]> {
     event: eventsById.get(execution.eventId ?? ''),
     inbox: (inboxes.get(execution.id) ?? []) as Claim['inbox'], // Only signals.ts writes these rows.
   }));
-}
-
-/** When this tenant next has work: now if a signal is waiting, and null if nothing is planned. */
-export async function nextWorkAt(work: Work): Promise<Date | null> {
-  const [row] = await work.orm.execute<{ at: Date | null }>(sql`
-    SELECT least(
-      (SELECT wake_at FROM ${executions} WHERE wake_at IS NOT NULL ORDER BY wake_at LIMIT 1),
-      (SELECT ${work.now}::timestamptz FROM ${signals} LIMIT 1)) AS at`);
-  return row?.at ?? null;
 }

@@ -1,8 +1,9 @@
-import { and } from 'drizzle-orm';
+import { and, isNotNull, isNull } from 'drizzle-orm';
 
 import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
 import type { ExecutionStatus } from '../../db/enums.js';
 import { executions, stepRuns } from '../../db/tables/executions.js';
+import type { State } from '../../engine/state.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
@@ -12,11 +13,13 @@ export const executionEntity = defineEntity({
   name: 'Execution',
   table: executions,
   permission: 'executions.read',
-  audited: ['status'],
+  audited: ['status', 'heldBy', 'startKind', 'workflowKey', 'workflowVersionId', 'rerunOfId', 'pausedSince', 'wakeAt'],
   hidden: ['state'],
 });
 
 export type Execution = RowOf<typeof executionEntity>;
+
+export type ExecutionRow = typeof executions.$inferSelect;
 
 export const stepRunEntity = defineEntity({
   name: 'StepRun',
@@ -30,6 +33,7 @@ export type ExecutionFilter = Optional<{
   workflowKey: string;
   correlationId: string;
   status: ExecutionStatus[];
+  held: boolean;
 }>;
 
 export const executionListing: Listing<Execution, ExecutionFilter> = {
@@ -40,6 +44,7 @@ export const executionListing: Listing<Execution, ExecutionFilter> = {
       equalsIfGiven(executions.workflowKey, filter.workflowKey),
       equalsIfGiven(executions.correlationId, filter.correlationId),
       oneOfIfGiven(executions.status, filter.status),
+      filter.held == null ? undefined : (filter.held ? isNotNull : isNull)(executions.heldBy),
     ),
 };
 
@@ -50,10 +55,13 @@ export const executionChannel: Channel<'execution', Execution, ExecutionFilter> 
     allows(filter.id, change.id) &&
     allows(filter.workflowKey, change.workflowKey) &&
     allows(filter.correlationId, change.correlationId) &&
-    allows(filter.status, change.status),
+    allows(filter.status, change.status) &&
+    (filter.held == null || filter.held === Boolean(change.held)),
 };
 
 export const executionsOfEvent: Relation<Execution> = { entity: executionEntity, column: executions.eventId };
+
+export const childrenOfExecution: Relation<Execution> = { entity: executionEntity, column: executions.parentId };
 
 export const stepsOfExecution: Relation<RowOf<typeof stepRunEntity>> = {
   entity: stepRunEntity,
@@ -63,12 +71,23 @@ export const stepsOfExecution: Relation<RowOf<typeof stepRunEntity>> = {
 
 export function announceExecution(
   work: Work,
-  execution: Pick<Execution, 'id' | 'status' | 'workflowKey' | 'correlationId'>,
+  execution: Pick<Execution, 'id' | 'status' | 'workflowKey' | 'correlationId' | 'heldBy'>,
 ): void {
   const { id, status, workflowKey, correlationId } = execution;
-  work.announce({ topic: 'execution', id, status, workflowKey, correlationId });
+  work.announce({
+    topic: 'execution',
+    id,
+    status,
+    workflowKey,
+    correlationId,
+    held: execution.heldBy ? true : undefined,
+  });
 }
 
 export function isFinished(status: ExecutionStatus): boolean {
   return status === 'COMPLETED' || status === 'FAILED' || status === 'TIMED_OUT' || status === 'CANCELLED';
+}
+
+export function stateOf(execution: ExecutionRow): State | null {
+  return execution.state as State | null; // Only recordProgress() writes it.
 }

@@ -1,67 +1,115 @@
-import { executions, stepRuns } from '../../db/tables/executions.js';
-import type { Progress } from '../../engine/interpreter.js';
-import type { Checkpoint, Command } from '../../engine/protocol.js';
-import { sendNotification } from '../notifications/notifications.js';
-import { cancelTasks, openTask } from '../tasks/for-workflows.js';
-import type { Author, Work } from '../work.js';
-import type { ExecutionRow } from './claim.js';
-import { announceExecution, executionEntity, isFinished } from './executions.js';
+import { eq, sql } from 'drizzle-orm';
+
+import { Overtaken } from '../../db/sql-error.js';
+import { executionPages, executions, signals, stepRuns } from '../../db/tables/executions.js';
+import type { Progress } from '../../engine/interpreter/advance.js';
+import type { Checkpoint, Signal } from '../../engine/protocol.js';
+import type { SystemWork } from '../catalog.js';
+import { fileDeadLetter } from '../dead-letters/dead-letters.js';
+import { eventFact } from '../events/events.js';
+import type { Work } from '../work.js';
+import type { Claim } from './claim.js';
+import { carryOut } from './commands.js';
+import { announceExecution, executionEntity, type ExecutionRow, isFinished } from './executions.js';
+import { wakeNextInLine } from './lines.js';
+import { replyTo } from './signals.js';
 
 const dateOf = (time: number | null) => (time === null ? null : new Date(time));
 
 /** Writes what one turn of one execution came to. All of it commits together, so each effect happens once. */
-export async function recordProgress(
-  work: Work,
-  system: Author,
-  execution: ExecutionRow,
-  progress: Progress,
-): Promise<void> {
-  const { id } = execution;
-  const { status } = progress;
-  for (const checkpoint of progress.checkpoints) recordCheckpoint(work, id, checkpoint);
-  for (const command of progress.commands) await carryOut(work, system, execution, command);
-  work.update(executions, {
+export async function recordProgress(work: SystemWork, claim: Claim, progress: Progress): Promise<ExecutionRow> {
+  const before = claim.execution;
+  const { id } = before;
+  const { status, output, error } = progress;
+  const neverRan = status === 'CANCELLED' && progress.checkpoints.length === 0;
+  const changes = {
     id,
     status,
-    state: progress.state,
+    state: status === 'COMPLETED' ? null : progress.state,
     wakeAt: dateOf(progress.wakeAt),
-    output: progress.output,
-    error: progress.error,
-    startedAt: execution.startedAt ?? work.now,
+    heldBy: null,
+    pausedSince: null,
+    output,
+    error,
+    startedAt: before.startedAt ?? (neverRan ? null : work.now),
     finishedAt: isFinished(status) ? work.now : null,
-  });
-  if (status === execution.status && progress.checkpoints.length === 0) return;
-  work.audit(system, 'advanceExecution', { entity: executionEntity, id, before: execution, after: { status } });
-  announceExecution(work, { ...execution, status });
+  };
+  const execution = { ...before, ...changes };
+  for (const checkpoint of progress.checkpoints) recordCheckpoint(work, id, checkpoint);
+  for (const command of progress.commands) await carryOut(work, execution, command);
+  await assertNoAnswerMissed(work, claim, progress);
+  work.update(executions, changes);
+
+  if (status !== before.status || before.heldBy || progress.checkpoints.length > 0) {
+    work.audit(work.system, 'advanceExecution', { entity: executionEntity, id, before, after: { status } });
+    announceExecution(work, execution);
+  }
+  if (before.status === 'QUEUED' || isFinished(status)) wakeNextInLine(work, execution);
+  if (isFinished(status)) await recordEnd(work, { ...claim, execution }, progress);
+  return execution;
 }
 
 function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoint): void {
-  const { runId: id, status, output, error } = checkpoint;
+  const { runId: id, status, output, error, parentId, stepId, path, attempt, compensation, input } = checkpoint;
   const outcome = { id, status, output, error, finishedAt: dateOf(checkpoint.finishedAt) };
   if (!checkpoint.isNew) return work.update(stepRuns, outcome);
-  work.insert(stepRuns, {
-    ...outcome,
-    organizationId: work.organizationId,
+  const { organizationId } = work;
+  const start = {
     createdAt: new Date(checkpoint.startedAt),
-    executionId,
-    stepId: checkpoint.stepId,
+    parentId,
+    stepId,
     type: checkpoint.stepType,
-    input: checkpoint.input,
-  });
+    path,
+    attempt,
+    compensation,
+    input,
+  };
+  work.insert(stepRuns, { organizationId, executionId, ...start, ...outcome });
 }
 
-function carryOut(work: Work, system: Author, execution: ExecutionRow, command: Command): void | Promise<void> {
-  const inherited = {
-    executionId: execution.id,
-    patient: execution.patients[0] ?? null,
-    sensitivity: execution.sensitivity,
-  };
-  switch (command.type) {
-    case 'createTask':
-      return openTask(work, system, command, { ...inherited, siteId: execution.siteId });
-    case 'cancelTask':
-      return cancelTasks(work, system, { id: command.taskId });
-    case 'notify':
-      return sendNotification(work, { ...command, id: command.notificationId, ...inherited });
+/**
+ * Someone may have finished a task or a job after this turn read the inbox, and before it tried to cancel that task.
+ * They were told that it counted, so the turn starts over with their answer.
+ */
+async function assertNoAnswerMissed(work: Work, { execution, inbox }: Claim, { checkpoints }: Progress): Promise<void> {
+  const cutShort = checkpoints.filter(
+    ({ isNew, status, error }) => !isNew && (status === 'CANCELLED' || error?.code === 'timed_out'),
+  );
+  if (cutShort.length === 0) return;
+  const seen = new Set(inbox.map(({ sequence }) => sequence));
+  for (const row of await work.orm.select().from(signals).where(eq(signals.executionId, execution.id))) {
+    const signal = row.signal as Signal; // Only signals.ts writes it.
+    if (!seen.has(row.sequence) && signal.type === 'reply' && cutShort.some(({ runId }) => runId === signal.runId))
+      throw new Overtaken();
   }
+}
+
+async function recordEnd(work: SystemWork, { execution, event }: Claim, { state }: Progress): Promise<void> {
+  const { id, status, workflowKey, correlationId, output, error, input, parentId, parentRunId, sensitivity, patients } =
+    execution;
+  const exposure = { sensitivity, patients };
+  const awaited = execution.bond === 'AWAITED' && parentId !== null && parentRunId !== null;
+  if (awaited) {
+    const failure = error && { ...error, message: `The workflow ${workflowKey} did not complete: ${error.message}` };
+    replyTo(
+      work,
+      parentId,
+      parentRunId,
+      failure ? { ok: false, error: failure, exposure } : { ok: true, output, exposure },
+    );
+  }
+  if (!error || status === 'CANCELLED') {
+    if (state.paged) work.execute(sql`DELETE FROM ${executionPages} WHERE execution_id = ${id}`);
+    return;
+  }
+  await fileDeadLetter(work, {
+    kind: 'EXECUTION',
+    subjectId: id,
+    source: workflowKey,
+    // The parent has been told, and starts a new child if it is retried. Redriving this one would do the work twice.
+    failure: awaited ? { ...error, transient: undefined } : error,
+    context: { workflowKey, status, stepId: error.stepId ?? null, input, event: event ? eventFact(event) : null },
+    correlationId,
+    ...exposure,
+  });
 }

@@ -1,10 +1,32 @@
-import { signals } from '../../db/tables/executions.js';
-import type { Reply } from '../../engine/protocol.js';
+import { type SQL, sql } from 'drizzle-orm';
+
+import { executions, signals } from '../../db/tables/executions.js';
+import type { Reply, Signal } from '../../engine/protocol.js';
 import type { Work } from '../work.js';
 
-/** Answers a waiting step. The signal waits in the inbox, so it cannot be lost by coming early or during a turn. */
-export function replyTo(work: Work, executionId: string, runId: string, reply: Reply): void {
-  const signal = { type: 'reply', at: work.now.getTime(), runId, reply };
-  work.insert(signals, { organizationId: work.organizationId, executionId, signal });
+/** A signal waits in the inbox, so it cannot be lost by coming early or during a turn. */
+export function sendSignal(work: Work, executionId: string, signal: Signal): void {
+  work.insert(signals, { organizationId: work.organizationId, executionId, signal, held: false });
   work.wake();
+}
+
+/** Answers a waiting step. */
+export function replyTo(work: Work, executionId: string, runId: string, reply: Reply, at = work.now): void {
+  sendSignal(work, executionId, { type: 'reply', at: at.getTime(), runId, reply });
+}
+
+export function cancellation(work: Work, code: string, message: string): Signal {
+  return { type: 'cancel', at: work.now.getTime(), error: { code, message } };
+}
+
+/** Signals those of the executions that have not ended, and says how many they were. */
+export async function signalAll(work: Work, which: SQL | undefined, signal: Signal): Promise<number> {
+  const [sent] = await work.orm.execute<{ count: number }>(sql`
+    WITH sent AS (
+      INSERT INTO ${signals} (organization_id, execution_id, signal, held)
+      SELECT organization_id, id, ${JSON.stringify(signal)}::json, false FROM ${executions}
+      WHERE ${which} AND finished_at IS NULL ORDER BY id RETURNING 1
+    ) SELECT count(*)::int AS count FROM sent`);
+  work.wake();
+  return sent?.count ?? 0;
 }

@@ -1,23 +1,114 @@
-import { executions } from '../../db/tables/executions.js';
-import type { LiveWorkflow } from '../catalog.js';
-import type { EventRow } from '../events/events.js';
-import type { Work } from '../work.js';
-import { announceExecution } from './executions.js';
+import { createHash } from 'node:crypto';
 
-export function queueExecution(work: Work, workflow: LiveWorkflow, event: EventRow): void {
-  const execution = {
-    ...work.newRecord(),
+import { executions } from '../../db/tables/executions.js';
+import type { Facts } from '../../engine/facts.js';
+import type { Failure } from '../../engine/protocol.js';
+import { StepError } from '../../engine/steps/step-type.js';
+import { renderText } from '../../engine/templates.js';
+import { invalidInput } from '../../lib/errors.js';
+import type { Json } from '../../lib/json.js';
+import { compileSchema } from '../../lib/json-schema/validator.js';
+import type { Catalog, LiveWorkflow } from '../catalog.js';
+import { eventFact, type EventRow, exposureOf } from '../events/events.js';
+import type { Work } from '../work.js';
+import { announceExecution, type Execution } from './executions.js';
+
+/** Why an execution starts, and what it takes over from that cause. */
+export type Start = Pick<Execution, 'startKind'> &
+  Partial<Omit<Execution, 'organizationId' | 'createdAt' | 'status' | 'workflowKey' | 'workflowVersionId'>> & {
+    event?: EventRow;
+  };
+
+export function startFrom(event: EventRow, startKind: Start['startKind'] = 'EVENT'): Start {
+  const user = event.metadata?.user_id;
+  return {
+    startKind,
+    event,
+    eventId: event.id,
+    listensAfter: event.id,
+    correlationId: event.correlationId,
+    siteId: event.siteId,
+    ...exposureOf(event),
+    depth: event.lineage?.depth ?? 0,
+    requesters:
+      event.lineage?.requesters ?? (typeof user === 'string' ? [event.publisherId, user] : [event.publisherId]),
+  };
+}
+
+export function queueExecution(
+  work: Work,
+  workflow: Pick<LiveWorkflow, 'key' | 'versionId' | 'definition'>,
+  { event, ...start }: Start,
+): Execution {
+  const record = work.newRecord();
+  const id = start.id ?? record.id;
+  const execution: Execution = {
+    ...record,
     workflowVersionId: workflow.versionId,
     workflowKey: workflow.key,
-    eventId: event.id,
-    correlationId: event.correlationId,
-    status: 'QUEUED' as const,
-    sensitivity: event.sensitivity,
-    patients: event.patient === null ? [] : [event.patient],
-    siteId: event.siteId,
+    status: 'QUEUED',
+    eventId: null,
+    input: null,
+    listensAfter: id,
+    correlationId: id,
+    sensitivity: 'GENERAL',
+    patients: [],
+    siteId: null,
+    depth: 0,
+    requesters: [],
+    parentId: null,
+    parentRunId: null,
+    bond: null,
+    rerunOfId: null,
+    flowKey: null,
+    heldBy: null,
+    pausedSince: null,
     wakeAt: work.now,
+    output: null,
+    error: null,
+    startedAt: null,
+    finishedAt: null,
+    ...start,
   };
+  const { flow } = workflow.definition;
+  if (flow) execution.flowKey = flowKeyOf(flow.key ?? '', startingFacts(execution, event));
   work.insert(executions, execution);
   announceExecution(work, execution);
   work.wake();
+  return execution;
+}
+
+export function startingFacts(
+  execution: Execution,
+  event: EventRow | undefined,
+): Pick<Facts, 'event' | 'trigger' | 'input' | 'execution'> {
+  const { id, workflowKey, correlationId, patients, siteId, input } = execution;
+  const fact = event ? eventFact(event) : null;
+  return {
+    event: fact,
+    trigger: fact,
+    input,
+    execution: { id, workflowKey, correlationId, patient: patients[0] ?? null, siteId },
+  };
+}
+
+/** Hashed, so that it fits an index and names no patient. Executions whose key cannot be rendered share one line. */
+function flowKeyOf(template: string, facts: Facts): string {
+  try {
+    return createHash('sha256').update(renderText(template, facts)).digest('base64url').slice(0, 22);
+  } catch (error) {
+    if (error instanceof StepError) return '';
+    throw error;
+  }
+}
+
+export function assertInputFits({ definition }: LiveWorkflow, input: Json): void {
+  const errors = definition.input === undefined ? undefined : compileSchema(definition.input, 'schema')(input, 'input');
+  if (errors) throw invalidInput(errors);
+}
+
+export function whyNotStartable(catalog: Catalog, key: string): Failure | undefined {
+  const workflow = catalog.workflows.get(key);
+  if (!workflow) return { code: 'not_found', message: `There is no workflow "${key}".` };
+  return workflow.enabled ? undefined : { code: 'conflict', message: `The workflow "${key}" is disabled.` };
 }

@@ -1,10 +1,10 @@
-import type { ExecutionStatus, TaskPriority, TaskStatus } from '../../db/enums.js';
+import type { DeadLetterKind, DeadLetterStatus, ExecutionStatus, TaskPriority, TaskStatus } from '../../db/enums.js';
 import { feedBatches } from '../../db/tables/feed.js';
 import type { Transaction } from '../../db/transaction.js';
 
 /** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
 export type Change =
-  | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string }
+  | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string; held?: true }
   | {
       topic: 'task';
       id: string;
@@ -15,6 +15,16 @@ export type Change =
       executionId: string | null;
       patient: string | null;
       dueAt: number | null;
+    }
+  | { topic: 'event'; id: string; type: string; correlationId: string; patient: string | null }
+  | { topic: 'workflow'; id: string; key: string }
+  | {
+      topic: 'deadLetter';
+      id: string;
+      status: DeadLetterStatus;
+      kind: DeadLetterKind;
+      source: string;
+      errorCode: string;
     }
   | { topic: 'notification'; id: string; audience: string };
 

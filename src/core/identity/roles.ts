@@ -11,7 +11,7 @@ import { type Act, defineAction } from '../action.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import { defineEntity, type RowOf } from '../entity.js';
 import { line, recordId, slug } from '../input.js';
-import { rolesNamedIn } from '../workflows/checks.js';
+import { namedIn } from '../workflows/checks.js';
 import { isLiveKey } from './principals.js';
 
 export const roleEntity = defineEntity({
@@ -107,7 +107,7 @@ export const deleteRole = defineAction({
     if (role.builtIn) throw new AppError('conflict', 'A built-in role cannot be deleted.');
     if (await isInUse(act, role)) throw new AppError('conflict', 'Members or API keys still have this role.');
     for (const workflow of (await catalogOf(act)).workflows.values()) {
-      if (rolesNamedIn(workflow.definition).some(({ key }) => key === role.key)) {
+      if (namedIn(workflow.definition, 'role').some(({ key }) => key === role.key)) {
         throw new AppError('conflict', `The workflow "${workflow.key}" names this role.`);
       }
     }

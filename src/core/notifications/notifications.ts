@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { isOneOf } from '../../db/conditions.js';
 import { notificationReads, notifications } from '../../db/tables/notifications.js';
 import type { Actor } from '../access/caller.js';
+import { ADMIN_ROLE } from '../access/permissions.js';
 import { defineAction } from '../action.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import type { Channel } from '../feed/follow.js';
@@ -80,6 +81,12 @@ export function sendNotification(
     sensitivity,
   });
   work.announce({ topic: 'notification', id, audience });
+}
+
+/** For word about the automation itself. The text must hold nothing about a patient. */
+export function tellAdmins(work: Work, title: string, body: string): void {
+  const unprotected = { executionId: null, patient: null, sensitivity: 'GENERAL' } as const;
+  sendNotification(work, { id: work.services.newId(), role: ADMIN_ROLE, to: null, title, body, ...unprotected });
 }
 
 export const markNotificationRead = defineAction({

@@ -14,11 +14,13 @@ import { line, slug, timeZone } from '../input.js';
 import { type Page, pageOf, type PageRequest, windowOf } from '../paging.js';
 import type { Services } from '../services.js';
 
+const DEAD_LETTER_THRESHOLD = 100;
+
 export const organizationEntity: Entity<OrganizationSummary> = defineEntity({
   name: 'Organization',
   table: organizations,
   permission: 'organization.read',
-  audited: ['slug', 'name', 'timeZone'],
+  audited: ['slug', 'name', 'timeZone', 'deadLetterThreshold'],
 });
 
 const setUpOrganization = defineAction({
@@ -30,7 +32,12 @@ const setUpOrganization = defineAction({
     const { organizationId } = act;
     const system = act.create(principalEntity, { kind: 'SYSTEM', name: 'Caregate', subject: null, email: null });
     const organization = { ...act.newRecord(), ...input, id: organizationId, timeZone: input.timeZone ?? 'UTC' };
-    act.insert(organizations, { ...organization, systemPrincipalId: system.id, catalogVersion: 1 });
+    act.insert(organizations, {
+      ...organization,
+      systemPrincipalId: system.id,
+      catalogVersion: 1,
+      deadLetterThreshold: DEAD_LETTER_THRESHOLD,
+    });
     act.insert(feedHeads, { organizationId, position: 0 });
     act.record(organizationEntity, organizationId, null, organization);
     const roles = Object.entries(builtInRoles).map(([key, role]) =>

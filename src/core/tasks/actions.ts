@@ -52,6 +52,8 @@ export const createTask = defineAction({
       executionId: null,
       stepRunId: null,
       awaited: false,
+      detached: false,
+      form: null,
     });
     announceTask(act, task);
     return { task };

@@ -1,18 +1,17 @@
-import { and } from 'drizzle-orm';
+import { and, type SQL } from 'drizzle-orm';
 
-import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
+import { isOneOf } from '../../db/conditions.js';
 import { tasks } from '../../db/tables/tasks.js';
-import type { Command } from '../../engine/protocol.js';
-import type { Author, Work } from '../work.js';
+import type { CommandOf } from '../../engine/protocol.js';
+import type { SystemWork } from '../catalog.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
 export function openTask(
-  work: Work,
-  system: Author,
-  command: Extract<Command, { type: 'createTask' }>,
+  work: SystemWork,
+  command: CommandOf<'createTask'>,
   inherited: Pick<Task, 'executionId' | 'patient' | 'sensitivity' | 'siteId'>,
 ): void {
-  const { taskId: id, title, description, priority, intent, assignRole, assigneeId, awaited } = command;
+  const { taskId: id, title, description, priority, intent, assignRole, assigneeId, form, awaited, detached } = command;
   const summary = { title, priority, assignRole, assigneeId, executionId: inherited.executionId };
   const task: Task = {
     organizationId: work.organizationId,
@@ -23,37 +22,35 @@ export function openTask(
     ...summary,
     description,
     intent,
+    form,
     awaited,
+    detached,
+    patient: command.patient ?? inherited.patient,
     dueAt: command.dueAt === null ? null : new Date(command.dueAt),
     stepRunId: command.runId,
   };
   work.insert(tasks, task);
-  work.audit(system, 'createTask', { entity: taskEntity, id, before: null, after: summary });
+  work.audit(work.system, 'createTask', { entity: taskEntity, id, before: null, after: summary });
   announceTask(work, task);
 }
 
-/** Cancels those that are still open. Their execution is not signalled, as it is the one asking. */
-export async function cancelTasks(
-  work: Work,
-  system: Author,
-  which: { id: string } | { executionId: string },
-): Promise<void> {
-  const chosen =
-    'id' in which ? equalsIfGiven(tasks.id, which.id) : equalsIfGiven(tasks.executionId, which.executionId);
+/** Cancels those that are still open, and gives them. Their execution is not signalled, as it is the one asking. */
+export async function cancelTasks(work: SystemWork, which: SQL | undefined): Promise<Task[]> {
   const open = await work.orm
     .select()
     .from(tasks)
-    .where(and(chosen, isOneOf(tasks.status, openStatuses)))
+    .where(and(which, isOneOf(tasks.status, openStatuses)))
     .for('no key update');
   const ending = {
     status: 'CANCELLED' as const,
     statusReason: 'Its workflow no longer needs it.',
     closedAt: work.now,
-    closedById: system.principalId,
+    closedById: work.system.principalId,
   };
   for (const task of open) {
     work.update(tasks, { id: task.id, ...ending });
-    work.audit(system, 'cancelTask', { entity: taskEntity, id: task.id, before: task, after: ending });
+    work.audit(work.system, 'cancelTask', { entity: taskEntity, id: task.id, before: task, after: ending });
     announceTask(work, { ...task, ...ending });
   }
+  return open;
 }

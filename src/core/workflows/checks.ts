@@ -1,9 +1,11 @@
 import { parseDefinition } from '../../engine/definition/parse.js';
-import type { Problem } from '../../engine/definition/problems.js';
+import { place, type Problem } from '../../engine/definition/problems.js';
 import type { Definition } from '../../engine/definition/schema.js';
+import { outlasts } from '../../engine/definition/shape.js';
 import { walkSteps } from '../../engine/definition/walk.js';
 import { matchesGlob } from '../../engine/globs.js';
 import { stepTypeOf } from '../../engine/steps/index.js';
+import type { Name } from '../../engine/steps/step-type.js';
 import { hasPlaceholder } from '../../engine/templates.js';
 import { AppError, type FieldErrors } from '../../lib/errors.js';
 import { closest } from '../../lib/text.js';
@@ -20,10 +22,13 @@ export interface Review {
   warnings: Problem[];
 }
 
-export function rolesNamedIn(definition: Definition): { key: string; path: (string | number)[] }[] {
+/** What the definition's steps name literally, of one kind, and where. */
+export function namedIn(definition: Definition, kind: Name['kind']): { key: string; path: (string | number)[] }[] {
   return [...walkSteps(definition.steps)].flatMap(({ step, path }) =>
-    (stepTypeOf(step).roles?.(step) ?? []).flatMap((role) =>
-      role.key === undefined || hasPlaceholder(role.key) ? [] : { key: role.key, path: [...path, ...role.path] },
+    (stepTypeOf(step).names?.(step) ?? []).flatMap((name) =>
+      name.kind !== kind || name.value === undefined || hasPlaceholder(name.value)
+        ? []
+        : { key: name.value, path: [...path, ...name.path] },
     ),
   );
 }
@@ -39,7 +44,7 @@ export function review(catalog: Catalog, source: string): Review {
   if (!parsed.definition) return { problems: parsed.problems, warnings: [] };
   const { definition, locate } = parsed;
 
-  const problems = rolesNamedIn(definition)
+  const problems = namedIn(definition, 'role')
     .filter(({ key }) => !catalog.roleKeys.has(key))
     .map(({ key, path }) =>
       locate(
@@ -49,19 +54,29 @@ export function review(catalog: Catalog, source: string): Review {
       ),
     );
 
-  const warnings = (definition.trigger?.event ?? []).flatMap((glob, index) => {
-    const path = ['trigger', 'event', index];
-    const matched = [...catalog.eventTypes].filter(([name]) => matchesGlob(glob, name));
-    if (matched.length === 0) {
-      return locate(
-        path,
-        `No registered event type matches "${glob}".`,
-        suggest(glob, catalog.eventTypes.keys(), 'Register it.'),
-      );
-    }
-    const deprecated = matched.every(([, versions]) => versions.at(-1)?.deprecatedAt);
-    return deprecated ? locate(path, `Only deprecated event types match "${glob}".`) : [];
-  });
+  const triggers = (definition.trigger?.event ?? []).map((key, index) => ({ key, path: ['trigger', 'event', index] }));
+  const events = [...triggers, ...namedIn(definition, 'awaitedEvent'), ...namedIn(definition, 'emittedEvent')];
+  // What is missing may be about to be added, so these do not stop publishing.
+  const warnings = [
+    ...events.flatMap(({ key, path }) => {
+      const matched = [...catalog.eventTypes].filter(([name]) => matchesGlob(key, name));
+      if (matched.length === 0) {
+        return locate(
+          path,
+          `No registered event type matches "${key}".`,
+          suggest(key, catalog.eventTypes.keys(), 'Register it.'),
+        );
+      }
+      const deprecated = matched.every(([, versions]) => versions.at(-1)?.deprecatedAt);
+      return deprecated ? locate(path, `Only deprecated event types match "${key}".`) : [];
+    }),
+    ...namedIn(definition, 'workflow')
+      .filter(({ key }) => key !== definition.key && !catalog.workflows.has(key))
+      .map(({ key, path }) =>
+        locate(path, `There is no workflow "${key}".`, suggest(key, catalog.workflows.keys(), 'Publish it.')),
+      ),
+    ...[outlasts(definition, { dueTimes: true }) ?? []].flat().map((mistake) => place(mistake, locate)),
+  ];
 
   return { definition: problems.length === 0 ? definition : undefined, problems, warnings };
 }

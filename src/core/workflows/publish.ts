@@ -4,13 +4,15 @@ import { equalsIfGiven } from '../../db/conditions.js';
 import { workflows } from '../../db/tables/workflows.js';
 import type { Problem } from '../../engine/definition/problems.js';
 import { notFound } from '../../lib/errors.js';
+import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
 import type { ChangeKind } from '../events/event-types.js';
+import { reviewLines } from '../executions/lines.js';
 import { line } from '../input.js';
-import { problemsError, review } from './checks.js';
-import { storable } from './definitions.js';
-import { isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
+import { namedIn, problemsError, review } from './checks.js';
+import { definitionOf, storable } from './definitions.js';
+import { announceWorkflow, isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
 
 export interface Published {
   workflow: WorkflowVersion;
@@ -20,6 +22,24 @@ export interface Published {
 
 export async function findHead(act: Act, key: string): Promise<WorkflowHead | undefined> {
   return (await act.orm.select().from(workflows).where(equalsIfGiven(workflows.key, key)))[0];
+}
+
+export async function headOf(act: Act, key: string): Promise<WorkflowHead> {
+  const head = await findHead(act, key);
+  if (!head) throw notFound('The workflow');
+  return head;
+}
+
+/** Changes what can change about a workflow, and gives its current version. */
+export async function changeHead(
+  act: Act,
+  head: WorkflowHead,
+  changes: Partial<WorkflowHead>,
+): Promise<{ workflow: WorkflowVersion }> {
+  if (Object.keys(changes).length > 0) act.update(workflows, { ...changes, id: head.id });
+  act.record(workflowEntity, head.currentVersionId, head, changes);
+  announceWorkflow(act, head);
+  return { workflow: await act.find(workflowEntity, head.currentVersionId) };
 }
 
 /** How an editor ends lines and files is no part of a workflow. */
@@ -47,8 +67,15 @@ export async function publish(act: Act, given: string): Promise<Published> {
     definition: storable(definition),
     publisherId: act.caller.principalId,
   });
-  if (head) act.update(workflows, { id: head.id, currentVersionId: workflow.id });
-  else act.insert(workflows, { ...act.newRecord(), key, currentVersionId: workflow.id, enabled: true });
+  const awaited = namedIn(definition, 'awaitedEvent').map((name) => name.key);
+  const latest = {
+    currentVersionId: workflow.id,
+    awaitedEvents: [...new Set([...(head?.awaitedEvents ?? []), ...awaited])],
+  };
+  if (current && !sameJson(definitionOf(current).flow, definition.flow)) reviewLines(act, key);
+  if (head) act.update(workflows, { id: head.id, ...latest });
+  else act.insert(workflows, { ...act.newRecord(), key, enabled: true, failures: 0, ...latest });
+  announceWorkflow(act, { key, currentVersionId: workflow.id });
   return { workflow, change: head ? 'UPDATED' : 'CREATED', warnings };
 }
 
@@ -75,11 +102,7 @@ const switchWorkflow = (name: string, enabled: boolean) =>
     input: z.object({ key: line() }),
     configures: true,
     async run(act, { key }) {
-      const head = await findHead(act, key);
-      if (!head) throw notFound('The workflow');
-      act.update(workflows, { id: head.id, enabled });
-      act.record(workflowEntity, head.currentVersionId, head, { enabled });
-      return { workflow: await act.find(workflowEntity, head.currentVersionId) };
+      return changeHead(act, await headOf(act, key), { enabled });
     },
   });
 

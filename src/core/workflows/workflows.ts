@@ -3,15 +3,17 @@ import { and, inArray, sql } from 'drizzle-orm';
 import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
 import { workflows, workflowVersions } from '../../db/tables/workflows.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
+import type { Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 import type { Lookup } from '../reader.js';
+import type { Work } from '../work.js';
 
 /** In the API, a Workflow is one published version. */
 export const workflowEntity = defineEntity({
   name: 'Workflow',
   table: workflowVersions,
   permission: 'workflows.read',
-  audited: ['key', 'version', 'name', 'enabled'],
+  audited: ['key', 'version', 'name', 'enabled', 'pausedAt', 'failures', 'circuitOpenedAt', 'probeAt'],
   appendOnly: true,
 });
 
@@ -45,3 +47,16 @@ export type WorkflowHead = typeof workflows.$inferSelect;
 
 export const headsByKey: Lookup<WorkflowHead> = async (orm, keys) =>
   new Map((await orm.select().from(workflows).where(isOneOf(workflows.key, keys))).map((head) => [head.key, head]));
+
+export const workflowChannel: Channel<'workflow', WorkflowVersion, object> = {
+  topic: 'workflow',
+  entity: workflowEntity,
+  matches: () => true,
+};
+
+export function announceWorkflow(
+  work: Work,
+  { key, currentVersionId }: Pick<WorkflowHead, 'key' | 'currentVersionId'>,
+): void {
+  work.announce({ topic: 'workflow', id: currentVersionId, key });
+}

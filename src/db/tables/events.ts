@@ -4,6 +4,9 @@ import type { JsonObject } from '../../lib/json.js';
 import { sensitivities } from '../enums.js';
 import { caregate, json, record, recordKey, time } from './columns.js';
 
+/** What an emitted event takes over from its execution. */
+export type Lineage = { executionId: string; depth: number; patients: string[]; requesters: string[] };
+
 /** One row for each version of a type. */
 export const eventTypes = caregate.table(
   'event_types',
@@ -40,6 +43,8 @@ export const events = caregate.table(
     source: text(),
     metadata: json<JsonObject>(),
     publisherId: uuid().notNull(),
+    /** Only on an event that a workflow emitted. */
+    lineage: json<Lineage>(),
   },
   (table) => [
     recordKey(table),

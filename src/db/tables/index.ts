@@ -1,4 +1,5 @@
 export * from './audit.js';
+export * from './dead-letters.js';
 export * from './events.js';
 export * from './executions.js';
 export * from './feed.js';
@@ -6,4 +7,5 @@ export * from './identity.js';
 export * from './notifications.js';
 export * from './organizations.js';
 export * from './tasks.js';
+export * from './timers.js';
 export * from './workflows.js';

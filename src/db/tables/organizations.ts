@@ -1,6 +1,6 @@
 import { integer, text, unique, uuid } from 'drizzle-orm/pg-core';
 
-import { caregate, record, recordKey } from './columns.js';
+import { caregate, record, recordKey, time } from './columns.js';
 
 export const organizations = caregate.table(
   'organizations',
@@ -10,6 +10,9 @@ export const organizations = caregate.table(
     slug: text().notNull().unique(),
     name: text().notNull(),
     timeZone: text().notNull(),
+    /** Admins are told when more dead letters than this are pending, and again only after it has been down to this. */
+    deadLetterThreshold: integer().notNull(),
+    deadLetterAlertedAt: time(),
     systemPrincipalId: uuid().notNull(),
     /** Rises with every change to what src/core/catalog.ts caches. */
     catalogVersion: integer().notNull(),

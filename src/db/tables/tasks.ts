@@ -27,6 +27,9 @@ export const tasks = caregate.table(
     stepRunId: uuid(),
     /** Whether the step run waits for this task to end. */
     awaited: boolean().notNull(),
+    /** Whether it stays open when its execution fails or is cancelled. */
+    detached: boolean().notNull(),
+    form: json(),
     output: json(),
     closedAt: time(),
     closedById: uuid(),

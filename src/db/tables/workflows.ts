@@ -5,7 +5,20 @@ import { belongsTo, caregate, json, record, recordKey, time } from './columns.js
 /** What can change about a workflow. Its versions cannot. */
 export const workflows = caregate.table(
   'workflows',
-  { ...record(), key: text().notNull(), currentVersionId: uuid().notNull(), enabled: boolean().notNull() },
+  {
+    ...record(),
+    key: text().notNull(),
+    currentVersionId: uuid().notNull(),
+    enabled: boolean().notNull(),
+    /** The globs that any of its versions waits for. */
+    awaitedEvents: json<string[]>().notNull(),
+    pausedAt: time(),
+    /** Executions that have failed since one last completed. */
+    failures: integer().notNull(),
+    circuitOpenedAt: time(),
+    /** While the circuit is open, when the next execution may go through. */
+    probeAt: time(),
+  },
   (table) => [
     recordKey(table),
     unique('workflows_key').on(table.organizationId, table.key),

@@ -1,3 +1,5 @@
+import { StepError } from '../steps/step-type.js';
+
 /** A unit is about the cost of comparing two numbers. Counting work, not time, gives one answer on every machine. */
 export const WORK_PER_CONDITION = 10_000_000;
 
@@ -8,6 +10,6 @@ export function createBudget(): Spend {
   let left = WORK_PER_CONDITION;
   return (units) => {
     left -= units;
-    if (left < 0) throw new RangeError('The condition takes too much work.');
+    if (left < 0) throw new StepError('limit_exceeded', 'The condition takes too much work on this data.', false);
   };
 }

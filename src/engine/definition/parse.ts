@@ -6,6 +6,7 @@ import { firstInFileOrder, type Locate, place, type Problem } from './problems.j
 import { readYaml } from './read-yaml.js';
 import { unknownStepReferences } from './references.js';
 import { type Definition, definitionSchema } from './schema.js';
+import { shapeMistakes } from './shape.js';
 
 export type { Locate, Problem } from './problems.js';
 export { readYaml } from './read-yaml.js';
@@ -39,6 +40,7 @@ function check(value: Json): { definition?: Definition; mistakes: Mistake[] } {
     mistakes: [
       ...explainIssues(error?.issues ?? [], definitionSchema, value),
       ...repeatedIds(drafts),
+      ...(data ? shapeMistakes(data) : []),
       ...unknownStepReferences(value, drafts, { valid: !error }),
     ],
   };

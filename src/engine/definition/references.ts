@@ -3,7 +3,7 @@ import { closest } from '../../lib/text.js';
 import { leadingKeys, pathMistake } from '../conditions/paths.js';
 import { type Mistake, type Path, quote, suggestOneOf } from '../mistakes.js';
 import { parseTemplate } from '../placeholders.js';
-import type { State } from '../state.js';
+import type { Result } from '../state.js';
 import { hasPlaceholder } from '../templates.js';
 import type { Draft } from './drafts.js';
 import { MAX_PROBLEMS } from './problems.js';
@@ -11,7 +11,7 @@ import { childOf } from './read-yaml.js';
 import { keysOf } from './schema-guide.js';
 
 /** Typed so that a new part of a step's result must be added here. */
-const resultParts: Record<keyof State['results'][string], true> = { output: true };
+const resultParts: Record<keyof Result, true> = { output: true, status: true, error: true };
 
 /**
  * Finds the templates and conditions that read a step, or a part of one, which does not exist. They are known by their form, so a new
@@ -38,7 +38,7 @@ export function unknownStepReferences(definition: Json, drafts: Draft[], { valid
     }
   }
 
-  for (const key of ['trigger', 'steps']) visit(childOf(definition, key), [key]);
+  for (const key of ['trigger', 'steps', 'output']) visit(childOf(definition, key), [key]);
   const mistakes = new Map<string, Mistake>();
   for (const { keys, path } of references) {
     if (mistakes.size >= MAX_PROBLEMS) break;

@@ -1,11 +1,14 @@
 import { z } from 'zod';
 
-import { condition } from '../conditions.js';
-import { durationOrNone } from '../durations.js';
-import { eventGlob } from '../globs.js';
+import { duration, durationOrNone } from '../durations.js';
+import { jsonSchema } from '../json-schema-field.js';
 import { recursive, report } from '../mistakes.js';
+import { retryPolicy } from '../retry.js';
 import { stepTypes } from '../steps/index.js';
 import type { Step, StepType } from '../steps/step-type.js';
+import { templatedJson } from '../templates.js';
+import { circuitBreaker, flow } from './flow.js';
+import { trigger } from './trigger.js';
 
 const MAX_NAME_LENGTH = 200;
 
@@ -20,6 +23,13 @@ const commonFields = {
     .regex(/^[A-Za-z0-9_-]+$/, 'A step ID has only letters, digits, _ and -.')
     .describe('Unique in the workflow; later steps read this one as steps.<id>. Defaults to <type>-<n>.'),
   name: z.string().max(MAX_NAME_LENGTH).optional().describe('A label for people.'),
+  retry: retryPolicy.optional().describe('Try again if it fails.'),
+  timeout: duration.optional().describe('How long each attempt may take.'),
+  onError: z
+    .union([z.enum(['fail', 'continue']), block])
+    .optional()
+    .describe('What follows its last failed attempt: fail (the default), continue, or steps to run before continuing.'),
+  compensate: block.optional().describe('Steps that undo it, should the execution not complete.'),
 };
 
 function schemaOf(stepType: StepType) {
@@ -42,15 +52,6 @@ if (!firstType) throw new Error('There are no step types.');
 
 export const stepSchema = z.discriminatedUnion('type', [firstType, ...otherTypes]);
 
-/** Another way to start a workflow is another field here. */
-const trigger = z.strictObject({
-  event: z
-    .union([eventGlob, z.array(eventGlob).min(1).max(100)])
-    .transform((globs) => [...new Set([globs].flat())])
-    .describe('The name of the event that starts it, a glob such as resident.*, or a list of either.'),
-  when: condition.optional().describe('Start only for events that meet this condition.'),
-});
-
 export const definitionSchema = z.strictObject({
   key: z
     .string()
@@ -63,6 +64,10 @@ export const definitionSchema = z.strictObject({
   name: z.string().max(MAX_NAME_LENGTH).optional().describe('A title for people.'),
   description: z.string().optional().describe('What the workflow is for.'),
   trigger: trigger.optional().describe('What starts the workflow.'),
+  input: jsonSchema.optional().describe('The JSON Schema of the input, when it is started by hand or by a parent.'),
+  output: templatedJson.optional().describe("Its result; by default the last step's output."),
+  flow: flow.optional().describe('Limits on how its executions start.'),
+  circuitBreaker: circuitBreaker.optional().describe('When to hold new executions because others keep failing.'),
   timeout: durationOrNone.default('24h').describe('How long an execution may take: a duration, or none.'),
   steps: z.array(stepSchema).min(1).describe('The list of steps, which run in order.'),
 });

@@ -21,10 +21,20 @@ export function resolvePrincipal(reference: string | undefined, run: Run): strin
 }
 
 /** A title is shortened, or falls back to the step's name: odd data must not keep work from reaching a person. */
-export function renderTitle(step: { id: string; name?: string; title: string }, run: Run): string {
-  return truncate(renderText(step.title, run.facts).trim() || (step.name ?? step.id), limits.titleLength);
+export function renderTitle(step: { id: string; name?: string; title?: string }, run: Run): string {
+  return truncate(renderText(step.title ?? '', run.facts).trim() || (step.name ?? step.id), limits.titleLength);
 }
 
 export function renderOptional(text: string | undefined, run: Run): string | null {
   return text === undefined ? null : renderText(text, run.facts);
+}
+
+const MAX_REFERENCE_LENGTH = 255;
+
+/** A patient's or a correlation's ID. Unlike a title it cannot be shortened, or do without its value. */
+export function renderReference(text: string | undefined, field: string, run: Run): string | null {
+  if (text === undefined) return null;
+  const value = renderText(text, run.facts);
+  if (value.trim() && value.length <= MAX_REFERENCE_LENGTH) return value;
+  throw new StepError('invalid_input', `"${field}" must come to 1 to ${MAX_REFERENCE_LENGTH} characters.`);
 }

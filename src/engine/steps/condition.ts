@@ -1,5 +1,5 @@
 import { condition, evaluate } from '../conditions.js';
-import { defineStep, done, waiting } from './step-type.js';
+import { defineStep, done } from './step-type.js';
 
 export const conditionStep = defineStep({
   type: 'condition',
@@ -19,6 +19,6 @@ export const conditionStep = defineStep({
   },
   resume(step, { result }, run) {
     const branch = result ? 'then' : 'else';
-    return run.advance(branch, step[branch] ?? []) ? done({ result }) : waiting();
+    return run.advance(branch, step[branch] ?? []) && done({ result });
   },
 });

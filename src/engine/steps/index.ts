@@ -1,11 +1,37 @@
+import { approvalStep } from './approval.js';
 import { conditionStep } from './condition.js';
+import { emitStep } from './emit.js';
 import { failStep } from './fail.js';
+import { forEachStep } from './for-each.js';
+import { jobStep } from './job.js';
 import { notifyStep } from './notify.js';
+import { parallelStep } from './parallel.js';
+import { repeatStep } from './repeat.js';
 import { setStep } from './set.js';
+import { sleepStep } from './sleep.js';
 import type { Step, StepType } from './step-type.js';
+import { stopStep } from './stop.js';
 import { taskStep } from './task.js';
+import { waitForEventStep } from './wait-for-event.js';
+import { workflowStep } from './workflow.js';
 
-export const stepTypes: readonly StepType[] = [conditionStep, taskStep, notifyStep, setStep, failStep];
+export const stepTypes: readonly StepType[] = [
+  conditionStep,
+  taskStep,
+  notifyStep,
+  setStep,
+  failStep,
+  stopStep,
+  emitStep,
+  sleepStep,
+  waitForEventStep,
+  parallelStep,
+  forEachStep,
+  repeatStep,
+  approvalStep,
+  workflowStep,
+  jobStep,
+];
 
 const byName = new Map(stepTypes.map((stepType) => [stepType.type, stepType]));
 

@@ -22,7 +22,7 @@ export const notifyStep = defineStep({
     (step.role === undefined) === (step.to === undefined)
       ? [{ field: 'role', message: 'A notification needs either "role" or "to".', suggestion: 'Give exactly one.' }]
       : [],
-  roles: (step) => [{ path: ['role'], key: step.role }],
+  names: (step) => [{ kind: 'role', path: ['role'], value: step.role }],
   start(step, run) {
     const notification = {
       role: resolveRole(step.role, run),

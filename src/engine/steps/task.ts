@@ -1,9 +1,10 @@
 import { z } from 'zod';
 
 import { taskIntents, taskPriorities } from '../../db/enums.js';
-import { addDuration, duration } from '../durations.js';
+import { jsonSchema } from '../json-schema-field.js';
 import { template } from '../templates.js';
-import { renderOptional, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
+import { renderOptional, renderReference, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
+import { deadlineFields, deadlineMistakes, escalationNames, isoOf, patience, resolveDeadline } from './deadlines.js';
 import { awaitReply, defineStep, done } from './step-type.js';
 import { toEnum, word } from './word.js';
 
@@ -17,10 +18,18 @@ export const taskStep = defineStep({
     assignee: template.optional().describe('The ID, subject or e-mail address of the member who is to do it.'),
     priority: word(taskPriorities).default('routine').describe('How soon it should be done.'),
     intent: word(taskIntents).default('order').describe('How binding it is.'),
-    due: duration.optional().describe('How long after opening it is due.'),
+    ...deadlineFields,
+    patient: template.optional().describe("The patient that it is about; by default the execution's."),
+    form: jsonSchema.optional().describe('The JSON Schema that its output must meet.'),
     wait: z.boolean().default(false).describe('Whether the workflow waits until the task ends.'),
+    detach: z
+      .boolean()
+      .optional()
+      .describe('Without `wait`: leave it open even if the execution fails or is cancelled.'),
   }),
-  roles: (step) => [{ path: ['assignRole'], key: step.assignRole }],
+  check: deadlineMistakes,
+  names: (step) => [{ kind: 'role', path: ['assignRole'], value: step.assignRole }, ...escalationNames(step)],
+  waits: (step, measure) => (step.wait ? patience(step, measure) : 0),
   start(step, run) {
     const task = {
       title: renderTitle(step, run),
@@ -30,10 +39,20 @@ export const taskStep = defineStep({
       priority: toEnum(step.priority),
       intent: toEnum(step.intent),
     };
-    const dueAt = step.due === undefined ? null : addDuration(run.now, step.due);
+    const deadline = resolveDeadline(step, run);
     const taskId = run.newId();
-    run.recordInput({ ...task, dueAt: dueAt === null ? null : new Date(dueAt).toISOString() });
-    run.issue({ type: 'createTask', taskId, runId: run.id, ...task, dueAt, awaited: step.wait });
+    run.recordInput({ ...task, dueAt: isoOf(deadline.dueAt) });
+    run.issue({
+      type: 'createTask',
+      taskId,
+      runId: run.id,
+      ...task,
+      ...deadline,
+      patient: renderReference(step.patient, 'patient', run),
+      form: step.form ?? null,
+      awaited: step.wait,
+      detached: !step.wait && (step.detach ?? run.compensating),
+    });
     return step.wait ? { memory: { taskId } } : done({ taskId });
   },
   resume: (_step, _memory, run) => awaitReply(run),

@@ -1,0 +1,84 @@
+import { evaluate } from '../../engine/conditions.js';
+import { matchesAny } from '../../engine/globs.js';
+import type { Failure } from '../../engine/protocol.js';
+import { StepError } from '../../engine/steps/step-type.js';
+import { remember } from '../../lib/collections.js';
+import { limits } from '../../lib/limits.js';
+import type { Catalog, LiveWorkflow } from '../catalog.js';
+import { fileNewDeadLetter } from '../dead-letters/dead-letters.js';
+import { queueExecution, startFrom } from '../executions/start.js';
+import { tooDeep } from '../executions/world.js';
+import { setTimer } from '../timers/timers.js';
+import type { Work } from '../work.js';
+import { eventFact, type EventRow, exposureOf } from './events.js';
+
+/** Who cares about one type of event. */
+interface Interest {
+  triggered: LiveWorkflow[];
+  awaited: boolean;
+}
+
+const interests = new WeakMap<Catalog, Map<string, Interest>>();
+
+function interestIn(catalog: Catalog, type: string): Interest {
+  return remember(
+    remember(interests, catalog, () => new Map()),
+    type,
+    () => {
+      const all = [...catalog.workflows.values()];
+      return {
+        triggered: all.filter(({ enabled, definition }) => enabled && matchesAny(definition.trigger?.event, type)),
+        awaited: all.some(({ awaitedEvents }) => matchesAny(awaitedEvents, type)),
+      };
+    },
+  );
+}
+
+/** Whether the event meets the trigger's `when`. Throws StepError if that takes too much work. */
+export function meetsTrigger({ definition }: LiveWorkflow, event: EventRow): boolean {
+  const when = definition.trigger?.when;
+  if (!when) return true;
+  const fact = eventFact(event);
+  return evaluate(when, { event: fact, trigger: fact });
+}
+
+const tooWide: Failure = {
+  code: 'fan_out_exceeded',
+  message: `The event triggers more than ${limits.workflowsPerEvent} workflows. The rest were not started.`,
+};
+
+/** Starts what a new event triggers. The event is accepted whatever happens: what it may not start is a dead letter. */
+export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
+  const { triggered, awaited } = interestIn(catalog, event.type);
+  if (awaited) setTimer(work, { kind: 'wakeWaits', eventId: event.id });
+
+  const withheld: string[] = [];
+  let failure: Failure | undefined;
+  let started = 0;
+  for (const workflow of triggered) {
+    let refusal: Failure | undefined;
+    try {
+      if (!meetsTrigger(workflow, event)) continue;
+      if ((event.lineage?.depth ?? 0) > limits.causationDepth) refusal = tooDeep;
+      else if (++started > limits.workflowsPerEvent) refusal = tooWide;
+    } catch (error) {
+      if (!(error instanceof StepError)) throw error;
+      refusal = { code: error.code, message: `The trigger of ${workflow.key} could not be checked: ${error.message}` };
+    }
+    if (refusal) withheld.push(workflow.key);
+    else queueExecution(work, workflow, startFrom(event));
+    failure ??= refusal;
+  }
+  if (!failure) return;
+  const context = { event: eventFact(event), workflowKeys: withheld };
+  const { id: subjectId, type: source, correlationId } = event;
+  fileNewDeadLetter(work, catalog, {
+    kind: 'EVENT',
+    subjectId,
+    source,
+    failure,
+    context,
+    correlationId,
+    ...exposureOf(event),
+  });
+}

@@ -1,0 +1,87 @@
+import { and, eq, isNull, sql } from 'drizzle-orm';
+
+import { isOneOf } from '../../db/conditions.js';
+import { signals, stepRuns } from '../../db/tables/executions.js';
+import { abandonedState, advance } from '../../engine/interpreter/advance.js';
+import type { Signal } from '../../engine/protocol.js';
+import type { SystemWork } from '../catalog.js';
+import { Circuits } from './circuits.js';
+import { type Claim, claim, claimReady } from './claim.js';
+import type { Duty } from './duty.js';
+import { isFinished, stateOf } from './executions.js';
+import { holdOn, park } from './holds.js';
+import { recordProgress } from './record.js';
+import { cancellation } from './signals.js';
+import { startingFacts } from './start.js';
+import { loadingOnDemand, worldsOf } from './world.js';
+
+/** Gives each execution its turn, or holds it. The caller holds the tenant's turn. */
+export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> | Claim[]): Promise<void> {
+  const circuits = await Circuits.load(work);
+  const worldOf = worldsOf(work);
+  const taken: number[] = [];
+  for await (const claimed of claims) {
+    const { execution, definition, event, inbox } = claimed;
+    if (!isFinished(execution.status)) {
+      const given: Signal[] = inbox.map(({ signal }) => signal);
+      const hold = given.some(({ type }) => type === 'cancel') ? undefined : await holdOn(work, circuits, execution);
+      if (hold === 'superseded') {
+        given.push(cancellation(work, 'debounced', 'A newer event took its place.'));
+      } else if (hold) {
+        park(work, claimed, hold);
+        continue;
+      }
+      const now = work.now.getTime();
+      const turn = {
+        now,
+        signals: given,
+        pausedMs:
+          execution.pausedSince && execution.startedAt
+            ? now - Math.max(+execution.pausedSince, +execution.startedAt)
+            : 0,
+        facts: startingFacts(execution, event),
+        world: worldOf(execution),
+        newId: () => work.services.newId(),
+        random: Math.random,
+      };
+      circuits.count(
+        await recordProgress(work, claimed, await loadingOnDemand(() => advance(definition, stateOf(execution), turn))),
+      );
+    }
+    taken.push(...inbox.map(({ sequence }) => sequence));
+  }
+  circuits.save();
+  if (taken.length > 0) work.execute(sql`DELETE FROM ${signals} WHERE ${isOneOf(signals.sequence, taken)}`);
+}
+
+/** Ends an execution without the engine, whose result is what could not be had or stored. It can be retried. */
+async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<void> {
+  const [claimed] = await claim(work, sql`id = ${id}`);
+  await work.orm.delete(signals).where(eq(signals.executionId, id));
+  if (!claimed || isFinished(claimed.execution.status)) return;
+  const error = {
+    code: 'internal_error',
+    message: `Caregate could not advance this execution. The log has it under ${id}.`,
+  };
+  await work.orm
+    .update(stepRuns)
+    .set({ status: 'FAILED', error, finishedAt: work.now })
+    .where(and(eq(stepRuns.executionId, id), isNull(stepRuns.finishedAt)));
+  const state = abandonedState(stateOf(claimed.execution), error);
+  await recordProgress(work, claimed, {
+    state,
+    status: 'FAILED',
+    error,
+    output: null,
+    wakeAt: null,
+    checkpoints: [],
+    commands: [{ type: 'closeAll' }],
+  });
+}
+
+export const advanceExecutions: Duty<Claim> = {
+  claim: claimReady,
+  run: advanceAll,
+  setAside: giveUp,
+  describe: ({ execution }) => ({ executionId: execution.id }),
+};

@@ -1,0 +1,121 @@
+import { and, eq, ne, sql } from 'drizzle-orm';
+
+import { isOneOf } from '../../db/conditions.js';
+import { higherOf } from '../../db/enums.js';
+import { eventWaits, executionPages, executions, stepRuns, tasks } from '../../db/tables/index.js';
+import type { Command, CommandOf, Exposure } from '../../engine/protocol.js';
+import { required } from '../../lib/collections.js';
+import type { SystemWork } from '../catalog.js';
+import { appendEvent, newEvent } from '../events/append.js';
+import { sendNotification } from '../notifications/notifications.js';
+import { cancelTasks, openTask } from '../tasks/for-workflows.js';
+import type { Execution } from './executions.js';
+import { cancellation, sendSignal, signalAll } from './signals.js';
+import { queueExecution } from './start.js';
+import { listen, stopListening } from './waits.js';
+
+/** What a record that an execution makes takes over from it. */
+export function inheritedFrom({ id, patients, sensitivity }: Execution) {
+  return { executionId: id, patient: patients[0] ?? null, sensitivity };
+}
+
+/** Does one of the engine's commands. `execution` is changed in place where a later command must see the change. */
+export async function carryOut(work: SystemWork, execution: Execution, command: Command): Promise<void> {
+  switch (command.type) {
+    case 'createTask':
+      return openTask(work, command, { ...inheritedFrom(execution), siteId: execution.siteId });
+    case 'cancelTask':
+      return void (await cancelTasks(work, eq(tasks.id, command.taskId)));
+    case 'notify':
+      return sendNotification(work, { ...command, id: command.notificationId, ...inheritedFrom(execution) });
+    case 'emit':
+      return emit(work, execution, command);
+    case 'listen':
+      return listen(work, execution, command);
+    case 'stopListening':
+      return stopListening(work, eq(eventWaits.id, command.runId));
+    case 'startChild':
+      return startChild(work, execution, command);
+    case 'cancelChild':
+      return sendSignal(work, command.executionId, orphaned(work));
+    case 'closeAll':
+      return closeAll(work, execution);
+    case 'markCompensated':
+      return work.update(stepRuns, { id: command.runId, compensatedAt: work.now });
+    case 'inherit':
+      return inherit(work, execution, command.exposure);
+    case 'savePage':
+      return work.insert(executionPages, {
+        ...work.newRecord(),
+        id: command.pageId,
+        executionId: execution.id,
+        value: command.value,
+      });
+    default:
+      throw new Error(`No handler for ${command.type}.`);
+  }
+}
+
+const orphaned = (work: SystemWork) => cancellation(work, 'parent_cancelled', 'Its parent no longer needs it.');
+
+const leading = (patient: string | null, patients: string[]) => [...new Set([patient ?? [], patients].flat())];
+
+function inherit(work: SystemWork, execution: Execution, exposure: Exposure): void {
+  const sensitivity = higherOf(execution.sensitivity, exposure.sensitivity);
+  const patients = [...new Set([...execution.patients, ...exposure.patients])];
+  if (sensitivity === execution.sensitivity && patients.length === execution.patients.length) return;
+  Object.assign(execution, { sensitivity, patients });
+  work.update(executions, { id: execution.id, sensitivity, patients });
+}
+
+function emit(
+  work: SystemWork,
+  execution: Execution,
+  { eventId, event: name, payload, ...given }: CommandOf<'emit'>,
+): void {
+  const type = required(work.catalog.eventTypes.get(name)?.at(-1), 'the type of an emitted event');
+  const { id: executionId, patients, requesters, siteId } = execution;
+  const event = newEvent(work, work.system, type, {
+    type: name,
+    payload,
+    patient: given.patient ?? patients[0],
+    correlationId: given.correlationId ?? execution.correlationId,
+    siteId,
+    source: `workflow:${execution.workflowKey}`,
+  });
+  appendEvent(work, work.catalog, work.system, 'publishEvent', {
+    ...event,
+    id: eventId,
+    sensitivity: higherOf(type.sensitivity, execution.sensitivity),
+    lineage: { executionId, depth: execution.depth + 1, patients, requesters },
+  });
+}
+
+function startChild(work: SystemWork, parent: Execution, command: CommandOf<'startChild'>): void {
+  const { correlationId, listensAfter, sensitivity, siteId, requesters } = parent;
+  queueExecution(work, required(work.catalog.workflows.get(command.workflow), 'a child workflow'), {
+    id: command.executionId,
+    startKind: 'PARENT',
+    input: command.input,
+    parentId: parent.id,
+    parentRunId: command.runId,
+    bond: command.awaited ? 'AWAITED' : command.detached ? 'DETACHED' : 'ATTACHED',
+    depth: parent.depth + 1,
+    patients: leading(command.patient, parent.patients),
+    ...{ correlationId, listensAfter, sensitivity, siteId, requesters },
+  });
+}
+
+/** A step whose task or child is cancelled here is marked as undone, so that a retry opens it again. */
+async function closeAll(work: SystemWork, { id }: Execution): Promise<void> {
+  stopListening(work, eq(eventWaits.executionId, id));
+  const cancelled = await cancelTasks(work, and(eq(tasks.executionId, id), eq(tasks.detached, false)));
+  const children = and(eq(executions.parentId, id), ne(executions.bond, 'DETACHED'));
+  work.execute(sql`UPDATE ${stepRuns} SET compensated_at = ${work.now} WHERE execution_id = ${id} AND status = 'COMPLETED'
+    AND (${isOneOf(
+      stepRuns.id,
+      cancelled.flatMap(({ stepRunId }) => stepRunId ?? []),
+    )}
+      OR id IN (SELECT parent_run_id FROM ${executions} WHERE ${children} AND finished_at IS NULL))`);
+  await signalAll(work, children, orphaned(work));
+}

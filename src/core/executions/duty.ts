@@ -1,0 +1,76 @@
+import { setImmediate } from 'node:timers/promises';
+
+import { mayBeBadRow } from '../../db/sql-error.js';
+import { asSystem, type SystemWork } from '../catalog.js';
+import type { Services } from '../services.js';
+import { runWork, type Work } from '../work.js';
+
+const ITEMS_PER_TURN = 200;
+/** Past this, the rest of the batch is left for the tenant's next turn. */
+const TURN_BUDGET_MS = 100;
+/** How long a batch may keep other tenants' requests from the event loop. */
+const SLICE_MS = 2;
+
+/** One kind of work that a tenant's turn does in batches. */
+export interface Duty<Item> {
+  claim(work: Work, most: number): PromiseLike<Item[]>;
+  /** `items` ends early when the turn's time is up. */
+  run(work: SystemWork, items: AsyncIterable<Item>): Promise<void>;
+  /** Gets an item that fails even alone out of the others' way. */
+  setAside(work: SystemWork, item: Item): void | Promise<void>;
+  describe(item: Item): object;
+}
+
+/**
+ * One turn at a time for each tenant: executions start in order, and nothing else changes them. A worker that hangs
+ * loses its session, so it cannot commit once another has taken over. Take it before locking any row.
+ */
+export function lockTurn(work: Work): void {
+  work.lock('turn');
+}
+
+/** Does one batch in one transaction, and ends it with `last`. A batch that fails is halved until the item at fault stands alone. */
+export async function perform<Item, Result>(
+  services: Services,
+  organizationId: string,
+  duty: Duty<Item>,
+  last: (work: Work) => Promise<Result>,
+): Promise<Result> {
+  const inTurn = (body: (work: Work) => Promise<void>) =>
+    runWork(services, organizationId, async (work) => {
+      lockTurn(work);
+      await body(work);
+      return last(work);
+    });
+
+  for (let most = ITEMS_PER_TURN; ;) {
+    let claimed: Item[] = [];
+    try {
+      return await inTurn(async (work) => {
+        const [items, system] = await Promise.all([duty.claim(work, most), asSystem(work)]);
+        claimed = items;
+        if (items.length > 0) await duty.run(system, withinBudget(items));
+      });
+    } catch (err) {
+      const [first] = claimed;
+      if (first === undefined || !mayBeBadRow(err)) throw err;
+      most = claimed.length >> 1;
+      if (most > 0) continue;
+      services.log.error({ err, organizationId, ...duty.describe(first) }, 'Work that fails even alone was set aside');
+      return inTurn(async (work) => duty.setAside(await asSystem(work), first));
+    }
+  }
+}
+
+async function* withinBudget<Item>(items: Item[]): AsyncIterable<Item> {
+  const start = performance.now();
+  let rested = start;
+  for (const item of items) {
+    yield item;
+    const now = performance.now();
+    if (now - start > TURN_BUDGET_MS) return;
+    if (now - rested < SLICE_MS) continue;
+    await setImmediate();
+    rested = performance.now();
+  }
+}

@@ -1,0 +1,102 @@
+import { and, eq, gt, isNull, ne } from 'drizzle-orm';
+import { z } from 'zod';
+
+import { isOneOf } from '../../db/conditions.js';
+import { executions } from '../../db/tables/executions.js';
+import type { Definition } from '../../engine/definition/schema.js';
+import { migrationObstacles } from '../../engine/migration.js';
+import { Pages } from '../../engine/pages.js';
+import { required } from '../../lib/collections.js';
+import { AppError } from '../../lib/errors.js';
+import { limits } from '../../lib/limits.js';
+import type { SystemWork } from '../catalog.js';
+import { line, overLimit, recordId } from '../input.js';
+import { cursorOf, windowOf } from '../paging.js';
+import type { Work } from '../work.js';
+import { definitionOf, definitionsOf } from '../workflows/definitions.js';
+import { headOf } from '../workflows/publish.js';
+import { isVersion, workflowEntity } from '../workflows/workflows.js';
+import { announceExecution, executionEntity, type ExecutionRow, stateOf } from './executions.js';
+import { operation } from './operation.js';
+import { loadingOnDemand, loadPage, onDemand } from './world.js';
+
+function obstaclesFor(work: Work, execution: ExecutionRow, from: Definition, to: Definition): Promise<string[]> {
+  const state = stateOf(execution);
+  const pages = new Pages({ load: onDemand((pageId: string) => loadPage(work, pageId)), save: () => '' });
+  return loadingOnDemand(() => (state ? migrationObstacles(state, from, to, pages) : []));
+}
+
+/** For an execution that is about to be retried. */
+export async function moveToCurrent(work: SystemWork, execution: ExecutionRow, from: Definition): Promise<void> {
+  const { versionId, definition } = required(
+    work.catalog.workflows.get(execution.workflowKey),
+    "an execution's workflow",
+  );
+  const obstacles = await obstaclesFor(work, execution, from, definition);
+  if (obstacles.length > 0)
+    throw new AppError('conflict', `The execution cannot move to the current version. ${obstacles.join(' ')}`);
+  work.update(executions, { id: execution.id, workflowVersionId: versionId });
+}
+
+export interface Migration {
+  executionId: string;
+  obstacles: string[];
+}
+
+export const migrateExecutions = operation(
+  'migrateExecutions',
+  z.object({
+    key: line(),
+    toVersion: z.int().nullish(),
+    fromVersion: z.int().nullish(),
+    executionIds: z
+      .array(recordId)
+      .refine((ids) => ids.length <= limits.pageSize, overLimit(`must hold at most ${limits.pageSize} IDs`))
+      .nullish(),
+    dryRun: z.boolean().nullish(),
+    after: z.string().nullish(),
+  }),
+  async (act, { key, toVersion, fromVersion, executionIds, dryRun, after }) => {
+    const head = await headOf(act, key);
+    const workflow = await act.find(
+      workflowEntity,
+      toVersion == null ? head.currentVersionId : isVersion(key, toVersion),
+    );
+    const source = fromVersion == null ? undefined : await act.find(workflowEntity, isVersion(key, fromVersion));
+    const { size, afterId } = windowOf({ first: limits.pageSize, after });
+    const found = await act.orm
+      .select()
+      .from(executions)
+      .where(
+        and(
+          eq(executions.workflowKey, key),
+          isNull(executions.finishedAt),
+          ne(executions.workflowVersionId, workflow.id),
+          source && eq(executions.workflowVersionId, source.id),
+          executionIds ? isOneOf(executions.id, executionIds) : undefined,
+          afterId === null ? undefined : gt(executions.id, afterId),
+        ),
+      )
+      .orderBy(executions.id)
+      .limit(size + 1);
+    const page = found.slice(0, size);
+    const definitions = await definitionsOf(
+      act,
+      page.map(({ workflowVersionId }) => workflowVersionId),
+    );
+
+    const results: Migration[] = [];
+    for (const execution of page) {
+      const from = required(definitions.get(execution.workflowVersionId), "an execution's definition");
+      const obstacles = await obstaclesFor(act, execution, from, definitionOf(workflow));
+      results.push({ executionId: execution.id, obstacles });
+      if (dryRun || obstacles.length > 0) continue;
+      // It is woken, as the new version may have a branch to start.
+      const wakeAt = execution.heldBy || execution.status === 'QUEUED' ? undefined : act.now;
+      announceExecution(act, act.change(executionEntity, execution, { workflowVersionId: workflow.id, wakeAt }));
+      act.wake();
+    }
+    const last = found.length > size ? page.at(-1) : undefined;
+    return { workflow, results, nextCursor: last ? cursorOf(last) : null };
+  },
+);

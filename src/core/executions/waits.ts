@@ -1,0 +1,84 @@
+import { and, eq, gt, lt, type SQL, sql } from 'drizzle-orm';
+
+import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
+import { events, eventWaits } from '../../db/tables/index.js';
+import { matchesAny } from '../../engine/globs.js';
+import type { Arrival, CommandOf, EventQuery } from '../../engine/protocol.js';
+import type { SystemWork } from '../catalog.js';
+import { eventFact, exposureOf } from '../events/events.js';
+import { setTimer, type TimerOf } from '../timers/timers.js';
+import type { Work } from '../work.js';
+import type { Execution } from './executions.js';
+import { replyTo } from './signals.js';
+
+/**
+ * A wait looks back when it starts, and is told of later events. Both happen in the tenant's turn, so an event either
+ * had committed before the look back, or its timer fires after the wait was recorded.
+ */
+
+const EVENTS_PER_LOOK = 200;
+const WAITS_PER_TIMER = 200;
+const ANY_CORRELATION = '';
+
+export async function eventsSince(
+  work: SystemWork,
+  { globs, correlationId }: EventQuery,
+  afterId: string,
+): Promise<Arrival[]> {
+  const types = [...work.catalog.eventTypes.keys()].filter((name) => matchesAny(globs, name));
+  const rows = await work.orm
+    .select()
+    .from(events)
+    .where(and(gt(events.id, afterId), isOneOf(events.type, types), equalsIfGiven(events.correlationId, correlationId)))
+    .orderBy(events.id)
+    .limit(EVENTS_PER_LOOK);
+  return rows.map((event) => ({
+    id: event.id,
+    at: event.createdAt.getTime(),
+    fact: eventFact(event),
+    exposure: exposureOf(event),
+  }));
+}
+
+export function listen(
+  work: Work,
+  { id: executionId, listensAfter }: Execution,
+  { runId, query }: CommandOf<'listen'>,
+): void {
+  const correlationId = query.correlationId ?? ANY_CORRELATION;
+  work.insert(eventWaits, {
+    ...work.newRecord(),
+    id: runId,
+    executionId,
+    listensAfter,
+    globs: query.globs,
+    correlationId,
+  });
+}
+
+export function stopListening(work: Work, which: SQL): void {
+  work.execute(sql`DELETE FROM ${eventWaits} WHERE ${which}`);
+}
+
+export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): Promise<void> {
+  const [event] = await work.orm.select().from(events).where(eq(events.id, timer.eventId));
+  if (!event) return;
+  const waits = await work.orm
+    .select()
+    .from(eventWaits)
+    .where(
+      and(
+        isOneOf(eventWaits.correlationId, [event.correlationId, ANY_CORRELATION]),
+        lt(eventWaits.listensAfter, event.id),
+        timer.afterWaitId === undefined ? undefined : gt(eventWaits.id, timer.afterWaitId),
+      ),
+    )
+    .orderBy(eventWaits.id)
+    .limit(WAITS_PER_TIMER);
+  const reply = { ok: true as const, output: eventFact(event), exposure: exposureOf(event) };
+  for (const wait of waits) {
+    if (matchesAny(wait.globs, event.type)) replyTo(work, wait.executionId, wait.id, reply, event.createdAt);
+  }
+  // Due when the event came, so that it stays ahead of later events.
+  if (waits.length === WAITS_PER_TIMER) setTimer(work, { ...timer, afterWaitId: waits.at(-1)?.id }, event.createdAt);
+}

@@ -1,0 +1,48 @@
+import { lte, sql } from 'drizzle-orm';
+
+import { isOneOf } from '../../db/conditions.js';
+import { timers } from '../../db/tables/timers.js';
+import type { SystemWork } from '../catalog.js';
+import { redrive } from '../dead-letters/actions.js';
+import { checkDepth } from '../dead-letters/depth.js';
+import type { Duty } from '../executions/duty.js';
+import { wakeWaits } from '../executions/waits.js';
+import type { Timer, TimerOf } from './timers.js';
+
+const POSTPONE_MS = 60_000;
+
+/** Each runs in the tenant's turn, and commits together with the timer's removal. */
+const handlers: { [Kind in Timer['kind']]: (work: SystemWork, timer: TimerOf<Kind>) => void | Promise<void> } = {
+  wakeWaits,
+  redrive,
+  checkDeadLetterDepth: checkDepth,
+};
+
+function fire<Kind extends Timer['kind']>(work: SystemWork, kind: Kind, timer: TimerOf<Kind>) {
+  return handlers[kind](work, timer);
+}
+
+export const fireTimers: Duty<typeof timers.$inferSelect> = {
+  claim: (work, most) =>
+    work.orm
+      .select()
+      .from(timers)
+      .where(lte(timers.dueAt, work.now))
+      .orderBy(timers.dueAt, timers.sequence)
+      .limit(most),
+  async run(work, rows) {
+    const fired: number[] = [];
+    for await (const { sequence, timer: stored } of rows) {
+      const timer = stored as Timer; // Only setTimer() and the SQL function publish_event write it.
+      await fire(work, timer.kind, timer);
+      fired.push(sequence);
+    }
+    work.execute(sql`DELETE FROM ${timers} WHERE ${isOneOf(timers.sequence, fired)}`);
+  },
+  setAside(work, { sequence }) {
+    work.execute(
+      sql`UPDATE ${timers} SET due_at = ${new Date(work.now.getTime() + POSTPONE_MS)} WHERE sequence = ${sequence}`,
+    );
+  },
+  describe: ({ sequence }) => ({ timer: sequence }),
+};

@@ -1,0 +1,20 @@
+import { timers } from '../../db/tables/timers.js';
+import type { Work } from '../work.js';
+
+/**
+ * Timers are stored, so this is a data format. One is never cancelled: its handler, in fire.ts, looks at the record
+ * and does nothing if the record has moved on.
+ */
+export type Timer =
+  | { kind: 'wakeWaits'; eventId: string; afterWaitId?: string }
+  | { kind: 'redrive'; deadLetterId: string }
+  | { kind: 'checkDeadLetterDepth' };
+
+export type TimerOf<Kind extends Timer['kind']> = Extract<Timer, { kind: Kind }>;
+
+/** A timer that is due at once hands work to the tenant's next turn. */
+export function setTimer(work: Work, timer: Timer, dueAt = work.now): void {
+  work.insert(timers, { organizationId: work.organizationId, dueAt, timer });
+  // The sweep finds the later ones in good time.
+  if (dueAt.getTime() - work.now.getTime() < 2000) work.wake();
+}

@@ -1,0 +1,70 @@
+import { nominalMs } from '../durations.js';
+import type { Mistake } from '../mistakes.js';
+import { stepTypeOf } from '../steps/index.js';
+import type { Measure, Step } from '../steps/step-type.js';
+import type { Definition } from './schema.js';
+import { walkSteps } from './walk.js';
+
+/** Each signal visits every open step, so their number has a limit. */
+const MAX_OPEN_STEPS = 1000;
+
+const blocksIn = (step: Step) => (stepTypeOf(step).blocks?.(step) ?? []).map(({ steps }) => steps);
+const handlerOf = (step: Step) => (Array.isArray(step.onError) ? step.onError : undefined);
+
+/** The longest that the definition's own sleeps and time-outs can add up to, on one try of each step. */
+export function longestWait(steps: readonly Step[], { dueTimes }: { dueTimes: boolean }): number {
+  const measure: Measure = { dueTimes, of: (block = []) => block.reduce((sum, step) => sum + waitOf(step), 0) };
+  function waitOf(step: Step): number {
+    const type = stepTypeOf(step);
+    const own = type.waits?.(step, measure) ?? Math.max(0, ...blocksIn(step).map((block) => measure.of(block)));
+    const cap = step.timeout === undefined || type.ownsTimeout ? Infinity : nominalMs(step.timeout);
+    return Math.min(own, cap) + measure.of(handlerOf(step));
+  }
+  return measure.of(steps);
+}
+
+function widthOf(steps: readonly Step[]): number {
+  const measure: Measure = { dueTimes: false, of: (block = []) => Math.max(1, ...block.map(stepWidth)) };
+  function stepWidth(step: Step): number {
+    const own =
+      stepTypeOf(step).width?.(step, measure) ?? Math.max(1, ...blocksIn(step).map((block) => measure.of(block)));
+    return Math.max(own, measure.of(handlerOf(step)), measure.of(step.compensate));
+  }
+  return measure.of(steps);
+}
+
+export function outlasts({ steps, timeout }: Definition, options: { dueTimes: boolean }): Mistake | undefined {
+  const wait = longestWait(steps, options);
+  if (timeout === 'none' || wait <= nominalMs(timeout)) return undefined;
+  const [size, unit] = wait >= 86_400_000 ? [86_400_000, 'd'] : wait >= 3_600_000 ? [3_600_000, 'h'] : [1000, 's'];
+  return {
+    path: ['timeout'],
+    message: `Its ${options.dueTimes ? 'waits and due times' : 'waits'} add up to more than its timeout of ${timeout}.`,
+    suggestion: `Set timeout to ${Math.floor(wait / size) + 1}${unit} or more, or to none.`,
+  };
+}
+
+/** Mistakes in a definition as a whole, whose steps are each valid. */
+export function shapeMistakes(definition: Definition): Mistake[] {
+  const mistakes = [outlasts(definition, { dueTimes: false }) ?? []].flat();
+  if (widthOf(definition.steps) > MAX_OPEN_STEPS) {
+    const message = `Its branches and loops could have more than ${MAX_OPEN_STEPS} steps open at once.`;
+    mistakes.push({
+      path: ['steps'],
+      code: 'limit_exceeded',
+      message,
+      suggestion: 'Lower the concurrency of nested loops.',
+    });
+  }
+  for (const { step, path } of walkSteps(definition.steps)) {
+    if (!path.includes('compensate')) continue;
+    if (step.compensate) {
+      mistakes.push({
+        path: [...path, 'compensate'],
+        message: 'A compensation is never itself undone.',
+        suggestion: 'Remove this.',
+      });
+    }
+  }
+  return mistakes;
+}

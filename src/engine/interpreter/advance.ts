@@ -1,0 +1,193 @@
+import type { ExecutionStatus } from '../../db/enums.js';
+import type { Json } from '../../lib/json.js';
+import type { Definition } from '../definition/schema.js';
+import { addDuration } from '../durations.js';
+import { emptyList } from '../pages.js';
+import type { Checkpoint, Command, Failure, Signal } from '../protocol.js';
+import type { State, Undo } from '../state.js';
+import { StepError, Stop } from '../steps/step-type.js';
+import { render } from '../templates.js';
+import { advanceCompensation, beginEnding, outcomeOf, reopen } from './compensation.js';
+import { Ledger, type Turn } from './ledger.js';
+import { factsAt, rootPlace } from './place.js';
+import { replayOf } from './replay.js';
+import { advanceThread, cutShort, Failed, failureOf } from './threads.js';
+
+export type { Turn } from './ledger.js';
+
+export interface Progress {
+  state: State;
+  status: ExecutionStatus;
+  output: Json;
+  error: Failure | null;
+  /** When the execution needs another turn even if no signal comes. */
+  wakeAt: number | null;
+  checkpoints: Checkpoint[];
+  commands: Command[];
+}
+
+/**
+ * Takes an execution as far as it can go in one turn. `previous` is null on the first, and is never changed.
+ *
+ * Signals and timers are taken in the order in which they happened, with one pass over the open steps for each. So
+ * the outcome of a race does not depend on how late the turn comes.
+ */
+export function advance(definition: Definition, previous: State | null, turn: Turn): Progress {
+  const state = previous ? structuredClone(previous) : initialState(definition, turn.now);
+  if (state.deadline !== undefined) state.deadline += turn.pausedMs ?? 0;
+  const ledger = new Ledger(definition, state, turn);
+  const course = new Course(ledger);
+
+  // Nothing new may start once a cancellation is known, but what has been answered must still be recorded.
+  const { fuel } = ledger;
+  const cancel = turn.signals.find((signal) => signal.type === 'cancel');
+  for (const signal of turn.signals) course.prepare(signal);
+  if (cancel && !state.ending) ledger.fuel = 0;
+  ledger.undelivered.sort((a, b) => a.at - b.at);
+
+  for (let reply = ledger.undelivered[0]; reply; reply = ledger.undelivered[0]) {
+    const at = Math.min(reply.at, turn.now);
+    course.runTimers(at - 1);
+    if (ledger.undelivered[0] === reply) course.pass(at, ledger.undelivered.shift());
+  }
+  if (cancel) {
+    ledger.fuel = fuel;
+    course.cancel(cancel.error);
+  }
+  course.runTimers(turn.now);
+  course.pass(turn.now);
+  return course.progress();
+}
+
+function initialState({ timeout }: Definition, now: number): State {
+  const deadline = timeout === 'none' ? undefined : addDuration(now, timeout);
+  return { format: 1, root: { scope: { results: {} } }, deadline, stepCount: 0, undo: emptyList() };
+}
+
+/** The execution as a whole: going forward, undoing, or over. */
+class Course {
+  private completion?: { output: Json };
+  private readonly state: State;
+
+  constructor(private readonly ledger: Ledger) {
+    this.state = ledger.state;
+  }
+
+  private get over(): boolean {
+    return this.completion !== undefined || this.state.ending?.over === true;
+  }
+
+  prepare(signal: Signal): void {
+    const { ledger, state } = this;
+    if (signal.type === 'retry' && state.ending?.over) reopen(ledger, state.ending);
+    if (signal.type === 'rerun') {
+      state.replay = {
+        ...replayOf(ledger.turn.world.history(signal.executionId), ledger.pages, signal.stepId),
+        borrowed: true,
+      };
+    }
+  }
+
+  /** A cancellation does not interrupt undoing, but does call off a retry that was to follow it. */
+  cancel(error: Failure): void {
+    const { ending } = this.state;
+    if (this.over) return;
+    if (!ending) beginEnding(this.ledger, 'CANCELLED', error);
+    else if (ending.restart) Object.assign(ending, { status: 'CANCELLED', error, restart: undefined });
+    this.pass(this.ledger.turn.now);
+  }
+
+  runTimers(until: number): void {
+    for (let next = this.nextTime(); !this.over && next <= until; next = this.nextTime()) this.pass(next);
+  }
+
+  pass(horizon: number, delivery?: Ledger['delivery']): void {
+    const { ledger, state } = this;
+    if (this.over) return;
+    ledger.beginPass(horizon, delivery);
+    if (!state.ending) this.goForward();
+    if (state.ending) this.goBack();
+    state.wakeAt = ledger.wakeAt;
+  }
+
+  progress(): Progress {
+    const { ledger, state } = this;
+    const produced = { state, checkpoints: [...ledger.checkpoints.values()], commands: ledger.commands };
+    const idle = { ...produced, output: null, error: null, wakeAt: null };
+    if (this.completion) return { ...idle, status: 'COMPLETED', output: this.completion.output };
+    if (state.ending?.over) return { ...idle, ...outcomeOf(state.ending) };
+    const next = ledger.outOfFuel ? ledger.turn.now : this.nextTime();
+    const status = state.ending
+      ? 'COMPENSATING'
+      : ledger.outOfFuel
+        ? 'RUNNING'
+        : ledger.retrying
+          ? 'RETRY_PENDING'
+          : 'WAITING';
+    return { ...idle, status, wakeAt: next === Infinity ? null : next };
+  }
+
+  private nextTime(): number {
+    return Math.min(this.state.wakeAt ?? Infinity, this.state.deadline ?? Infinity);
+  }
+
+  private goForward(): void {
+    const { ledger, state } = this;
+    const { steps, output, timeout } = ledger.definition;
+    const root = rootPlace(state.root);
+    try {
+      const ended = advanceThread(ledger, root, steps);
+      if (ended) {
+        this.completion = output === undefined ? ended : { output: render(output, factsAt(ledger, root)) };
+      } else if (state.deadline !== undefined && state.deadline <= ledger.horizon) {
+        this.end('TIMED_OUT', { code: 'timed_out', message: `The execution passed its timeout of ${timeout}.` });
+      }
+    } catch (error) {
+      if (error instanceof Failed) return this.end('FAILED', error.failure);
+      if (error instanceof StepError) return this.end('FAILED', failureOf(error));
+      if (!(error instanceof Stop)) throw error;
+      cutShort(ledger, root);
+      this.completion = error;
+    }
+  }
+
+  private end(status: 'FAILED' | 'TIMED_OUT', error: Failure): void {
+    beginEnding(this.ledger, status, error);
+    // The times that the steps were waiting for no longer matter.
+    this.ledger.beginPass(this.ledger.horizon);
+  }
+
+  private goBack(): void {
+    const { ledger, state } = this;
+    const { ending } = state;
+    if (!ending || !advanceCompensation(ledger, ending)) return;
+    if (!ending.restart || ending.stuckOn) {
+      ending.over = true;
+    } else if (ledger.commands.some(({ type }) => type === 'markCompensated')) {
+      // The history must show what has just been undone, so the steps start again in the next turn.
+      ledger.outOfFuel = true;
+    } else {
+      const replay = replayOf(ledger.turn.world.history(), ledger.pages);
+      Object.assign(state, initialState(ledger.definition, ledger.turn.now), { replay, ending: undefined });
+      this.pass(ledger.turn.now);
+    }
+  }
+}
+
+/** For an execution that was ended from outside. A retry undoes its completed steps, and then takes it up again. */
+export function abandonedState(previous: State | null, error: Failure): State {
+  const { undo = emptyList<Undo>(), ending, paged } = previous ?? {};
+  const stuck = {
+    pages: ending?.stuck.pages ?? [],
+    tail: [...(ending?.stuck.tail ?? []), ...(ending?.current ? [ending.current.undo] : [])],
+  };
+  const root = { scope: previous?.root.scope ?? { results: {} } };
+  return {
+    format: 1,
+    root,
+    stepCount: 0,
+    undo,
+    paged,
+    ending: { status: ending?.status ?? 'FAILED', error, stuck, over: true },
+  };
+}

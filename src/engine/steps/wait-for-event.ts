@@ -1,0 +1,104 @@
+import { isObject, type Json } from '../../lib/json.js';
+import { type Condition, condition, evaluate } from '../conditions.js';
+import { addDuration } from '../durations.js';
+import { eventGlobs } from '../globs.js';
+import type { EventQuery, Exposure } from '../protocol.js';
+import { template } from '../templates.js';
+import { renderReference } from './addressing.js';
+import { patience } from './deadlines.js';
+import { defineStep, type Done, done, type Run, StepError } from './step-type.js';
+
+const MAX_EVENTS_SEARCHED = 10_000;
+
+interface Memory {
+  query: EventQuery;
+  until: number | null;
+  timedOut?: true;
+}
+
+const idOf = (event: Json) => (isObject(event) && typeof event.id === 'string' ? event.id : undefined);
+
+function accept(when: Condition | undefined, event: Json, exposure: Exposure | undefined, run: Run): Done | undefined {
+  const id = idOf(event);
+  if (id === undefined || run.consumed.has(id) || (when && !evaluate(when, { ...run.facts, event }))) return undefined;
+  run.consumed.add(id);
+  if (exposure) run.issue({ type: 'inherit', exposure });
+  return done(event);
+}
+
+/** Searches the events that have been accepted since the execution's trigger. */
+function lookBack(when: Condition | undefined, { query, until }: Memory, run: Run): Done | undefined {
+  for (let afterId: string | null = null, searched = 0; searched < MAX_EVENTS_SEARCHED;) {
+    const arrivals = run.world.events(query, afterId);
+    if (arrivals.length === 0) return undefined;
+    for (const { id, at, fact, exposure } of arrivals) {
+      const answer = until !== null && at > until ? undefined : accept(when, fact, exposure, run);
+      if (answer) return answer;
+      afterId = id;
+    }
+    searched += arrivals.length;
+    run.spend(arrivals.length / 20);
+  }
+  throw new StepError(
+    'limit_exceeded',
+    `${MAX_EVENTS_SEARCHED} events since the trigger did not match. Narrow the wait by correlationId.`,
+  );
+}
+
+export const waitForEventStep = defineStep({
+  type: 'waitForEvent',
+  description:
+    'Waits for an event, which may have come at any time since the trigger. Its output is that event, or null after `onTimeout`.',
+  fields: (block) => ({
+    event: eventGlobs.describe('The name of the event, a glob, or a list of either.'),
+    when: condition
+      .optional()
+      .describe('What else must hold. Here `event` is the candidate, and `trigger` is the one that started it all.'),
+    correlationId: template
+      .optional()
+      .describe("The one that the event must have, or * for any. By default the execution's."),
+    onTimeout: block
+      .optional()
+      .describe('Steps to run at the timeout, before the workflow goes on. Without them, the step fails.'),
+  }),
+  check: ({ onTimeout, timeout }) =>
+    onTimeout && timeout === undefined
+      ? [{ field: 'onTimeout', message: 'This would never run.', suggestion: 'Add "timeout".' }]
+      : [],
+  blocks: (step) => [{ path: ['onTimeout'], steps: step.onTimeout ?? [] }],
+  names: (step) => step.event.map((value, index) => ({ kind: 'awaitedEvent', path: ['event', index], value })),
+  waits: (step, measure) => patience(step, measure) + measure.of(step.onTimeout),
+  ownsTimeout: true,
+  start(step, run) {
+    const wanted = step.correlationId ?? '{{ execution.correlationId }}';
+    const query = {
+      globs: step.event,
+      correlationId: wanted === '*' ? null : renderReference(wanted, 'correlationId', run),
+    };
+    const memory: Memory = { query, until: step.timeout === undefined ? null : addDuration(run.now, step.timeout) };
+    run.recordInput({ event: query.globs, correlationId: query.correlationId });
+    const early = lookBack(step.when, memory, run);
+    if (early) return early;
+    run.issue({ type: 'listen', runId: run.id, query });
+    return { memory };
+  },
+  resume(step, memory, run) {
+    if (!memory.timedOut) {
+      const { reply } = run;
+      const heard = reply?.ok ? accept(step.when, reply.output, reply.exposure, run) : undefined;
+      if (!heard && (memory.until === null || !run.reached(memory.until))) return undefined;
+      // An event that came in time counts, even if word of it is still on its way.
+      const answer = heard ?? lookBack(step.when, memory, run);
+      run.issue({ type: 'stopListening', runId: run.id });
+      if (answer) return answer;
+      if (!step.onTimeout) throw new StepError('timed_out', `No matching event came within ${step.timeout}.`);
+      memory.timedOut = true;
+    }
+    return run.advance('onTimeout', step.onTimeout ?? []) && done();
+  },
+  abandon: (_memory, run) => run.issue({ type: 'stopListening', runId: run.id }),
+  skip(output, run) {
+    const id = idOf(output);
+    if (id !== undefined) run.consumed.add(id);
+  },
+});
