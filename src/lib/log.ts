@@ -1,5 +1,7 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 
+import { messageOf } from './errors.js';
+
 export type Log = Logger;
 
 export const logLevels = ['debug', 'info', 'warn', 'error', 'silent'] as const;
@@ -14,7 +16,7 @@ export function createLog(level: LogLevel, destination: DestinationStream = proc
 function describeError(error: unknown): object {
   if (!(error instanceof Error)) return { type: typeof error };
   if (error.cause instanceof Error) return describeError(error.cause);
-  return { type: error.constructor.name, message: error.message, stack: error.stack };
+  return { type: error.constructor.name, message: messageOf(error), stack: error.stack };
 }
 
 const REPEAT_MS = 30_000;

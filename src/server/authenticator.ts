@@ -14,7 +14,7 @@ import {
 } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
 import { AppError } from '../lib/errors.js';
-import { type Issuer, type Token, TOKEN_EXPIRED, verifyToken } from './tokens.js';
+import { type Issuer, readToken, type Token, TOKEN_EXPIRED, verifyToken } from './tokens.js';
 
 /** As the client sent them, in headers or in a socket's `connectionParams`. */
 export interface Credentials {
@@ -49,7 +49,21 @@ export class Authenticator {
     this.platformHash = trust.platformKey === undefined ? undefined : Buffer.from(hashSecret(trust.platformKey));
   }
 
-  async identify({ authorization, organizationId: given }: Credentials): Promise<Identity> {
+  identify(credentials: Credentials): Promise<Identity> {
+    return this.identifyWith(credentials, (jwt, hash) => this.verify(jwt, hash));
+  }
+
+  private async verify(jwt: string, hash: string): Promise<Token | string> {
+    const known = this.tokens.get(hash);
+    const token = known ?? (await verifyToken(this.trust.issuers, jwt, this.services.clock.now()));
+    if (!known && typeof token !== 'string') this.tokens.set(hash, token);
+    return token;
+  }
+
+  private async identifyWith(
+    { authorization, organizationId: given }: Credentials,
+    tokenOf: (jwt: string, hash: string) => Token | string | Promise<Token | string>,
+  ): Promise<Identity> {
     if (!authorization) return anonymous();
     const secret = /^Bearer +(\S+) *$/i.exec(authorization)?.[1];
     if (secret === undefined) return unauthenticated('The authorization must read "Bearer ", then a key or a token.');
@@ -58,16 +72,17 @@ export class Authenticator {
     if (this.platformHash && timingSafeEqual(this.platformHash, Buffer.from(hash))) return platformIdentity;
     if (secret.startsWith(KEY_PREFIX)) return identifyKey(this.services, hash, organizationId);
 
-    const now = this.services.clock.now();
-    const token = this.tokens.get(hash) ?? (await verifyToken(this.trust.issuers, secret, now));
+    const token = await tokenOf(secret, hash);
     if (typeof token === 'string') return unauthenticated(token);
-    if (!this.tokens.has(hash)) this.tokens.set(hash, token);
-    return token.expiresAt <= now
+    return token.expiresAt <= this.services.clock.now()
       ? unauthenticated(TOKEN_EXPIRED)
       : identifyPerson(this.services, token.subject, organizationId);
   }
 
-  /** Calls `onLost` once the credentials no longer give all that `actor` had. Returns a function that stops watching. */
+  /**
+   * Calls `onLost` once the credentials, which `identify` has accepted, no longer give all that `actor` had. Returns a
+   * function that stops watching.
+   */
   watch(credentials: Credentials, actor: Actor, onLost: Watch['onLost']): () => void {
     // Joining another organization must not make the choice that was implied ambiguous.
     const watch = { credentials: { ...credentials, organizationId: actor.organizationId }, actor, onLost };
@@ -81,7 +96,8 @@ export class Authenticator {
 
   private recheck(): void {
     for (const watch of this.watches) {
-      this.identify(watch.credentials).then(
+      // Verifying a token again could need its issuer, whose outage would then hide an expiry or a lost membership.
+      this.identifyWith(watch.credentials, (jwt, hash) => this.tokens.get(hash) ?? readToken(jwt)).then(
         (identity) => {
           const reason = identity.refusal ?? lossBetween(watch.actor, identity.actor);
           if (reason && this.watches.delete(watch)) watch.onLost(reason);
