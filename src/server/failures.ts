@@ -26,7 +26,7 @@ export function disclose({ log }: Services, error: unknown, { requestId }: Origi
 
 /**
  * Audits a change that failed for any reason, and a read that was denied or broke. A request with no credential at
- * all names nobody, and is left out; so is an outage, when there is nowhere to write.
+ * all names nobody, and is left out.
  */
 export async function auditFailure(
   services: Services,
@@ -36,7 +36,9 @@ export async function auditFailure(
   { code }: AppError,
 ): Promise<void> {
   const notable = attempt.writes || code === 'forbidden' || code === 'unauthenticated' || code === 'internal_error';
-  if (!notable || !credentials.authorization || code === 'unavailable') return;
+  if (!notable || !credentials.authorization) return;
   const actor = identity?.refusal ? identity.suspect : identity?.actor;
-  await auditRefusal(services, { actor, origin, action: attempt.action, entityId: attempt.entityId, code });
+  const audited = auditRefusal(services, { actor, origin, action: attempt.action, entityId: attempt.entityId, code });
+  // One statement may have timed out, or the database may be down. The caller does not wait to learn which.
+  if (code !== 'unavailable') await audited;
 }

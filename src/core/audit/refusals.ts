@@ -37,9 +37,15 @@ const batcherOf = perProcess((services) =>
   }),
 );
 
+/** Nobody waits for the refusals of an outage, so nothing else bounds how many of them queue up. */
+const MAX_PENDING = 10_000;
+const backlogOf = perProcess(() => ({ size: 0 }));
+
 /** Commits apart from what was refused, which has rolled back. Never throws: the caller must hear the first error. */
 export async function auditRefusal(services: Services, refusal: Refusal): Promise<void> {
+  const backlog = backlogOf(services);
   try {
+    if (++backlog.size > MAX_PENDING) throw new Error('Too many refusals are waiting to be written.');
     await batcherOf(services).add(refusal.actor?.organizationId ?? PLATFORM_ID, refusal);
   } catch (err) {
     const { origin, action, code, actor } = refusal;
@@ -47,5 +53,7 @@ export async function auditRefusal(services: Services, refusal: Refusal): Promis
       { err, requestId: origin.requestId, action, code, actorId: actor?.principalId },
       'A refusal was not audited',
     );
+  } finally {
+    backlog.size -= 1;
   }
 }

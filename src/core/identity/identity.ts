@@ -9,7 +9,7 @@ export type Identity = { memberships?: MemberAccess[] } & (
   | {
       actor?: undefined;
       refusal: AppError;
-      /** Whom the credential belongs to, when that is known; the refusal goes to their organization's audit log. */
+      /** Whom the credential belongs to, when that is known, and whose audit log gets the refusal. */
       suspect?: Actor;
     }
 );
@@ -70,5 +70,7 @@ export async function identifyPerson(
         'forbidden',
         `You are not a member of ${organizationId === undefined ? 'any' : 'this'} organization.`,
       );
-  return { refusal, memberships, suspect: memberships[0] && !another ? memberships[0].actor : undefined };
+  // What a person tries elsewhere is no business of the organizations that they do belong to.
+  const suspect = memberships[0] && { ...memberships[0].actor, organizationId: PLATFORM_ID };
+  return { refusal, memberships, suspect };
 }
