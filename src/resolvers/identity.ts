@@ -80,7 +80,7 @@ mutation(
 
 mutation(
   deleteRole,
-  'Deletes a custom role that no member, live key or workflow uses.',
+  'Deletes a custom role that no member, live key, workflow or open task uses.',
   idOf('the role'),
   returnsDeletedId,
 );

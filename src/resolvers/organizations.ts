@@ -31,7 +31,7 @@ mutation(
   (t) => ({
     slug: t.string({
       required: true,
-      description: 'Lower-case letters, digits and dashes; unique in this deployment.',
+      description: 'Lower-case letters, digits, dashes and underscores; unique in this deployment.',
     }),
     name: t.string({ required: true, description: 'The name to show.' }),
     timeZone: t.string({ description: 'An IANA time zone; UTC by default.' }),

@@ -1,8 +1,9 @@
 import { and, eq, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
 
-import { equalsIfGiven } from '../../db/conditions.js';
+import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
 import { apiKeys, memberships, roles } from '../../db/tables/identity.js';
+import { tasks } from '../../db/tables/tasks.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { didYouMean } from '../../lib/text.js';
 import { authorizeOver } from '../access/caller.js';
@@ -10,7 +11,8 @@ import { ADMIN_ROLE, permissionsOf, tenantPermissions } from '../access/permissi
 import { type Act, defineAction } from '../action.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import { defineEntity, type RowOf } from '../entity.js';
-import { line, recordId, slug } from '../input.js';
+import { line, overLimit, recordId, slug } from '../input.js';
+import { openStatuses } from '../tasks/tasks.js';
 import { rolesNamedIn } from '../workflows/checks.js';
 import { isLiveKey } from './principals.js';
 
@@ -23,14 +25,16 @@ export const roleEntity = defineEntity({
 
 type Role = RowOf<typeof roleEntity>;
 
+const MAX_CODES = 500;
+
+const permission = z.enum(tenantPermissions, {
+  error: ({ input }) => `is not a permission.${didYouMean(String(input), tenantPermissions)}`,
+});
+
 const permissions = z
-  .array(
-    z.string().pipe(
-      z.enum(tenantPermissions, {
-        error: ({ input }) => `is not a permission.${didYouMean(String(input), tenantPermissions)}`,
-      }),
-    ),
-  )
+  .array(z.string())
+  .refine((codes) => codes.length <= MAX_CODES, overLimit(`must hold at most ${MAX_CODES} codes`))
+  .pipe(z.array(permission))
   .transform((codes) => tenantPermissions.filter((code) => codes.includes(code)));
 
 export function assertRoleExists({ roleKeys }: Catalog, key: string, field: string): void {
@@ -110,6 +114,9 @@ export const deleteRole = defineAction({
       if (rolesNamedIn(workflow.definition).some(({ key }) => key === role.key)) {
         throw new AppError('conflict', `The workflow "${workflow.key}" names this role.`);
       }
+    }
+    if (await act.orm.$count(tasks, and(isOneOf(tasks.status, openStatuses), eq(tasks.assignRole, role.key)))) {
+      throw new AppError('conflict', 'Open tasks are assigned to this role. Reassign or close them first.');
     }
     await act.orm.update(apiKeys).set({ roleId: null }).where(eq(apiKeys.roleId, role.id));
     act.remove(roleEntity, role);
