@@ -52,6 +52,21 @@ export function assertStorableJson(
   }
 }
 
+/**
+ * The path of a whole number that parsing has most likely rounded, such as a 64-bit ID. From 1e21 on, numbers are
+ * written with an exponent, and nobody expects every digit.
+ */
+export function findRoundedInteger(value: Json): (string | number)[] | undefined {
+  if (typeof value === 'number')
+    return Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < 1e21 ? [] : undefined;
+  if (typeof value !== 'object' || value === null) return undefined;
+  for (const [key, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    const path = findRoundedInteger(child);
+    if (path) return [key, ...path];
+  }
+  return undefined;
+}
+
 /** Equality of two JSON-serialisable values, whatever the order of their keys. */
 export function sameJson(a: unknown, b: unknown): boolean {
   return canonicalJson(a) === canonicalJson(b);

@@ -2,6 +2,7 @@ import {
   deprecateEventType,
   eventTypeEntity,
   eventTypeListing,
+  eventTypeVersion,
   registerEventType,
 } from '../core/events/event-types.js';
 import { eventEntity, eventListing } from '../core/events/events.js';
@@ -31,7 +32,7 @@ builder.queryField('eventType', (t) =>
       name: t.arg.string({ required: true, description: "The type's name." }),
       version: t.arg.int({ description: 'The latest by default.' }),
     },
-    resolve: (_, which, { reader }) => reader.first(eventTypeListing, which),
+    resolve: (_, which, { reader }) => reader.first(eventTypeVersion, which),
   }),
 );
 

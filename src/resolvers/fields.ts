@@ -85,7 +85,7 @@ export function recordQuery(name: string, entity: Entity): void {
 type FilterRef<Filter> = InputObjectRef<Types, Filter>;
 
 function filterArg<Filter>(t: Pick<ObjectFields<unknown>, 'arg'>, type: FilterRef<Filter> | undefined): InputFieldMap {
-  return type ? { filter: t.arg({ type: type, description: 'Leave it out for all.' }) } : {};
+  return type ? { filter: t.arg({ type, description: 'Leave it out for all.' }) } : {};
 }
 
 /** Every field of a filter is optional, so an absent filter is an empty one. */
@@ -118,7 +118,7 @@ export function subscription<Which extends Topic, Given extends object>(
 ): void {
   builder.subscriptionField(`${channel.topic}Updated`, (t) =>
     t.field({
-      type: type, // As in mutation().
+      type,
       description: 'Every committed change, in order: from now, or from the cursor in `after`.',
       authScopes: { permission: channel.entity.permission },
       args: {
@@ -131,7 +131,8 @@ export function subscription<Which extends Topic, Given extends object>(
           after: args.after,
           signal: required(signal, 'a signal'),
         }),
-      resolve: (update) => update,
+      // Pothos takes the source for what the stream yields, and is given one update of that page.
+      resolve: (update: unknown) => update as Update<Which>,
     }),
   );
 }

@@ -1,4 +1,4 @@
-import { and, isNotNull, isNull } from 'drizzle-orm';
+import { and, eq, isNotNull, isNull, sql } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { equalsIfGiven } from '../../db/conditions.js';
@@ -34,7 +34,6 @@ export const eventTypeEntity = defineEntity({
 
 export type EventTypeFilter = Optional<{
   name: string;
-  version: number;
   channel: string;
   owner: string;
   deprecated: boolean;
@@ -44,11 +43,19 @@ export const eventTypeListing: Listing<EventTypeRow, EventTypeFilter> = {
   entity: eventTypeEntity,
   where: (filter) =>
     and(
-      ...(['name', 'version', 'channel', 'owner'] as const).map((field) =>
-        equalsIfGiven(eventTypes[field], filter[field]),
-      ),
+      ...(['name', 'channel', 'owner'] as const).map((field) => equalsIfGiven(eventTypes[field], filter[field])),
       filter.deprecated == null ? undefined : (filter.deprecated ? isNotNull : isNull)(eventTypes.deprecatedAt),
     ),
+};
+
+/** One version of a type. The latest goes by its number, as the clocks that order IDs may differ between nodes. */
+export const eventTypeVersion: Listing<EventTypeRow, { name: string; version?: number | null }> = {
+  entity: eventTypeEntity,
+  where({ name, version }) {
+    const named = equalsIfGiven(eventTypes.name, name);
+    const latest = sql`(SELECT max(${eventTypes.version}) FROM ${eventTypes} WHERE ${named})`;
+    return and(named, eq(eventTypes.version, version ?? latest));
+  },
 };
 
 export const changeKinds = ['CREATED', 'UPDATED', 'UNCHANGED'] as const;

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 
 import { mayBeBadRow, sqlErrorOf } from '../../db/sql-error.js';
@@ -5,6 +6,7 @@ import { createBatcher, fulfilled, rejected, type Settled, splitOnFailure } from
 import { required } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
+import type { Pace } from '../../lib/pacing.js';
 import { authorize, type Caller } from '../access/caller.js';
 import type { Action } from '../action.js';
 import { type Catalog, catalogOf } from '../catalog.js';
@@ -13,7 +15,8 @@ import { perProcess, type Services } from '../services.js';
 import { runWork, type Work } from '../work.js';
 import { appendEvent, eventsWithKeys, newEvent } from './append.js';
 import { eventEntity, type EventRow } from './events.js';
-import { assertRepeats, describeDeprecation, type Submission, submission, validate } from './submission.js';
+import { paceEvents, screen, type Screening } from './screening.js';
+import { assertRepeats, describeDeprecation, type Submission, submission } from './submission.js';
 
 export interface Publication {
   event: EventRow;
@@ -22,18 +25,27 @@ export interface Publication {
 }
 
 /** One call's events, which are accepted or refused together. */
-interface Request {
+interface Call {
   caller: Caller;
   action: 'publishEvent' | 'publishEvents';
   submissions: Submission[];
 }
+
+interface Request extends Call {
+  screening: Screening | undefined;
+  /** Whether the screening's catalog was read during this call, and so stands even if it has changed again. */
+  final: boolean;
+}
+
+/** The current catalog, in place of the results, if the request has to be screened against that first. */
+type Outcome = Publication[] | Catalog;
 
 /** Every attempt sees the keys that beat the one before, so few are needed. */
 const KEY_RACE_ATTEMPTS = 20;
 
 /** Calls that arrive together share a transaction, and so the cost of its commit. */
 const batcherOf = perProcess((services) =>
-  createBatcher<Request, Publication[]>({
+  createBatcher<Request, Outcome>({
     maxWeight: limits.eventsPerBatch,
     weigh: ({ submissions }) => Math.max(1, submissions.length),
     flush: (organizationId, requests) =>
@@ -41,24 +53,33 @@ const batcherOf = perProcess((services) =>
   }),
 );
 
-async function commit(
-  services: Services,
-  organizationId: string,
-  requests: Request[],
-): Promise<Settled<Publication[]>[]> {
+const lastCatalogsOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
+
+const pathIn = ({ action }: Call, index: number) => (action === 'publishEvents' ? `events[${index}].` : '');
+
+/** Screens against the catalog last seen, which the transaction then confirms: as a rule, that is the only round. */
+async function submit(services: Services, call: Call): Promise<Publication[]> {
+  const { organizationId } = call.caller;
+  const lastCatalogs = lastCatalogsOf(services);
+  for (let catalog = lastCatalogs.get(organizationId), final = false; ; final = true) {
+    const screening =
+      catalog && (await screen(catalog, call.submissions, services.clock.now(), (index) => pathIn(call, index)));
+    const outcome = await batcherOf(services).add(organizationId, { ...call, screening, final });
+    if (Array.isArray(outcome)) return outcome;
+    lastCatalogs.set(organizationId, (catalog = outcome));
+  }
+}
+
+async function commit(services: Services, organizationId: string, requests: Request[]): Promise<Settled<Outcome>[]> {
   const keys = requests.flatMap(({ submissions }) => submissions.flatMap(({ eventId }) => eventId ?? []));
   for (let attempt = 1; ; attempt++) {
     try {
       return await runWork(services, organizationId, async (work) => {
         const [catalog, known] = await Promise.all([catalogOf(work), eventsWithKeys(work, keys)]);
-        return requests.map((request) => {
-          try {
-            return fulfilled(accept(work, catalog, known, request));
-          } catch (error) {
-            if (error instanceof AppError) return rejected(error);
-            throw error;
-          }
-        });
+        const pace = paceEvents();
+        const results: Settled<Outcome>[] = [];
+        for (const request of requests) results.push(await accept(work, catalog, known, request, pace));
+        return results;
       });
     } catch (error) {
       // Another node took one of the keys after we had looked. Next time round, that event is a duplicate.
@@ -67,32 +88,47 @@ async function commit(
   }
 }
 
-/** Checks every submission before it writes any, so that a refusal leaves nothing in the shared transaction. */
-function accept(
+/** A refusal comes before any write, so it leaves nothing in the shared transaction. Throwing rolls all of that back. */
+async function accept(
   work: Work,
   catalog: Catalog,
   known: Map<string, EventRow>,
-  { caller, action, submissions }: Request,
-): Publication[] {
+  request: Request,
+  pace: Pace,
+): Promise<Settled<Outcome>> {
+  const { caller, action, screening, final } = request;
+  if (!screening || (!final && screening.catalog.version !== catalog.version)) return fulfilled(catalog);
+  let publications: Publication[];
+  try {
+    publications = admit(work, known, request, screening);
+  } catch (error) {
+    if (error instanceof AppError) return rejected(error);
+    throw error;
+  }
+  for (const { event, duplicate } of publications) {
+    if (duplicate) work.audit(caller, action, { entity: eventEntity, id: event.id, before: {}, after: {} });
+    else await pace(() => appendEvent(work, catalog, caller, action, event));
+  }
+  if (publications.length === 0) work.audit(caller, action);
+  return fulfilled(publications);
+}
+
+/** Tells new events from repeats, and adds the new ones' keys to `known` unless it refuses the call. */
+function admit(work: Work, known: Map<string, EventRow>, call: Call, { verdicts }: Screening): Publication[] {
   const fresh = new Map<string, EventRow>();
-  const publications = submissions.map((given, index): Publication => {
-    const at = action === 'publishEvents' ? `events[${index}].` : '';
+  const publications = call.submissions.map((given, index): Publication => {
     const earlier = given.eventId == null ? undefined : (known.get(given.eventId) ?? fresh.get(given.eventId));
     if (earlier) {
-      assertRepeats(earlier, given, at);
+      assertRepeats(earlier, given, pathIn(call, index));
       return { event: earlier, duplicate: true, warnings: [] };
     }
-    const type = validate(catalog, given, work.now, at);
-    const event = newEvent(work, caller, type, given);
+    const type = required(verdicts[index], "the event's verdict");
+    if (type instanceof AppError) throw type;
+    const event = newEvent(work, call.caller, type, given);
     if (given.eventId != null) fresh.set(given.eventId, event);
     return { event, duplicate: false, warnings: type.deprecatedAt ? [describeDeprecation(type)] : [] };
   });
   for (const [key, event] of fresh) known.set(key, event);
-  for (const { event, duplicate } of publications) {
-    if (duplicate) work.audit(caller, action, { entity: eventEntity, id: event.id, before: {}, after: {} });
-    else appendEvent(work, catalog, caller, action, event);
-  }
-  if (publications.length === 0) work.audit(caller, action);
   return publications;
 }
 
@@ -102,11 +138,7 @@ export const publishEvent: Action<z.input<typeof submission>, Publication> = {
   async perform(services, caller, input) {
     authorize(caller, publishEvent.permission);
     const submissions = [parseInput(submission, input)];
-    const [publication] = await batcherOf(services).add(caller.organizationId, {
-      caller,
-      action: 'publishEvent',
-      submissions,
-    });
+    const [publication] = await submit(services, { caller, action: 'publishEvent', submissions });
     return required(publication, 'a result for the event');
   },
 };
@@ -127,8 +159,6 @@ export const publishEvents: Action<z.input<typeof batch>, { results: Publication
   async perform(services, caller, input) {
     authorize(caller, publishEvents.permission);
     const submissions = parseInput(batch, input).events;
-    return {
-      results: await batcherOf(services).add(caller.organizationId, { caller, action: 'publishEvents', submissions }),
-    };
+    return { results: await submit(services, { caller, action: 'publishEvents', submissions }) };
   },
 };

@@ -25,6 +25,9 @@ export function allows<Value extends string>(
   return wanted == null || (value !== null && (typeof wanted === 'string' ? wanted === value : wanted.includes(value)));
 }
 
+/** The same for the ID of a record, which a list finds in either case. */
+export const allowsId = (wanted: string | null | undefined, id: string | null) => allows(wanted?.toLowerCase(), id);
+
 export interface Update<Which extends Topic = Topic> {
   cursor: string;
   change: ChangeOf<Which>;

@@ -5,7 +5,7 @@ import type { TaskPriority, TaskStatus } from '../../db/enums.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { Actor } from '../access/caller.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
-import { allows, type Channel } from '../feed/follow.js';
+import { allows, allowsId, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 import type { Work } from '../work.js';
 
@@ -82,12 +82,12 @@ export const taskChannel: Channel<'task', Task, TaskFilter> = {
   matches: (change, filter, actor) =>
     allows(filter.status, change.status) &&
     allows(filter.priority, change.priority) &&
-    allows(filter.executionId, change.executionId) &&
+    allowsId(filter.executionId, change.executionId) &&
     allows(filter.patient, change.patient) &&
     (!filter.dueBefore || (change.dueAt !== null && change.dueAt < filter.dueBefore.getTime())) &&
     change.assignments.some(
       (assignment) =>
-        allows(filter.assigneeId, assignment.principalId) &&
+        allowsId(filter.assigneeId, assignment.principalId) &&
         allows(filter.assignRole, assignment.role) &&
         (!filter.mine || belongsTo(assignment, actor)),
     ),

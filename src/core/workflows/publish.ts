@@ -27,7 +27,7 @@ const normalise = (source: string) =>
   `${source
     .replace(/^\uFEFF/, '')
     .replace(/\r\n?/g, '\n')
-    .replace(/\n+$/, '')}\n`;
+    .replace(/(?<!\n)\n+$/, '')}\n`;
 
 /** Makes the source the workflow's next version, unless it is the current one. The action must `configure`. */
 export async function publish(act: Act, given: string): Promise<Published> {

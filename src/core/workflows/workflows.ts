@@ -36,7 +36,8 @@ export const isVersion = (key: string, version: number | null | undefined) =>
 
 export const versionListing: Listing<WorkflowVersion, { key: string; version?: number | null }> = {
   entity: workflowEntity,
-  where: ({ key, version }) => isVersion(key, version),
+  where: ({ key, version }, actor) =>
+    version == null ? workflowListing.where?.({ key }, actor) : isVersion(key, version),
 };
 
 export const versionsOfKey: Relation<WorkflowVersion> = { entity: workflowEntity, column: workflowVersions.key };
