@@ -13,7 +13,7 @@ export interface Opened {
   input: z.input<typeof submission>;
   /** The organization that the sender believes it is publishing to. */
   organizationId: string | null | undefined;
-  /** Our field → the sender's, for error messages. */
+  /** The start of one of our paths → the sender's, for error messages. The first that fits is used. */
   names: Record<string, string>;
 }
 
@@ -26,22 +26,24 @@ const instant = z.string().transform((text, context) => {
 /** Systems that number their records send IDs as numbers. */
 const identifier = z.union([z.string(), z.int().transform(String)], 'must be a string').nullish();
 
-const envelope = z.strictObject({
-  event: z.string(),
-  version: z.int().nullish(),
-  publisher: z.string().nullish(),
-  subscriber: z.unknown().optional(),
-  payload: z.looseObject({ chart_id: identifier }).nullish(),
-  metadata: z
-    .looseObject({
-      organization_id: z.string().nullish(),
-      site_id: z.string().nullish(),
-      event_id: identifier,
-      correlation_id: identifier,
-      timestamp: instant.nullish(),
-    })
-    .nullish(),
-});
+const envelope = z
+  .object({
+    event: z.string(),
+    version: z.int().nullish(),
+    publisher: z.string().nullish(),
+    subscriber: z.unknown().optional(),
+    payload: z.looseObject({ chart_id: identifier }).nullish(),
+    metadata: z
+      .looseObject({
+        organization_id: z.string().nullish(),
+        site_id: z.string().nullish(),
+        event_id: identifier,
+        correlation_id: identifier,
+        timestamp: instant.nullish(),
+      })
+      .nullish(),
+  })
+  .catchall(z.custom(() => false, 'is not a field of the envelope; other data goes in "payload" or "metadata"'));
 
 function openEnvelope(body: Record<string, unknown>): Opened {
   const { event, version, publisher, subscriber, payload, metadata } = parseInput(envelope, body);
@@ -67,6 +69,7 @@ function openEnvelope(body: Record<string, unknown>): Opened {
       correlationId: 'metadata.correlation_id',
       siteId: 'metadata.site_id',
       source: 'publisher',
+      'metadata.subscriber': 'subscriber',
     },
   };
 }
@@ -101,8 +104,8 @@ function openCloudEvent(body: Record<string, unknown>): Opened {
       type,
       version: dataversion,
       payload: data,
-      // CloudEvents are unique by source and ID together. A source is a URI reference, which holds no space.
-      eventId: `${source} ${id}`,
+      // CloudEvents are unique by source and ID together. The first space parts them.
+      eventId: `${source.replaceAll(' ', '%20')} ${id}`,
       correlationId: correlationid,
       occurredAt: time,
       patient: patient ?? chart,
@@ -110,7 +113,15 @@ function openCloudEvent(body: Record<string, unknown>): Opened {
       source,
       metadata: rest,
     },
-    names: { payload: 'data', eventId: 'id', correlationId: 'correlationid', siteId: 'siteid', version: 'dataversion' },
+    names: {
+      payload: 'data',
+      eventId: 'id',
+      correlationId: 'correlationid',
+      siteId: 'siteid',
+      version: 'dataversion',
+      patient: patient == null ? 'data.chart_id' : 'patient',
+      'metadata.': '',
+    },
   };
 }
 

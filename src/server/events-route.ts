@@ -41,8 +41,10 @@ export function createEventsRoute(services: Services, authenticator: Authenticat
 function inSendersTerms(error: AppError, names: Opened['names']): AppError {
   const { fields } = error.details;
   if (!fields) return error;
-  const rename = (path: string) =>
-    path.replace(/^\w+/, (field) => (Object.hasOwn(names, field) && names[field]) || field);
+  function rename(path: string): string {
+    const [ours, theirs] = Object.entries(names).find(([start]) => path.startsWith(start)) ?? ['', ''];
+    return theirs + path.slice(ours.length);
+  }
   return invalidInput(
     Object.fromEntries(Object.entries(fields).map(([path, message]) => [rename(path), message])),
     error.code,

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { finished } from 'node:stream';
 
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
@@ -6,12 +7,13 @@ import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
 import { AppError } from '../lib/errors.js';
 import { isObject } from '../lib/json.js';
 import type { Call } from './failures.js';
-import { toGraphQLError } from './graphql-errors.js';
+import { failed, toGraphQLError } from './graphql-errors.js';
 import { mediaTypeOf, readJson, sendError } from './http.js';
 import { MutationNotAllowed, type Operations } from './operations.js';
 
 interface ServerContext {
   call: Call;
+  response: ServerResponse;
   body?: GraphQLParams;
 }
 
@@ -21,11 +23,17 @@ export function createGraphqlRoute(operations: Operations) {
     onRequestParse({ serverContext: { body }, setRequestParser }) {
       if (body) setRequestParser(() => body);
     },
-    onParams({ context: { call }, setParamsHandler }) {
+    onParams({ context: { call, response }, setParamsHandler }) {
       setParamsHandler(async ({ params, request }) => {
+        if (typeof (params.operationName ?? '') !== 'string') {
+          throw new GraphQLError('The "operationName" must be a string.', { extensions: { http: { status: 400 } } });
+        }
         try {
           const outcome = await operations.run(params, call, { readOnly: request.method === 'GET' });
-          return Symbol.asyncIterator in outcome ? outcome : withStatus(outcome);
+          if (!(Symbol.asyncIterator in outcome)) return withStatus(outcome);
+          // Yoga ends only a stream that it has begun to send.
+          finished(response, () => void outcome.return(undefined));
+          return outcome;
         } catch (error) {
           if (!(error instanceof MutationNotAllowed)) throw error;
           throw new GraphQLError('A mutation must be sent with POST.', {
@@ -36,6 +44,12 @@ export function createGraphqlRoute(operations: Operations) {
     },
     onResultProcess(hook) {
       const { result } = hook;
+      if (!hook.resultProcessor) {
+        const wanted = Symbol.asyncIterator in result ? 'text/event-stream' : 'application/json';
+        const error = new AppError('bad_request', `Send "Accept: ${wanted}" for this operation.`);
+        const body = failed(error, hook.serverContext.call.origin);
+        return hook.setResultProcessor((_, { Response }) => Response.json(body, { status: 406 }), 'application/json');
+      }
       if (!('errors' in result) || !result.errors?.some(({ extensions }) => !extensions.requestId)) return;
       // Yoga's own errors, all of them about the form of the request.
       const errors = result.errors.map((error) => {
@@ -60,7 +74,7 @@ export function createGraphqlRoute(operations: Operations) {
   });
 
   return async (request: IncomingMessage, response: ServerResponse, call: Call): Promise<void> => {
-    if (request.method !== 'POST') return yoga.handle(request, response, { call });
+    if (request.method !== 'POST') return yoga.handle(request, response, { call, response });
     if (mediaTypeOf(request) !== 'application/json') {
       return sendError(
         response,
@@ -71,7 +85,7 @@ export function createGraphqlRoute(operations: Operations) {
     }
     const body = await readJson(request);
     if (!isObject(body)) throw new AppError('bad_request', 'The body must be a JSON object with a "query".');
-    return yoga.handle(request, response, { call, body });
+    return yoga.handle(request, response, { call, response, body });
   };
 }
 

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 
 import { type GraphQLSchema, parse } from 'graphql';
 import { CloseCode, handleProtocols, makeServer } from 'graphql-ws';
-import { type WebSocket, WebSocketServer } from 'ws';
+import { WebSocket, WebSocketServer } from 'ws';
 
 import type { Services } from '../core/services.js';
 import { corkForTick } from '../lib/batching.js';
@@ -12,19 +12,30 @@ import { isObject } from '../lib/json.js';
 import { limits } from '../lib/limits.js';
 import type { Authenticator, Credentials } from './authenticator.js';
 import { auditFailure, type Call, disclose } from './failures.js';
-import { callOf } from './http.js';
+import { callOf, tooLarge } from './http.js';
 import type { Operations, Params } from './operations.js';
 
 const PING_MS = 20_000;
 /** Past this much unsent, a socket's subscriptions stop reading the feed until its client has caught up. */
 const HIGH_WATER_BYTES = 256 * 1024;
 const GOING_AWAY = 1001;
+const MESSAGE_TOO_BIG = 1009;
 const TRY_AGAIN_LATER = 1013;
 
 interface Connection {
   socket: WebSocket;
   call: Call;
 }
+
+/** ws refuses a message past `maxPayload` by itself, before reading it, and gives no reason. */
+class ExplainingSocket extends WebSocket {
+  override close(code?: number, reason?: string | Buffer): void {
+    super.close(code, code === MESSAGE_TOO_BIG ? reasonOf(tooLarge()) : reason);
+  }
+}
+
+/** A close frame has room for 123 bytes. */
+const reasonOf = ({ code, message }: AppError) => `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, 123);
 
 /** graphql-ws wants a document before it calls `execute`. Operations parses the real one. */
 const placeholder = parse('{ __typename }');
@@ -35,16 +46,17 @@ export function createSocketRoute(
   authenticator: Authenticator,
   operations: Operations,
 ) {
-  const sockets = new WebSocketServer({ noServer: true, handleProtocols, maxPayload: limits.requestBytes });
+  const sockets = new WebSocketServer({
+    noServer: true,
+    handleProtocols,
+    maxPayload: limits.requestBytes,
+    WebSocket: ExplainingSocket,
+  });
   const silent = new WeakSet<WebSocket>();
 
-  function refuse(socket: WebSocket, { code, message }: AppError): void {
-    const temporary = code === 'unavailable' || code === 'internal_error';
-    // A close frame has room for 123 bytes.
-    socket.close(
-      temporary ? TRY_AGAIN_LATER : CloseCode.Forbidden,
-      `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, 123),
-    );
+  function refuse(socket: WebSocket, error: AppError): void {
+    const temporary = error.code === 'unavailable' || error.code === 'internal_error';
+    socket.close(temporary ? TRY_AGAIN_LATER : CloseCode.Forbidden, reasonOf(error));
   }
 
   async function admit({ socket, call }: Connection): Promise<boolean> {

@@ -28,7 +28,7 @@ export function callOf(request: IncomingMessage, newId: () => string): Call {
   };
 }
 
-const tooLarge = () =>
+export const tooLarge = () =>
   new AppError('limit_exceeded', `The request is larger than ${formatBytes(limits.requestBytes)}.`);
 
 /** Refuses as soon as the body is known to be too large, and keeps none of the excess. */

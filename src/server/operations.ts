@@ -4,7 +4,7 @@ import {
   type ExecutionResult,
   type FieldNode,
   getOperationAST,
-  type GraphQLError,
+  GraphQLError,
   type GraphQLSchema,
   Kind,
   type OperationDefinitionNode,
@@ -123,12 +123,11 @@ export class Operations {
 
     const explained = (badVariables ? errors.slice(0, 1) : errors).map((error) => {
       const cause = error.originalError ?? error;
-      // With no cause of its own, an error is the executor's word on an argument or a variable.
+      // A cause that points into the query is the executor's word on an argument or a variable.
+      const inQuery = cause === error || (cause instanceof GraphQLError && cause.nodes !== undefined);
       const reason =
         badVariables ??
-        remember(disclosed, cause, () =>
-          cause === error ? invalidQuery(error) : disclose(this.services, cause, call.origin),
-        );
+        remember(disclosed, cause, () => (inQuery ? invalidQuery(error) : disclose(this.services, cause, call.origin)));
       const field = fieldOf(error, operation);
       const writes = operation.operation === OperationTypeNode.MUTATION && (error.path?.length ?? 1) === 1;
       const attempt = {
