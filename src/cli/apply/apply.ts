@@ -7,8 +7,9 @@ import { kinds } from './kinds.js';
 /** Makes the organization match the files. What they do not mention is left alone. */
 export async function apply(api: Api, path: string, print: (line: string) => void): Promise<void> {
   const { declared, skipped, problems } = await readContents(path);
-  for (const { file, item } of declared) {
-    for (const problem of (await item.check?.(api)) ?? []) problems.push(`${file}: ${describeProblem(problem)}`);
+  for (const [index, { file, kind, item }] of declared.entries()) {
+    const earlier = declared.slice(0, index).flatMap((other) => (other.kind === kind ? other.item : []));
+    for (const problem of await item.check(api, earlier)) problems.push(`${file}: ${describeProblem(problem)}`);
   }
   if (problems.length > 0) throw new SetupError(`${problems.join('\n')}\nNothing was applied.`);
   const known = kinds.map(({ label }) => label).join(' or ');

@@ -1,11 +1,12 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 
 import { describeProblem } from '../../core/workflows/checks.js';
 import { readYaml } from '../../engine/definition/read-yaml.js';
 import { decodeText } from '../../lib/decode-text.js';
 import { messageOf, SetupError } from '../../lib/errors.js';
-import { type Item, type Kind, kinds } from './kinds.js';
+import type { Item, Kind } from './kind.js';
+import { kinds } from './kinds.js';
 
 export interface Declared {
   file: string;
@@ -20,12 +21,20 @@ export interface Contents {
   problems: string[];
 }
 
-async function findFiles(folder: string): Promise<string[]> {
+/** Links are followed, and `visited` keeps one that leads back from being followed for ever. */
+async function findFiles(folder: string, visited = new Set<string>()): Promise<string[]> {
+  const real = await realpath(folder);
+  if (visited.has(real)) return [];
+  visited.add(real);
+  const names = await readdir(folder).catch((error: unknown) => {
+    throw new SetupError(`Cannot read the folder ${folder}: ${messageOf(error)}`);
+  });
   const found: string[] = [];
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
-    if (entry.isDirectory()) found.push(...(await findFiles(join(folder, entry.name))));
-    else if (/\.(ya?ml|json)$/i.test(entry.name)) found.push(join(folder, entry.name));
+  for (const name of names) {
+    if (name.startsWith('.') || name === 'node_modules') continue;
+    const path = join(folder, name);
+    if ((await stat(path).catch(() => undefined))?.isDirectory()) found.push(...(await findFiles(path, visited)));
+    else if (/\.(ya?ml|json)$/i.test(name)) found.push(path);
   }
   return found.sort();
 }
