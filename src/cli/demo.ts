@@ -4,13 +4,13 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 import { readOrCreate } from '../lib/secret-file.js';
+import type { GraphiqlDemo } from '../server/graphiql.js';
 import { type Api, connectApi } from './api.js';
 import { apply } from './apply/apply.js';
 
 const clinicFolder = fileURLToPath(new URL('../../examples/clinic', import.meta.url));
 
-export interface DemoClinic {
-  key: string;
+export interface DemoClinic extends GraphiqlDemo {
   /** Where the example event's execution stands, on the start that published it. */
   exampleStatus?: string;
 }
@@ -33,7 +33,14 @@ export async function setUpDemo(url: string, platformKey: string, dataDir: strin
     exampleStatus = await runExample(api);
     return secret;
   });
-  return { key: key.trim(), exampleStatus };
+  return { key: key.trim(), exampleStatus, variables: () => exampleVariables(connectApi(url, key.trim())) };
+}
+
+async function exampleVariables(api: Api): Promise<Record<string, unknown>> {
+  const open = await api<{ nodes: { id: string }[] }>(
+    '{ tasks(first: 1, filter: { status: [READY] }) { nodes { id } } }',
+  );
+  return { taskId: open.nodes[0]?.id };
 }
 
 async function runExample(api: Api): Promise<string | undefined> {

@@ -55,13 +55,13 @@ export async function devCommand(
     try {
       const { url } = required(runtime.gateway, 'a gateway');
       const clinic = demo ? await setUpDemo(url, platformKey, dataDir) : undefined;
-      graphiql.demoKey = clinic?.key;
-      const shownKey = settings.CAREGATE_PLATFORM_KEY ? 'as in CAREGATE_PLATFORM_KEY' : platformKey;
+      graphiql.demo = clinic;
+      const shownKey = settings.CAREGATE_PLATFORM_KEY ? '$CAREGATE_PLATFORM_KEY' : platformKey;
       const header = `Caregate is serving ${url}/graphql\n\n  Data folder   ${dataDir}`;
       console.log(
         clinic
           ? `${header}\n${demoInstructions(url, clinic)}`
-          : `${header}\n  Platform key  ${shownKey}\n\n${firstStep(url)}`,
+          : `${header}\n  Platform key  ${shownKey}\n\n${firstStep(url, shownKey)}`,
       );
       const reason = await Promise.race([stop, crash]);
       if (reason) throw new SetupError(reason);
@@ -73,10 +73,10 @@ export async function devCommand(
   }
 }
 
-function firstStep(url: string): string {
+function firstStep(url: string, key: string): string {
   const query = 'mutation { createOrganization(input: { slug: "clinic", name: "My clinic" }) { secret } }';
   return `To make an organization and get its admin key:
 
-  curl ${url}/graphql -H "Authorization: Bearer $PLATFORM_KEY" -H 'Content-Type: application/json' -d '${JSON.stringify({ query })}'
+  curl ${url}/graphql -H "Authorization: Bearer ${key}" -H 'Content-Type: application/json' -d '${JSON.stringify({ query })}'
 `;
 }

@@ -5,7 +5,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { z } from 'zod';
 
 import { SetupError } from '../lib/errors.js';
-import { need, port, readSettings } from './settings.js';
+import { appUrlOf, need, port, readSettings } from './settings.js';
 
 // Each command loads only what it needs, so that the small ones start quickly.
 
@@ -45,7 +45,15 @@ program
 program
   .command('migrate')
   .description('bring the database at DATABASE_URL up to date, and grant the role of DATABASE_APP_URL its rights')
-  .action(async () => (await import('./production.js')).migrateCommand(readSettings()));
+  .action(async () => {
+    const settings = readSettings();
+    const urls = [
+      need(settings, 'DATABASE_URL', 'the database as the role that owns the tables'),
+      appUrlOf(settings),
+    ] as const;
+    await (await import('../db/migrate.js')).migrate(...urls);
+    console.log('The database is up to date.');
+  });
 
 program
   .command('serve')

@@ -1,19 +1,10 @@
-import { migrate } from '../db/migrate.js';
 import { systemClock } from '../lib/clock.js';
 import { createLog } from '../lib/log.js';
 import type { GatewayOptions } from '../server/gateway.js';
 import { stopRequested } from './lifetime.js';
 import { startRuntime } from './runtime.js';
-import { need, type Settings } from './settings.js';
+import { appUrlOf, type Settings } from './settings.js';
 import { configuredIssuers } from './trust.js';
-
-const appUrlOf = (settings: Settings) =>
-  need(settings, 'DATABASE_APP_URL', 'the database as a role that owns nothing, which `caregate migrate` sets up');
-
-export async function migrateCommand(settings: Settings): Promise<void> {
-  await migrate(need(settings, 'DATABASE_URL', 'the database as the role that owns the tables'), appUrlOf(settings));
-  console.log('The database is up to date.');
-}
 
 export function serveCommand(settings: Settings, { host, port }: { host: string; port?: number }): Promise<void> {
   return run(settings, {

@@ -4,7 +4,7 @@ import { type DatabaseOptions, openDatabase } from '../db/database.js';
 import { notifyTransport } from '../db/notify-transport.js';
 import { assertReady } from '../db/preflight.js';
 import { openWaker } from '../jobs/advance-tenant.js';
-import type { Backend } from '../jobs/backend.js';
+import { type Backend, checkQueueDatabase } from '../jobs/backend.js';
 import { checkRedis, redisTransport } from '../jobs/redis.js';
 import { startWorkers, type Workers } from '../jobs/workers.js';
 import { createBus } from '../lib/bus.js';
@@ -35,6 +35,7 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const { appUrl, backend, clock, log } = options;
   await assertReady(appUrl);
   if ('redisUrl' in backend) await checkRedis(backend.redisUrl, log);
+  else if (backend.postgresUrl !== appUrl) await checkQueueDatabase(backend.postgresUrl);
 
   const opened: { close(): Promise<void> }[] = [];
   const keep = <Part extends (typeof opened)[number]>(part: Part) => (opened.push(part), part);

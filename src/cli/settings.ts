@@ -67,3 +67,6 @@ export function need<Name extends keyof Settings>(
   if (value === undefined) throw new SetupError(`${name} is not set. It is ${why}.`);
   return value;
 }
+
+export const appUrlOf = (settings: Settings) =>
+  need(settings, 'DATABASE_APP_URL', 'the database as a role that owns nothing, which `caregate migrate` sets up');

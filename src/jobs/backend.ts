@@ -1,6 +1,7 @@
 import { createPostgresBackend, type Job, type JobsOptions, Queue, Worker } from 'bullmq';
 
 import { QUEUE_SCHEMA, type QueueName } from '../db/queues.js';
+import { withSession } from '../db/session.js';
 import { type Log, warnSparingly } from '../lib/log.js';
 import { connectRedis } from './redis.js';
 
@@ -29,6 +30,11 @@ const postgresConnection = (connectionString: string) => ({
   // A job that a crash loses is added again by the sweep, so it need not wait for the disk.
   options: '-c synchronous_commit=off',
 });
+
+/** BullMQ would retry for ever, in a process that looks ready and takes no work. */
+export async function checkQueueDatabase(url: string): Promise<void> {
+  await withSession(url, 'DATABASE_URL', (client) => client.query(`SELECT FROM ${QUEUE_SCHEMA}.job LIMIT 0`));
+}
 
 export function openQueue<Data>(backend: Backend, name: QueueName, log: Log): JobQueue<Data> {
   const redis = 'redisUrl' in backend ? connectRedis(backend.redisUrl, 'commands', log) : undefined;

@@ -1,9 +1,15 @@
 import { readdir, readFile } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
+export interface GraphiqlDemo {
+  key: string;
+  /** Values for the examples' variables, as the clinic stands now. */
+  variables(): Promise<Record<string, unknown>>;
+}
+
 export interface GraphiqlOptions {
-  /** Filled in for visitors on this machine. Only ever the demo clinic's key. */
-  demoKey?: string;
+  /** Filled in for visitors on this machine. Only ever the demo clinic. */
+  demo?: GraphiqlDemo;
 }
 
 const operationsFolder = new URL('../../examples/operations/', import.meta.url);
@@ -16,12 +22,19 @@ export function wantsGraphiql(request: IncomingMessage): boolean {
 export async function sendGraphiql(
   request: IncomingMessage,
   response: ServerResponse,
-  { demoKey }: GraphiqlOptions,
+  options: GraphiqlOptions,
 ): Promise<void> {
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   // Any other host name may be a stranger's site that resolves to this machine.
   const local = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(request.headers.host ?? '');
-  const headers = JSON.stringify({ Authorization: `Bearer ${(local && demoKey) || '<your key>'}` }, null, 2);
+  const demo = local ? options.demo : undefined;
+  const headers = JSON.stringify({ Authorization: `Bearer ${demo?.key ?? '<your key>'}` }, null, 2);
+  // The page must still open once the demo key has been revoked.
+  const known = Object.entries((await demo?.variables().catch(() => undefined)) ?? {});
+  function variablesOf(query: string): string | undefined {
+    const used = known.filter(([name]) => query.includes(`$${name}:`));
+    return used.length > 0 ? JSON.stringify(Object.fromEntries(used), null, 2) : undefined;
+  }
   const files = (await readdir(operationsFolder)).sort();
   const queries = await Promise.all(files.map((file) => readFile(new URL(file, operationsFolder), 'utf8')));
   response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', 'x-frame-options': 'DENY' });
@@ -32,7 +45,7 @@ export async function sendGraphiql(
       subscriptionsProtocol: 'SSE',
       defaultHeaders: headers,
       defaultQuery: queries[0],
-      defaultTabs: queries.map((query) => ({ query, headers })),
+      defaultTabs: queries.map((query) => ({ query, headers, variables: variablesOf(query) })),
       shouldPersistHeaders: false,
     }),
   );
