@@ -11,6 +11,8 @@ import { provision } from '../../src/db/provision.js';
 declare module 'vitest' {
   export interface ProvidedContext {
     template: { superuserUrl: string; ownerUrl: string; appUrl: string };
+    /** A folder that is removed after the run. */
+    scratch: string;
   }
 }
 
@@ -26,6 +28,7 @@ export default async function setUp(project: TestProject) {
     const urls = await provision(postgres.superuserUrl, 'migrated', { owner: 'owner', app: 'app' });
     await migrate(urls.ownerUrl, urls.appUrl);
     project.provide('template', { superuserUrl: postgres.superuserUrl, ...urls });
+    project.provide('scratch', dataDir);
   } catch (error) {
     await stop();
     throw error;
