@@ -6,6 +6,9 @@ import { compare } from './harness/compare.js';
 import { describeRun, tabulate } from './harness/report.js';
 import { scenarios } from './scenarios/index.js';
 
+// tsx turns them on, which would slow every stack trace that an in-process peer takes.
+process.setSourceMapsEnabled(false);
+
 const upTo = (max: number) => (text: string) => {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
   throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
@@ -27,7 +30,7 @@ for (const [name, scenario] of chosen) {
   // Fresh servers, so that no scenario runs on the rows of another.
   const bench = await openBench(name, options);
   try {
-    console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}\n`);
+    console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
     const contenders = await scenario.prepare(bench);
     const results = await Promise.race([compare(contenders, options.rounds), interrupted]);
     console.log(`\n${tabulate(scenario.unit, results)}`);
