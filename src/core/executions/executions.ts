@@ -5,7 +5,7 @@ import type { ExecutionStatus } from '../../db/enums.js';
 import { executions, stepRuns } from '../../db/tables/executions.js';
 import type { State } from '../../engine/state.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
-import { allows, type Channel } from '../feed/follow.js';
+import { allows, allowsId, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 import type { Work } from '../work.js';
 
@@ -52,7 +52,7 @@ export const executionChannel: Channel<'execution', Execution, ExecutionFilter> 
   topic: 'execution',
   entity: executionEntity,
   matches: (change, filter) =>
-    allows(filter.id, change.id) &&
+    allowsId(filter.id, change.id) &&
     allows(filter.workflowKey, change.workflowKey) &&
     allows(filter.correlationId, change.correlationId) &&
     allows(filter.status, change.status) &&
