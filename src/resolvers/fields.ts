@@ -1,3 +1,4 @@
+import type { Permission } from '../core/access/permissions.js';
 import type { FieldMap, InputFieldMap, InputObjectRef, InputShapeFromFields, ObjectRef } from '@pothos/core';
 
 import type { Action } from '../core/action.js';
@@ -123,6 +124,8 @@ export function listQuery<Given extends object>(
   );
 }
 
+export const subscriptionPermissions = new Set<Permission>();
+
 /** `<topic>Updated(filter, after)`. Its stream yields pages, whose updates src/server/subscriptions.ts resolves together. */
 export function subscription<Which extends Topic, Given extends object>(
   channel: Channel<Which, unknown, NoInfer<Given>>,
@@ -130,6 +133,7 @@ export function subscription<Which extends Topic, Given extends object>(
   filter?: FilterRef<Given>,
   name = `${channel.topic}Updated`,
 ): void {
+  subscriptionPermissions.add(channel.entity.permission);
   builder.subscriptionField(name, (t) =>
     t.field({
       type,

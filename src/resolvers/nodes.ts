@@ -1,9 +1,7 @@
-import { executionEntity } from '../core/executions/executions.js';
 import { currentCursor } from '../core/feed/follow.js';
-import { notificationEntity } from '../core/notifications/notifications.js';
-import { taskEntity } from '../core/tasks/tasks.js';
 import { builder } from '../schema/builder.js';
 import { Node, nodeEntities } from '../schema/nodes.js';
+import { subscriptionPermissions } from './fields.js';
 
 builder.queryFields((t) => ({
   node: t.field({
@@ -21,7 +19,7 @@ builder.queryFields((t) => ({
     description:
       'The present end of the live updates. Take it, fetch a list, then subscribe with it as `after`: nothing is missed.',
     // A cursor tells how busy the organization is, so it is only for those who can subscribe.
-    authScopes: { permission: [executionEntity, taskEntity, notificationEntity].map(({ permission }) => permission) },
+    authScopes: () => ({ permission: [...subscriptionPermissions] }),
     resolve: (_, __, { services, caller }) => currentCursor(services, caller),
   }),
 }));
