@@ -83,8 +83,11 @@ export function createSocketRoute(
       connection.call.credentials = credentialsOf(connectionParams ?? {}, connection.call.credentials);
       return admit(connection);
     },
-    onSubscribe({ extra: { call } }, _id, params) {
-      const origin = { ...call.origin, requestId: services.newId() };
+    onSubscribe(context, id, params) {
+      const { socket, call } = context.extra;
+      // A client gives up on one operation by completing it, which takes it off this list.
+      const isGone = () => socket.readyState !== socket.OPEN || !(id in context.subscriptions);
+      const origin = { ...call.origin, requestId: services.newId(), isGone };
       return { schema, document: placeholder, contextValue: { params, call: { ...call, origin } } };
     },
     execute({ contextValue }) {

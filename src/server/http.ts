@@ -15,6 +15,7 @@ export function mediaTypeOf(request: IncomingMessage): string {
 }
 
 export function callOf(request: IncomingMessage, newId: () => string): Call {
+  const { socket } = request;
   const given = headerOf(request, 'x-request-id');
   return {
     credentials: {
@@ -23,7 +24,8 @@ export function callOf(request: IncomingMessage, newId: () => string): Call {
     },
     origin: {
       requestId: given !== undefined && /^[\w.:-]{1,128}$/.test(given) ? given : newId(),
-      ipAddress: request.socket.remoteAddress ?? null,
+      ipAddress: socket.remoteAddress ?? null,
+      isGone: () => !socket.writable,
     },
   };
 }

@@ -44,6 +44,7 @@ export class MutationNotAllowed extends Error {}
 export class Operations {
   private readonly parse;
   private readonly streams = new Set<AbortController>();
+  private closing = false;
 
   constructor(
     private readonly services: Services,
@@ -64,15 +65,16 @@ export class Operations {
       const finish = (result: ExecutionResult) =>
         result.errors ? this.explain(result, prepared, call, identity) : result;
       if (operation.operation === OperationTypeNode.SUBSCRIPTION) return await this.open(args, call, identity, finish);
-      return await finish(await execute({ ...args, contextValue: new Context(this.services, identity, call.origin) }));
+      return await finish(await this.answer(args, call, identity));
     } catch (error) {
       if (error instanceof MutationNotAllowed) throw error;
       return failed(disclose(this.services, error, call.origin), call.origin);
     }
   }
 
-  /** Ends every subscription with an error that tells its client to resume elsewhere. */
+  /** Cuts every long poll short, and ends every subscription with an error that tells its client to resume elsewhere. */
   close(): void {
+    this.closing = true;
     const reason = new AppError('unavailable', 'This server is shutting down. Subscribe again from your last cursor.');
     for (const stream of this.streams) stream.abort(reason);
   }
@@ -85,6 +87,24 @@ export class Operations {
     const operation = getOperationAST(document, operationName);
     if (!operation) throw new AppError('invalid_query', 'The operationName must name one operation of the query.');
     return { operation, args: { schema: this.schema, document, operationName, variableValues: variables } };
+  }
+
+  /** A call that waits outlives the check of its credentials, so they are watched from when it first asks `isGone`. */
+  private async answer(args: ExecutionArgs, { credentials, origin }: Call, identity: Identity) {
+    let unwatch: (() => void) | undefined;
+    let over = false;
+    const isGone = () => {
+      if (over || this.closing || origin.isGone?.()) return true;
+      unwatch ??= identity.actor && this.authenticator.watch(credentials, identity.actor, () => (over = true));
+      return false;
+    };
+    try {
+      return await execute({ ...args, contextValue: new Context(this.services, identity, { ...origin, isGone }) });
+    } finally {
+      // A field may still be waiting, if another's error has ended the operation.
+      over = true;
+      unwatch?.();
+    }
   }
 
   private open(

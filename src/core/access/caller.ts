@@ -17,7 +17,7 @@ export interface Actor {
 export interface Origin {
   requestId: string;
   ipAddress: string | null;
-  /** For a call that waits: whether its client has left, or the server is shutting down. */
+  /** For a call that waits: whether its client has left or lost its access, or the server is shutting down. */
   isGone?: () => boolean;
 }
 
