@@ -1,3 +1,42 @@
+CREATE TABLE "caregate"."approval_comments" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"approval_id" uuid NOT NULL,
+	"author_id" uuid NOT NULL,
+	"text" text NOT NULL,
+	CONSTRAINT "approval_comments_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.approval_comments');
+--> statement-breakpoint
+CREATE TABLE "caregate"."approvals" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"title" text NOT NULL,
+	"description" text,
+	"status" text NOT NULL,
+	"mode" text NOT NULL,
+	"quorum" integer NOT NULL,
+	"seats" json NOT NULL,
+	"decisions" json NOT NULL,
+	"requesters" json NOT NULL,
+	"deputies" json NOT NULL,
+	"awaiting" text[] NOT NULL,
+	"excluded" uuid[] NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"escalations" json,
+	"escalation_level" integer NOT NULL,
+	"patient" text,
+	"sensitivity" text NOT NULL,
+	"site_id" uuid,
+	"execution_id" uuid NOT NULL,
+	"step_run_id" uuid NOT NULL,
+	"closed_at" timestamp (3) with time zone,
+	CONSTRAINT "approvals_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.approvals');
+--> statement-breakpoint
 CREATE TABLE "caregate"."audit_entries" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -177,6 +216,7 @@ CREATE TABLE "caregate"."step_runs" (
 	"output" json,
 	"error" json,
 	"finished_at" timestamp (3) with time zone,
+	"compute_ms" double precision NOT NULL,
 	CONSTRAINT "step_runs_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.step_runs');
@@ -253,6 +293,46 @@ CREATE TABLE "caregate"."roles" (
 );
 CALL caregate.isolate_tenants('caregate.roles');
 --> statement-breakpoint
+CREATE TABLE "caregate"."jobs" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"queue" text NOT NULL,
+	"status" text NOT NULL,
+	"input" json,
+	"priority" integer NOT NULL,
+	"available_at" timestamp (3) with time zone NOT NULL,
+	"attempt" integer NOT NULL,
+	"idempotency_key" text NOT NULL,
+	"deduplication_key" text,
+	"lease_id" uuid,
+	"lease_ms" integer,
+	"lease_expires_at" timestamp (3) with time zone,
+	"claimed_by_id" uuid,
+	"failures" json NOT NULL,
+	"output" json,
+	"finished_at" timestamp (3) with time zone,
+	"correlation_id" text,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"execution_id" uuid,
+	"step_run_id" uuid,
+	CONSTRAINT "jobs_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.jobs');
+--> statement-breakpoint
+CREATE TABLE "caregate"."queues" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"visibility_timeout" text,
+	"retry" json,
+	CONSTRAINT "queues_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "queues_name" UNIQUE("organization_id","name")
+);
+CALL caregate.isolate_tenants('caregate.queues');
+--> statement-breakpoint
 CREATE TABLE "caregate"."notification_reads" (
 	"organization_id" uuid NOT NULL,
 	"principal_id" uuid NOT NULL,
@@ -312,6 +392,29 @@ CREATE TABLE "caregate"."sites" (
 );
 CALL caregate.isolate_tenants('caregate.sites');
 --> statement-breakpoint
+CREATE TABLE "caregate"."scheduled_starts" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"workflow_key" text NOT NULL,
+	"key" text NOT NULL,
+	"status" text NOT NULL,
+	"cancel_reason" text,
+	"date" text,
+	"start_at" timestamp (3) with time zone,
+	"event_id" uuid NOT NULL,
+	"occurred_at" timestamp (3) with time zone NOT NULL,
+	"depth" integer NOT NULL,
+	"started_for" json NOT NULL,
+	"execution_id" uuid,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"updated_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "scheduled_starts_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "scheduled_starts_key" UNIQUE("organization_id","workflow_key","key")
+);
+CALL caregate.isolate_tenants('caregate.scheduled_starts');
+--> statement-breakpoint
 CREATE TABLE "caregate"."tasks" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -325,6 +428,8 @@ CREATE TABLE "caregate"."tasks" (
 	"assign_role" text,
 	"assignee_id" uuid,
 	"due_at" timestamp (3) with time zone,
+	"escalations" json,
+	"escalation_level" integer NOT NULL,
 	"patient" text,
 	"sensitivity" text NOT NULL,
 	"site_id" uuid,
@@ -390,11 +495,17 @@ CREATE TABLE "caregate"."workflows" (
 	"failures" integer NOT NULL,
 	"circuit_opened_at" timestamp (3) with time zone,
 	"probe_at" timestamp (3) with time zone,
+	"next_run_at" timestamp (3) with time zone,
+	"last_run_at" timestamp (3) with time zone,
 	CONSTRAINT "workflows_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
 	CONSTRAINT "workflows_key" UNIQUE("organization_id","key")
 );
 CALL caregate.isolate_tenants('caregate.workflows');
 --> statement-breakpoint
+ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_approval_fk" FOREIGN KEY ("organization_id","approval_id") REFERENCES "caregate"."approvals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_author_fk" FOREIGN KEY ("organization_id","author_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."event_waits" ADD CONSTRAINT "event_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -406,6 +517,7 @@ ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_recipient_fk" FOREIGN
 ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_role_fk" FOREIGN KEY ("organization_id","role_id") REFERENCES "caregate"."roles"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."jobs" ADD CONSTRAINT "jobs_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_notification_fk" FOREIGN KEY ("organization_id","notification_id") REFERENCES "caregate"."notifications"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notifications" ADD CONSTRAINT "notifications_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -413,6 +525,9 @@ ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_execution_fk" FOREIGN KEY (
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("organization_id","assignee_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."workflows" ADD CONSTRAINT "workflows_version_fk" FOREIGN KEY ("organization_id","current_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "approval_comments_approval" ON "caregate"."approval_comments" USING btree ("organization_id","approval_id","id");--> statement-breakpoint
+CREATE INDEX "approvals_status" ON "caregate"."approvals" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "approvals_execution" ON "caregate"."approvals" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
 CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
@@ -435,7 +550,12 @@ CREATE INDEX "signals_execution" ON "caregate"."signals" USING btree ("organizat
 CREATE INDEX "step_runs_execution" ON "caregate"."step_runs" USING btree ("organization_id","execution_id","id");--> statement-breakpoint
 CREATE INDEX "feed_batches_position" ON "caregate"."feed_batches" USING btree ("organization_id","position","sequence");--> statement-breakpoint
 CREATE INDEX "api_keys_principal" ON "caregate"."api_keys" USING btree ("organization_id","principal_id");--> statement-breakpoint
+CREATE INDEX "jobs_ready" ON "caregate"."jobs" USING btree ("organization_id","queue","priority" DESC NULLS FIRST,"available_at","id") WHERE status = 'READY';--> statement-breakpoint
+CREATE INDEX "jobs_queue" ON "caregate"."jobs" USING btree ("organization_id","queue","status","id");--> statement-breakpoint
+CREATE INDEX "jobs_deduplication" ON "caregate"."jobs" USING btree ("organization_id","queue","deduplication_key") WHERE deduplication_key is not null and finished_at is null;--> statement-breakpoint
+CREATE INDEX "jobs_execution" ON "caregate"."jobs" USING btree ("organization_id","execution_id","id") WHERE execution_id is not null;--> statement-breakpoint
 CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree ("organization_id","audience","id");--> statement-breakpoint
+CREATE INDEX "scheduled_starts_status" ON "caregate"."scheduled_starts" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;--> statement-breakpoint

@@ -5,7 +5,7 @@ import { remember } from '../lib/collections.js';
 import type { Log } from '../lib/log.js';
 
 /** Each hint's key is an organization's ID. */
-export type Hint = 'feed' | 'access';
+export type Hint = 'feed' | 'access' | 'jobs';
 
 /** What the core needs from the process that it runs in. */
 export interface Services {

@@ -8,6 +8,7 @@ export const limits = {
   requestBytes: 4 * KiB * KiB,
   stepsPerDefinition: 500,
   definitionBytes: 512 * KiB,
+  jobsPerClaim: 100,
   pageSize: 500,
   titleLength: 1000,
   stepOutputBytes: 4 * KiB * KiB,

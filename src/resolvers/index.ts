@@ -1,13 +1,16 @@
 import '../schema/organizations.js';
 import '../schema/scalars.js';
+import './approvals.js';
 import './audit.js';
 import './dead-letters.js';
 import './events.js';
 import './executions.js';
 import './identity.js';
+import './jobs.js';
 import './nodes.js';
 import './notifications.js';
 import './organizations.js';
+import './scheduled-starts.js';
 import './tasks.js';
 import './workflows.js';
 

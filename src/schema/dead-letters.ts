@@ -4,6 +4,7 @@ import type { Depth } from '../core/dead-letters/depth.js';
 import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
+import { jobEntity } from '../core/jobs/jobs.js';
 import type * as enums from '../db/enums.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
@@ -24,7 +25,7 @@ const DeadLetterStatus = defineEnum<enums.DeadLetterStatus>(
 const DeadLetterKind = defineEnum<enums.DeadLetterKind>('DeadLetterKind', 'What failed.', {
   EXECUTION: 'An execution that is FAILED or TIMED_OUT.',
   EVENT: 'An event that could not be accepted, or could not start all that it triggers.',
-  JOB: 'A job that used up its attempts.',
+  JOB: 'A job that used up its attempts, or failed in a way that is not retryable.',
 });
 
 export const PastFailure = builder.objectRef<DeadLetter['failures'][number]>('PastFailure').implement({
@@ -63,6 +64,7 @@ defineNode(
     patients: t.exposeStringList('patients', { description: 'The patients whose data it holds.' }),
     execution: optionalLink(t, executionEntity, subjectOf('EXECUTION'), 'The execution that failed.'),
     event: optionalLink(t, eventEntity, subjectOf('EVENT'), 'The event, if it was accepted.'),
+    job: optionalLink(t, jobEntity, subjectOf('JOB'), 'The job that failed.'),
     note: t.exposeString('note', { nullable: true, description: 'What was said on closing it.' }),
     closedAt: t.expose('closedAt', {
       type: 'DateTime',

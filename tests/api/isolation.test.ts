@@ -40,7 +40,7 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['checkWorkflow', 'organizations', 'permissions', 'updateCursor'];
+    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'updateCursor'];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -80,12 +80,19 @@ describe('a second organization', () => {
     expect(await rowsOf(app, ours.id)).toEqual(before);
     // These name no existing record, and so act on the caller's own organization.
     expect(accepted.sort()).toEqual([
+      'claimJobs',
+      'configureQueue',
       'createRecipient',
       'createRole',
       'createSite',
+      'discardDeadLetters',
+      'enqueueJob',
       'publishWorkflow',
       'registerEventType',
+      'resolveDeadLetters',
+      'retryDeadLetters',
       'saveWorkflowDraft',
+      'setDeadLetterThreshold',
       'updateOrganization',
     ]);
   });
@@ -116,14 +123,19 @@ const valueAt = (value: unknown, path: Path) => path.reduce((node, key) => Refle
 describe('within an organization', () => {
   const readPermissions: Record<keyof Populated['ids'], string> = {
     ApiKey: 'api_keys.read',
+    Approval: 'approvals.read',
+    ApprovalComment: 'approvals.read',
     AuditEntry: 'audit.read',
+    DeadLetter: 'dead_letters.read',
     Event: 'events.read',
     EventType: 'event_types.read',
     Execution: 'executions.read',
+    Job: 'jobs.read',
     Membership: 'members.read',
     Notification: 'notifications.read',
     Organization: 'organization.read',
     Principal: 'members.read',
+    Queue: 'jobs.read',
     Recipient: 'organization.read',
     Role: 'members.read',
     Site: 'organization.read',

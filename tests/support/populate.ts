@@ -44,8 +44,57 @@ export async function populate(app: App) {
   const { workflow } = await admin.publishWorkflow({ source });
   const { draft } = await admin.saveWorkflowDraft({ key: names.draft, source });
 
+  /** A workflow of its own that waits, and one execution of it. Its long list becomes a page of its state. */
+  async function waiter() {
+    const steps = [
+      { type: 'set', values: { notes: Array(300).fill(MARKER) } },
+      { type: 'waitForEvent', event: unique('never') },
+    ];
+    const key = await tenant.define({ steps });
+    return { key, id: await tenant.trigger(key) };
+  }
+
+  /** The dead letter of a workflow of its own. It is to be redriven, so it leaves a timer. */
+  async function casualty() {
+    const source = await tenant.define({ steps: [{ type: 'fail', message: MARKER, transient: true }] });
+    await tenant.trigger(source, { note: MARKER });
+    for (;;) {
+      await takeTurn(app.services, tenant.id);
+      const [letter] = (await admin.deadLetters({ filter: { source } })).nodes;
+      if (letter) return letter;
+    }
+  }
+
+  const [requester, approver] = [await tenant.keyWith('publisher'), await tenant.personWith('staff')];
+  const asking = await tenant.define({
+    steps: [{ type: 'approval', title: MARKER, description: MARKER, approvers: [{ role: 'staff' }] }],
+  });
+
+  /** A pending approval that `approver` may answer, and that the admin did not request. */
+  async function question() {
+    const patient = unique(MARKER);
+    await requester.publishEvent({ type: asking, patient, metadata: { user_id: MARKER } });
+    for (;;) {
+      await takeTurn(app.services, tenant.id);
+      const [approval] = (await admin.approvals({ filter: { patient } })).nodes;
+      if (approval) return { id: approval.id };
+    }
+  }
+
+  const approval = await question();
+  const { comment } = await admin.commentOnApproval({ ...approval, text: MARKER });
+
+  await waiter();
+  const deadLetter = await casualty();
+
+  const { queue } = await admin.configureQueue({ name: names.workflow });
+  const { job } = await admin.enqueueJob({ queue: queue.name, input: MARKER, patient: MARKER });
+
   /** Starts the workflow and takes it to its wait, which gives every subscription an update. */
   async function stir() {
+    await question();
+    await admin.enqueueJob({ queue: 'stirred' });
+    await casualty();
     const details = { eventId: unique(MARKER), patient: MARKER, siteId: site.id };
     const id = await tenant.trigger(names.eventType, { note: MARKER }, details);
     for (;;) {
@@ -64,14 +113,19 @@ export async function populate(app: App) {
   /** One record of each Node type. */
   const ids = {
     ApiKey: apiKey.id,
+    Approval: approval.id,
+    ApprovalComment: comment.id,
     AuditEntry: (await admin.auditEntries({ first: 1 })).nodes[0]!.id,
+    DeadLetter: deadLetter.id,
     Event: execution.event!.id,
     EventType: eventType.id,
     Execution: execution.id,
+    Job: job.id,
     Membership: membership.id,
     Notification: notification.id,
     Organization: tenant.id,
     Principal: membership.principal.id,
+    Queue: queue.id,
     Recipient: recipient.id,
     Role: role.id,
     Site: site.id,
@@ -80,7 +134,7 @@ export async function populate(app: App) {
     Workflow: workflow.id,
     WorkflowDraft: draft.id,
   };
-  return { ...tenant, ids, names, stir };
+  return { ...tenant, ids, names, approver, question, waiter, casualty, stir };
 }
 
 export type Populated = Awaited<ReturnType<typeof populate>>;

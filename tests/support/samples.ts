@@ -4,11 +4,15 @@ type Input = Record<string, unknown>;
 
 /** The arguments of each query that needs some, aimed at the organization's records. */
 export const queryArguments: Record<string, (organization: Populated) => Input> = {
+  approval: ({ ids }) => ({ id: ids.Approval }),
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
+  deadLetter: ({ ids }) => ({ id: ids.DeadLetter }),
   event: ({ ids }) => ({ id: ids.Event }),
   eventType: ({ names }) => ({ name: names.eventType }),
   execution: ({ ids }) => ({ id: ids.Execution }),
+  job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
+  queue: ({ names }) => ({ name: names.workflow }),
   task: ({ ids }) => ({ id: ids.Task }),
   workflow: ({ names }) => ({ key: names.workflow }),
   workflowDraft: ({ names }) => ({ key: names.draft }),
@@ -49,6 +53,25 @@ const eventOf = ({ names, ids }: Populated) => ({
   source: MARKER,
   siteId: ids.Site,
 });
+
+const newExecution = async ({ waiter }: Populated) => ({ id: (await waiter()).id });
+const startOf = ({ names, ids }: Populated) => ({
+  key: names.workflow,
+  input: { note: MARKER },
+  correlationId: MARKER,
+  patient: MARKER,
+  siteId: ids.Site,
+});
+const newDeadLetter = async ({ casualty }: Populated) => ({ id: (await casualty()).id, note: MARKER });
+const newDeadLetters = async ({ casualty }: Populated) => ({ filter: { source: (await casualty()).source }, note: MARKER });
+
+const jobOf = () => ({ queue: unique('queue'), input: MARKER, deduplicationKey: MARKER, patient: MARKER });
+const newJob = async ({ admin }: Populated) => (await admin.enqueueJob(jobOf())).job;
+const leaseWith = (more: Input) => async (organization: Populated) => {
+  const { id, queue } = await newJob(organization);
+  const { leases } = await organization.admin.claimJobs({ queue, visibilityTimeout: '1h' });
+  return { id, leaseId: leases[0]!.leaseId, ...more };
+};
 
 /** Each makes the records that it uses up, so the samples run in any order, and any number of times. */
 export const mutationSamples: Record<string, Sample> = {
@@ -103,9 +126,58 @@ export const mutationSamples: Record<string, Sample> = {
   publishWorkflowDraft: ['Workflow', newDraft],
   discardWorkflowDraft: ['WorkflowDraft', newDraft],
 
+  startWorkflow: ['Execution', startOf],
+  runWorkflow: ['Execution', (organization) => ({ ...startOf(organization), waitSeconds: 0 })],
+  cancelExecution: ['Execution', async (organization) => ({ ...(await newExecution(organization)), reason: MARKER })],
+  pauseExecution: ['Execution', newExecution],
+  resumeExecution: [
+    'Execution',
+    async (organization) => ({ id: (await organization.admin.pauseExecution(await newExecution(organization))).execution.id }),
+  ],
+  rerunExecution: ['Execution', async ({ casualty }) => ({ id: (await casualty()).execution!.id })],
+  migrateExecutions: [
+    'Execution',
+    async ({ admin, waiter }) => {
+      const { key, id } = await waiter();
+      await admin.publishWorkflow({ source: `# Changed\n${(await admin.workflow({ key })).source}` });
+      return { key, executionIds: [id] };
+    },
+  ],
+  pauseWorkflow: ['Workflow', newWorkflow],
+  resumeWorkflow: [
+    'Workflow',
+    async (organization) => {
+      const which = await newWorkflow(organization);
+      await organization.admin.pauseWorkflow(which);
+      return which;
+    },
+  ],
+  resetCircuit: ['Workflow', async ({ casualty }) => ({ key: (await casualty()).source })],
+  cancelWorkflow: ['Workflow', async ({ waiter }) => ({ key: (await waiter()).key, reason: MARKER })],
+
+  retryDeadLetter: ['DeadLetter', newDeadLetter],
+  resolveDeadLetter: ['DeadLetter', newDeadLetter],
+  discardDeadLetter: ['DeadLetter', newDeadLetter],
+  retryDeadLetters: ['DeadLetter', newDeadLetters],
+  resolveDeadLetters: ['DeadLetter', newDeadLetters],
+  discardDeadLetters: ['DeadLetter', newDeadLetters],
+  setDeadLetterThreshold: [
+    'Organization',
+    async ({ admin }) => ({ threshold: (await admin.deadLetterDepth()).threshold + 1 }),
+  ],
+
   createTask: [
     'Task',
-    ({ ids }) => ({ title: MARKER, description: MARKER, patient: MARKER, assigneeId: ids.Principal, siteId: ids.Site }),
+    ({ ids }) => ({
+      title: MARKER,
+      description: MARKER,
+      patient: MARKER,
+      assigneeId: ids.Principal,
+      siteId: ids.Site,
+      form: { title: MARKER },
+      dueAt: '2100-01-01T00:00:00Z',
+      escalations: [{ principalId: ids.Principal }],
+    }),
   ],
   claimTask: ['Task', newTask],
   reassignTask: ['Task', (organization) => taskWith({ assigneeId: organization.ids.Principal })(organization)],
@@ -120,6 +192,22 @@ export const mutationSamples: Record<string, Sample> = {
   failTask: ['Task', taskWith({ reason: MARKER })],
   cancelTask: ['Task', taskWith({ reason: MARKER })],
 
+  configureQueue: ['Queue', () => ({ name: unique('queue'), visibilityTimeout: '1m' })],
+  enqueueJob: ['Job', jobOf],
+  claimJobs: ['Job', async (organization) => ({ queue: (await newJob(organization)).queue })],
+  heartbeatJob: ['Job', leaseWith({ visibilityTimeout: '2h' })],
+  completeJob: ['Job', leaseWith({ output: MARKER })],
+  failJob: ['Job', leaseWith({ message: MARKER, retryable: false })],
+  cancelJob: ['Job', async (organization) => ({ id: (await newJob(organization)).id })],
+
+  approve: ['Approval', async ({ question }) => ({ ...(await question()), comment: MARKER })],
+  reject: ['Approval', async ({ question }) => ({ ...(await question()), comment: MARKER })],
+  commentOnApproval: ['ApprovalComment', ({ ids }) => ({ id: ids.Approval, text: MARKER })],
+  delegateApproval: [
+    'Approval',
+    async ({ question, ids }) => ({ ...(await question()), seat: 1, delegateId: ids.Principal }),
+  ],
+
   markNotificationRead: [
     'Notification',
     async ({ admin, stir }) => {
@@ -128,6 +216,9 @@ export const mutationSamples: Record<string, Sample> = {
     },
   ],
 };
+
+/** The mutations that an API key cannot call. */
+export const forPeopleOnly = ['approve', 'reject'];
 
 export function sampleOf(mutation: string) {
   const sample = mutationSamples[mutation];

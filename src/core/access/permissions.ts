@@ -23,6 +23,13 @@ export const permissionCatalog = {
   'tasks.create': 'Create tasks.',
   'tasks.work': "Act on tasks that are one's own, one's role's or unassigned.",
   'tasks.manage': 'Act on any task, and cancel tasks.',
+  'approvals.read': 'See approvals and their comments.',
+  'approvals.answer': "Answer or delegate one's own seat, and comment.",
+  'approvals.manage': 'Delegate any seat of an approval, and comment.',
+  'jobs.read': 'See queues and jobs.',
+  'jobs.enqueue': 'Add jobs to queues.',
+  'jobs.work': 'Claim jobs, and extend, complete or fail those claimed.',
+  'jobs.manage': 'Configure queues, and cancel jobs.',
   'notifications.read': "Read one's own notifications.",
 } as const;
 
@@ -51,6 +58,8 @@ export const builtInRoles: Record<string, { name: string; permissions: TenantPer
       'tasks.read',
       'tasks.create',
       'tasks.work',
+      'approvals.read',
+      'approvals.answer',
       'notifications.read',
     ],
   },

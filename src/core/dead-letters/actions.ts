@@ -12,6 +12,7 @@ import { retryEvent } from '../events/retry.js';
 import { lockTurn } from '../executions/duty.js';
 import { retryExecution } from '../executions/operate.js';
 import { line, prose, recordId } from '../input.js';
+import { retryJob } from '../jobs/failures.js';
 import { organizationEntity } from '../organizations/organizations.js';
 import { cursorOf, windowOf } from '../paging.js';
 import type { TimerOf } from '../timers/timers.js';
@@ -28,7 +29,7 @@ const retries: Record<DeadLetterKind, (work: SystemWork, letter: DeadLetter, opt
     EXECUTION: (work, { subjectId }, { useCurrentVersion }) =>
       retryExecution(work, required(subjectId, 'an execution'), { useCurrentVersion: useCurrentVersion ?? false }),
     EVENT: retryEvent,
-    JOB: () => Promise.reject(new Error('No handler for JOB.')),
+    JOB: retryJob,
   };
 
 export async function redrive(work: SystemWork, { deadLetterId }: TimerOf<'redrive'>): Promise<void> {
@@ -105,7 +106,7 @@ const selection = z.object({
 });
 
 export interface Sweep {
-  count: number;
+  deadLetters: DeadLetter[];
   /** Those that stay pending, and why. */
   skipped: { id: string; reason: string }[];
   nextCursor: string | null;
@@ -138,14 +139,17 @@ const many = <Schema extends z.ZodType<Disposal & z.output<typeof selection>>>(
         .limit(size + 1);
       const page = found.slice(0, size);
       const skipped: Sweep['skipped'] = [];
+      const closed: DeadLetter[] = [];
       for (const letter of page) {
-        await dispose(act, system, letter, status, given).catch((error: unknown) => {
+        try {
+          closed.push(await dispose(act, system, letter, status, given));
+        } catch (error) {
           if (!(error instanceof AppError)) throw error;
           skipped.push({ id: letter.id, reason: error.message });
-        });
+        }
       }
       const last = found.length > size ? page.at(-1) : undefined;
-      return { count: page.length - skipped.length, skipped, nextCursor: last ? cursorOf(last) : null };
+      return { deadLetters: closed, skipped, nextCursor: last ? cursorOf(last) : null };
     },
   });
 

@@ -2,11 +2,13 @@ import { and, eq, ne, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { higherOf } from '../../db/enums.js';
-import { eventWaits, executionPages, executions, stepRuns, tasks } from '../../db/tables/index.js';
+import { approvals, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
 import type { Command, CommandOf, Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
+import { cancelApprovals, openApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
 import { appendEvent, newEvent } from '../events/append.js';
+import { cancelJobs, openJob } from '../jobs/for-workflows.js';
 import { sendNotification } from '../notifications/notifications.js';
 import { cancelTasks, openTask } from '../tasks/for-workflows.js';
 import type { Execution } from './executions.js';
@@ -26,6 +28,12 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return openTask(work, command, { ...inheritedFrom(execution), siteId: execution.siteId });
     case 'cancelTask':
       return void (await cancelTasks(work, eq(tasks.id, command.taskId)));
+    case 'requestApproval': {
+      const { siteId, requesters } = execution;
+      return openApproval(work, command, { ...inheritedFrom(execution), siteId, requesters });
+    }
+    case 'cancelApproval':
+      return cancelApprovals(work, eq(approvals.id, command.approvalId));
     case 'notify':
       return sendNotification(work, { ...command, id: command.notificationId, ...inheritedFrom(execution) });
     case 'emit':
@@ -38,6 +46,10 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return startChild(work, execution, command);
     case 'cancelChild':
       return sendSignal(work, command.executionId, orphaned(work));
+    case 'enqueueJob':
+      return openJob(work, execution, command);
+    case 'cancelJob':
+      return cancelJobs(work, eq(jobs.id, command.jobId));
     case 'closeAll':
       return closeAll(work, execution);
     case 'markCompensated':
@@ -51,8 +63,6 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
         executionId: execution.id,
         value: command.value,
       });
-    default:
-      throw new Error(`No handler for ${command.type}.`);
   }
 }
 
@@ -109,6 +119,8 @@ function startChild(work: SystemWork, parent: Execution, command: CommandOf<'sta
 /** A step whose task or child is cancelled here is marked as undone, so that a retry opens it again. */
 async function closeAll(work: SystemWork, { id }: Execution): Promise<void> {
   stopListening(work, eq(eventWaits.executionId, id));
+  await cancelApprovals(work, eq(approvals.executionId, id));
+  await cancelJobs(work, eq(jobs.executionId, id));
   const cancelled = await cancelTasks(work, and(eq(tasks.executionId, id), eq(tasks.detached, false)));
   const children = and(eq(executions.parentId, id), ne(executions.bond, 'DETACHED'));
   work.execute(sql`UPDATE ${stepRuns} SET compensated_at = ${work.now} WHERE execution_id = ${id} AND status = 'COMPLETED'

@@ -1,4 +1,13 @@
-import type { DeadLetterKind, DeadLetterStatus, ExecutionStatus, TaskPriority, TaskStatus } from '../../db/enums.js';
+import type {
+  ApprovalStatus,
+  DeadLetterKind,
+  DeadLetterStatus,
+  ExecutionStatus,
+  JobStatus,
+  ScheduledStartStatus,
+  TaskPriority,
+  TaskStatus,
+} from '../../db/enums.js';
 import { feedBatches } from '../../db/tables/feed.js';
 import type { Transaction } from '../../db/transaction.js';
 
@@ -16,7 +25,18 @@ export type Change =
       patient: string | null;
       dueAt: number | null;
     }
+  | {
+      topic: 'approval';
+      id: string;
+      status: ApprovalStatus;
+      /** Who may answer, and who might until this change, so that both see it move. */
+      answerers: { awaiting: string[]; excluded: string[] }[];
+      executionId: string;
+      patient: string | null;
+    }
   | { topic: 'event'; id: string; type: string; correlationId: string; patient: string | null }
+  | { topic: 'job'; id: string; status: JobStatus; queue: string; executionId: string | null }
+  | { topic: 'scheduledStart'; id: string; workflowKey: string; key: string; status: ScheduledStartStatus }
   | { topic: 'workflow'; id: string; key: string }
   | {
       topic: 'deadLetter';

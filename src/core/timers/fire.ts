@@ -2,11 +2,17 @@ import { lte, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { timers } from '../../db/tables/timers.js';
+import { escalateApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
 import { redrive } from '../dead-letters/actions.js';
 import { checkDepth } from '../dead-letters/depth.js';
+import { publishFromDatabase } from '../events/from-database.js';
 import type { Duty } from '../executions/duty.js';
 import { wakeWaits } from '../executions/waits.js';
+import { expireLease } from '../jobs/failures.js';
+import { escalateTask } from '../tasks/escalation.js';
+import { followDate, startAtDate } from '../scheduled-starts/actions.js';
+import { runSchedule } from '../workflows/schedules.js';
 import type { Timer, TimerOf } from './timers.js';
 
 const POSTPONE_MS = 60_000;
@@ -14,6 +20,13 @@ const POSTPONE_MS = 60_000;
 /** Each runs in the tenant's turn, and commits together with the timer's removal. */
 const handlers: { [Kind in Timer['kind']]: (work: SystemWork, timer: TimerOf<Kind>) => void | Promise<void> } = {
   wakeWaits,
+  escalateTask,
+  escalateApproval,
+  expireLease,
+  publishEvent: publishFromDatabase,
+  runSchedule,
+  followDate,
+  startAtDate,
   redrive,
   checkDeadLetterDepth: checkDepth,
 };

@@ -1,4 +1,5 @@
 import { timers } from '../../db/tables/timers.js';
+import type { Sent } from '../events/from-database.js';
 import type { Work } from '../work.js';
 
 /**
@@ -7,6 +8,13 @@ import type { Work } from '../work.js';
  */
 export type Timer =
   | { kind: 'wakeWaits'; eventId: string; afterWaitId?: string }
+  | { kind: 'escalateTask'; id: string }
+  | { kind: 'escalateApproval'; id: string }
+  | { kind: 'expireLease'; jobId: string; leaseId: string }
+  | { kind: 'publishEvent'; sent: Sent }
+  | { kind: 'runSchedule'; workflowKey: string }
+  | { kind: 'followDate'; eventId: string; workflowKey: string }
+  | { kind: 'startAtDate'; scheduledStartId: string }
   | { kind: 'redrive'; deadLetterId: string }
   | { kind: 'checkDeadLetterDepth' };
 
