@@ -13,6 +13,7 @@ import { depthOfTenant } from '../core/dead-letters/depth.js';
 import { required } from '../lib/collections.js';
 import { builder, type InputFields, type ObjectFields } from '../schema/builder.js';
 import { DeadLetterDepth, DeadLetterFilter, DeadLetterUpdate, SkippedDeadLetter } from '../schema/dead-letters.js';
+import { typeOf } from '../schema/nodes.js';
 import {
   continuing,
   idOf,
@@ -50,7 +51,8 @@ const retryOptions = (t: InputFields) => ({
 
 const returnsLetter = returns('deadLetter', deadLetterEntity);
 const returnsSweep = (t: ObjectFields<Sweep>) => ({
-  count: t.exposeInt('count', { description: 'How many it closed.' }),
+  deadLetters: t.expose('deadLetters', { type: [typeOf(deadLetterEntity)], description: 'Those that it closed.' }),
+  count: t.int({ description: 'How many they are.', resolve: ({ deadLetters }) => deadLetters.length }),
   skipped: t.expose('skipped', { type: [SkippedDeadLetter], description: 'Those that it could not.' }),
   ...returnsNextCursor(t),
 });

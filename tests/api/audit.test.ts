@@ -9,7 +9,7 @@ import { PLATFORM_KEY, useApp } from '../support/app.js';
 import { type Client, connect } from '../support/client.js';
 import { MARKER, populate, type Populated, rowsOf, tablesOf, unique } from '../support/populate.js';
 import { mutations } from '../support/root-fields.js';
-import { sampleOf } from '../support/samples.js';
+import { forPeopleOnly, sampleOf } from '../support/samples.js';
 
 const app = useApp({ workers: false });
 let ours: Populated;
@@ -56,7 +56,9 @@ async function countRows() {
 const callerOf = (mutation: string) =>
   mutation === 'createOrganization'
     ? { client: traced(app.platform), actor: { actor_id: PLATFORM_ID, actor_kind: 'SYSTEM' } }
-    : { client: traced(ours.admin), actor: { actor_id: adminId, actor_kind: 'SERVICE', organization_id: ours.id } };
+    : forPeopleOnly.includes(mutation)
+      ? { client: traced(ours.approver), actor: { actor_id: ours.approver.principalId, actor_kind: 'HUMAN' } }
+      : { client: traced(ours.admin), actor: { actor_id: adminId, actor_kind: 'SERVICE', organization_id: ours.id } };
 
 describe('every mutation', () => {
   it('writes its actor, action, entity, diff and request ID', async () => {
@@ -64,12 +66,15 @@ describe('every mutation', () => {
       const { entityType, inputFor } = sampleOf(name);
       const { client, actor } = callerOf(name);
       const result = await client.query(text, { input: await inputFor(ours) });
-      const rows = await client.rows();
+      // What the engine does at once, such as cancelling an execution's tasks, is the system's under the same request ID.
+      const rows = (await client.rows()).filter(
+        ({ actor_kind }) => actor_kind !== 'SYSTEM' || actor.actor_kind === 'SYSTEM',
+      );
       const common = { ...actor, action: name, outcome: 'SUCCEEDED', ip_address: '127.0.0.1' };
       for (const row of rows) expect(row, name).toMatchObject(common);
       const row = rows.find(({ entity_type }) => entity_type === entityType);
       expect(Object.keys(row?.diff ?? {}), name).not.toEqual([]);
-      const isInResult = JSON.stringify(result).includes(row.entity_id);
+      const isInResult = row.entity_id === ours.id || JSON.stringify(result).includes(row.entity_id);
       expect(isInResult, `${name} is audited against the record that it returns`).toBe(true);
     }
   });

@@ -96,7 +96,16 @@ async function expectEveryTableIsolated() {
   const sameTenant = `(organization_id = ( SELECT (NULLIF(current_setting('caregate.organization_id'::text, true), ''::text))::uuid AS "nullif"))`;
   const tenant = { cmd: 'ALL', roles: ['public'], qual: sameTenant, with_check: sameTenant };
   const functions = { cmd: 'SELECT', roles: ['caregate_owner'], qual: '(CURRENT_USER <> SESSION_USER)' };
-  const openToFunctions = ['api_keys', 'executions', 'memberships', 'organizations', 'principals', 'roles', 'signals'];
+  const openToFunctions = [
+    'api_keys',
+    'executions',
+    'memberships',
+    'organizations',
+    'principals',
+    'roles',
+    'signals',
+    'timers',
+  ];
   const found = await app.database.sql(
     `SELECT relname AS name, relkind AS kind, relrowsecurity AND relforcerowsecurity AS forced,
        (SELECT json_agg(p ORDER BY policyname DESC) FROM pg_policies p

@@ -63,7 +63,10 @@ const startOf = ({ names, ids }: Populated) => ({
   siteId: ids.Site,
 });
 const newDeadLetter = async ({ casualty }: Populated) => ({ id: (await casualty()).id, note: MARKER });
-const newDeadLetters = async ({ casualty }: Populated) => ({ filter: { source: (await casualty()).source }, note: MARKER });
+const newDeadLetters = async ({ casualty }: Populated) => ({
+  filter: { source: (await casualty()).source },
+  note: MARKER,
+});
 
 const jobOf = () => ({ queue: unique('queue'), input: MARKER, deduplicationKey: MARKER, patient: MARKER });
 const newJob = async ({ admin }: Populated) => (await admin.enqueueJob(jobOf())).job;
@@ -132,7 +135,9 @@ export const mutationSamples: Record<string, Sample> = {
   pauseExecution: ['Execution', newExecution],
   resumeExecution: [
     'Execution',
-    async (organization) => ({ id: (await organization.admin.pauseExecution(await newExecution(organization))).execution.id }),
+    async (organization) => ({
+      id: (await organization.admin.pauseExecution(await newExecution(organization))).execution.id,
+    }),
   ],
   rerunExecution: ['Execution', async ({ casualty }) => ({ id: (await casualty()).execution!.id })],
   migrateExecutions: [

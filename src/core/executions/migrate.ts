@@ -6,8 +6,8 @@ import { executions } from '../../db/tables/executions.js';
 import type { Definition } from '../../engine/definition/schema.js';
 import { migrationObstacles } from '../../engine/migration.js';
 import { Pages } from '../../engine/pages.js';
-import { required } from '../../lib/collections.js';
-import { AppError } from '../../lib/errors.js';
+import { byId, required } from '../../lib/collections.js';
+import { AppError, invalidInput } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import type { SystemWork } from '../catalog.js';
 import { line, overLimit, recordId } from '../input.js';
@@ -38,6 +38,16 @@ export async function moveToCurrent(work: SystemWork, execution: ExecutionRow, f
   work.update(executions, { id: execution.id, workflowVersionId: versionId });
 }
 
+async function assertExecutionsOf({ orm }: Work, key: string, ids: string[]): Promise<void> {
+  const rows = await orm
+    .select({ id: executions.id })
+    .from(executions)
+    .where(and(isOneOf(executions.id, ids), eq(executions.workflowKey, key)));
+  const known = byId(rows);
+  const index = ids.findIndex((id) => !known.has(id.toLowerCase()));
+  if (index >= 0) throw invalidInput({ [`executionIds[${index}]`]: 'is not an execution of this workflow' });
+}
+
 export interface Migration {
   executionId: string;
   obstacles: string[];
@@ -63,6 +73,7 @@ export const migrateExecutions = operation(
       toVersion == null ? head.currentVersionId : isVersion(key, toVersion),
     );
     const source = fromVersion == null ? undefined : await act.find(workflowEntity, isVersion(key, fromVersion));
+    if (executionIds) await assertExecutionsOf(act, key, executionIds);
     const { size, afterId } = windowOf({ first: limits.pageSize, after });
     const found = await act.orm
       .select()

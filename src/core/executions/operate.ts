@@ -11,6 +11,7 @@ import { asSystem, type LiveWorkflow, type SystemWork } from '../catalog.js';
 import { line, prose, recordId } from '../input.js';
 import { definitionsOf } from '../workflows/definitions.js';
 import { changeHead, headOf } from '../workflows/publish.js';
+import { workflowEntity } from '../workflows/workflows.js';
 import { advanceAll } from './advance.js';
 import { closedCircuit } from './circuits.js';
 import { claim } from './claim.js';
@@ -139,6 +140,8 @@ export const resetCircuit = operation('resetCircuit', byKey, async (act, { key }
 });
 
 export const cancelWorkflow = operation('cancelWorkflow', byKey.extend(reason), async (act, { key, reason }) => {
-  const changed = await changeHead(act, await headOf(act, key), {});
-  return { ...changed, count: await signalAll(act, eq(executions.workflowKey, key), cancelledFor(act, reason)) };
+  const workflow = await act.find(workflowEntity, (await headOf(act, key)).currentVersionId);
+  const count = await signalAll(act, eq(executions.workflowKey, key), cancelledFor(act, reason));
+  act.record(workflowEntity, workflow.id, {}, { cancelled: count });
+  return { workflow, count };
 });

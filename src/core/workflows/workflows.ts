@@ -13,7 +13,7 @@ export const workflowEntity = defineEntity({
   name: 'Workflow',
   table: workflowVersions,
   permission: 'workflows.read',
-  audited: ['key', 'version', 'name', 'enabled', 'pausedAt', 'failures', 'circuitOpenedAt', 'probeAt'],
+  audited: ['key', 'version', 'name', 'enabled', 'pausedAt', 'failures', 'circuitOpenedAt', 'probeAt', 'cancelled'],
   appendOnly: true,
 });
 
