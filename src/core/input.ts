@@ -1,7 +1,14 @@
 import { z } from 'zod';
 
 import { AppError, type FieldErrors, invalidInput } from '../lib/errors.js';
-import { assertStorableJson, formatPath, isObject, type Json, type JsonObject } from '../lib/json.js';
+import {
+  assertStorableJson,
+  findRoundedInteger,
+  formatPath,
+  isObject,
+  type Json,
+  type JsonObject,
+} from '../lib/json.js';
 import { isStorable, UNSTORABLE } from '../lib/text.js';
 
 /** GraphQL gives an absent field as undefined or as null. */
@@ -31,8 +38,8 @@ export const timeZone = storable(100).refine((name) => {
   }
 }, 'must be an IANA time zone, such as America/Chicago');
 
-/** Any JSON that can be stored, within the limits on size and depth. */
-export const jsonValue = z.unknown().transform((value, context): Json => {
+/** Any JSON that can be stored, within the limits on size and depth. For schemas, whose bounds need not be exact. */
+export const storableJson = z.unknown().transform((value, context): Json => {
   try {
     assertStorableJson(value, '');
     return value;
@@ -43,6 +50,12 @@ export const jsonValue = z.unknown().transform((value, context): Json => {
     }
     return z.NEVER;
   }
+});
+
+/** Data is a record, so a value that would be stored with other digits than were sent is refused. */
+export const jsonValue = storableJson.superRefine((value, context) => {
+  const path = findRoundedInteger(value);
+  if (path) context.addIssue({ code: 'custom', path, message: 'is too large to keep exactly; send it as a string' });
 });
 
 export const jsonObject = jsonValue.pipe(z.custom<JsonObject>(isObject, 'must be a JSON object'));

@@ -11,6 +11,7 @@ import './nodes.js';
 import './notifications.js';
 import './organizations.js';
 import './scheduled-starts.js';
+import './simulations.js';
 import './tasks.js';
 import './workflows.js';
 

@@ -11,7 +11,8 @@ import {
 import { taskChannel, taskEntity, taskListing } from '../core/tasks/tasks.js';
 import type { InputFields } from '../schema/builder.js';
 import { Sensitivity } from '../schema/enums.js';
-import { TaskFilter, TaskIntent, TaskPriority, TaskUpdate } from '../schema/tasks.js';
+import { EscalationInput, TaskPriority } from '../schema/escalations.js';
+import { TaskFilter, TaskIntent, TaskUpdate } from '../schema/tasks.js';
 import { idOf, listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
 
 recordQuery('task', taskEntity);
@@ -33,6 +34,11 @@ mutation(
     priority: t.field({ type: TaskPriority, description: 'ROUTINE by default.' }),
     intent: t.field({ type: TaskIntent, description: 'ORDER by default.' }),
     dueAt: t.field({ type: 'DateTime', description: 'When it should be done by.' }),
+    escalations: t.field({
+      type: [EscalationInput],
+      description: 'What happens while it is overdue. By default admins are told; with an empty list, nothing does.',
+    }),
+    form: t.field({ type: 'JSON', description: 'The JSON Schema that its output must meet.' }),
     patient: t.string({ description: "The patient's ID in the publisher's own system." }),
     sensitivity: t.field({ type: Sensitivity, description: 'GENERAL by default.' }),
     siteId: t.id({ description: 'Where it belongs.' }),
@@ -64,7 +70,10 @@ mutation(resumeTask, 'Takes a task off hold.', taskId, returnsTask);
 mutation(
   completeTask,
   'Ends a task, and resumes the workflow that waits for it. Of those who race, one wins and the rest get a `conflict`.',
-  (t) => ({ ...taskId(t), output: t.field({ type: 'JSON', description: "The result; a waiting step's output." }) }),
+  (t) => ({
+    ...taskId(t),
+    output: t.field({ type: 'JSON', description: "The result, which must meet its `form`; a waiting step's output." }),
+  }),
   returnsTask,
 );
 

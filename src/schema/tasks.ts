@@ -5,6 +5,7 @@ import { taskChannel, taskEntity } from '../core/tasks/tasks.js';
 import type * as enums from '../db/enums.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
+import { deadlineFields, TaskPriority } from './escalations.js';
 import { defineNode, optionalLink } from './nodes.js';
 import { defineUpdate } from './updates.js';
 
@@ -16,17 +17,6 @@ const TaskStatus = defineEnum<enums.TaskStatus>('TaskStatus', 'Where a task stan
   FAILED: 'Tried, and could not be done.',
   CANCELLED: 'No longer needed.',
 });
-
-export const TaskPriority = defineEnum<enums.TaskPriority>(
-  'TaskPriority',
-  'How soon a task should be done, as in FHIR.',
-  {
-    ROUTINE: 'In the normal course of work.',
-    URGENT: 'Ahead of routine work.',
-    ASAP: 'Ahead of urgent work.',
-    STAT: 'At once.',
-  },
-);
 
 export const TaskIntent = defineEnum<enums.TaskIntent>('TaskIntent', 'How binding a task is, as in FHIR.', {
   PROPOSAL: 'A suggestion.',
@@ -46,10 +36,11 @@ defineNode(taskEntity, 'Work for a person.', (t) => ({
     description: 'The key of the role whose members may take it.',
   }),
   assignee: optionalLink(t, principalEntity, ({ assigneeId }) => assigneeId, 'Who is to do it.'),
-  dueAt: t.expose('dueAt', { type: 'DateTime', nullable: true, description: 'When it should be done by.' }),
+  ...deadlineFields(t),
   patient: t.exposeString('patient', { nullable: true, description: "The patient's ID in the publisher's system." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its execution.' }),
   site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where it belongs.'),
+  form: t.expose('form', { type: 'JSON', nullable: true, description: 'The JSON Schema that its output must meet.' }),
   output: t.expose('output', { type: 'JSON', nullable: true, description: 'What it was completed with.' }),
   closedAt: t.expose('closedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
   closedBy: optionalLink(t, principalEntity, ({ closedById }) => closedById, 'Who ended it.'),

@@ -114,6 +114,34 @@ it('resumes a workflow once, with the output of the winner, when completions rac
   expect((await reaches(execution, 'COMPLETED')).tasks.nodes).toMatchObject([{ title: `After ${output}` }, { output }]);
 });
 
+it('refuses output that does not meet the form, or cannot be kept exactly, and leaves the task open', async () => {
+  const { admin, run, reaches } = await app.createTenant();
+  const form = { type: 'object', required: ['score'], properties: { score: { type: 'integer', maximum: 27 } } };
+  const execution = await run([{ type: 'task', title, form, wait: true }]);
+  const tasks = [(await reaches(execution, 'WAITING')).tasks.nodes[0]!, (await admin.createTask({ title, form })).task];
+  for (const { id } of tasks) {
+    for (const [output, field] of [
+      [undefined, 'output'],
+      [{}, 'output.score'],
+      [{ score: 28 }, 'output.score'],
+      [{ score: 1, ids: [2 ** 63] }, 'output.ids[0]'],
+    ] as const) {
+      await expect(admin.completeTask({ id, output })).rejects.toMatchObject({
+        code: 'invalid_input',
+        fields: { [field]: expect.any(String) },
+      });
+    }
+    expect(await admin.task({ id })).toMatchObject({ status: 'READY', form, output: null });
+    expect((await admin.completeTask({ id, output: { score: 27 } })).task.status).toBe('COMPLETED');
+  }
+  await reaches(execution, 'COMPLETED');
+  await expect(admin.createTask({ title, form: { type: 'text' } })).rejects.toMatchObject({
+    fields: { 'form.type': expect.any(String) },
+  });
+  const int64 = { type: 'integer', maximum: 2 ** 63 };
+  expect((await admin.createTask({ title, form: int64 })).task.form).toEqual(int64);
+});
+
 it.each([
   ['failTask', 'task_failed'],
   ['cancelTask', 'task_cancelled'],

@@ -84,6 +84,20 @@ export async function populate(app: App) {
   const approval = await question();
   const { comment } = await admin.commentOnApproval({ ...approval, text: MARKER });
 
+  /** The pending start of a workflow of its own. */
+  async function appointment() {
+    const workflowKey = unique('flow');
+    const trigger = { event: workflowKey, at: { date: '2999-01-01', key: '{{ event.patient }}' } };
+    await tenant.define({ key: workflowKey, trigger, steps: [{ type: 'set', values: {} }] });
+    await admin.publishEvent({ type: workflowKey, patient: MARKER });
+    for (;;) {
+      await takeTurn(app.services, tenant.id);
+      const [start] = (await admin.scheduledStarts({ filter: { workflowKey } })).nodes;
+      if (start) return start;
+    }
+  }
+
+  const scheduledStart = await appointment();
   await waiter();
   const deadLetter = await casualty();
 
@@ -92,6 +106,7 @@ export async function populate(app: App) {
 
   /** Starts the workflow and takes it to its wait, which gives every subscription an update. */
   async function stir() {
+    await appointment();
     await question();
     await admin.enqueueJob({ queue: 'stirred' });
     await casualty();
@@ -128,13 +143,14 @@ export async function populate(app: App) {
     Queue: queue.id,
     Recipient: recipient.id,
     Role: role.id,
+    ScheduledStart: scheduledStart.id,
     Site: site.id,
     StepRun: execution.steps.nodes[0]!.id,
     Task: task.id,
     Workflow: workflow.id,
     WorkflowDraft: draft.id,
   };
-  return { ...tenant, ids, names, approver, question, waiter, casualty, stir };
+  return { ...tenant, ids, names, appointment, approver, question, waiter, casualty, stir };
 }
 
 export type Populated = Awaited<ReturnType<typeof populate>>;

@@ -13,6 +13,8 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
   queue: ({ names }) => ({ name: names.workflow }),
+  scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
+  simulateWorkflow: ({ names }) => ({ key: names.workflow }),
   task: ({ ids }) => ({ id: ids.Task }),
   workflow: ({ names }) => ({ key: names.workflow }),
   workflowDraft: ({ names }) => ({ key: names.draft }),
@@ -128,6 +130,7 @@ export const mutationSamples: Record<string, Sample> = {
   saveWorkflowDraft: ['WorkflowDraft', async (organization) => ({ ...(await newDraft(organization)), source: MARKER })],
   publishWorkflowDraft: ['Workflow', newDraft],
   discardWorkflowDraft: ['WorkflowDraft', newDraft],
+  cancelScheduledStart: ['ScheduledStart', async ({ appointment }) => ({ id: (await appointment()).id })],
 
   startWorkflow: ['Execution', startOf],
   runWorkflow: ['Execution', (organization) => ({ ...startOf(organization), waitSeconds: 0 })],

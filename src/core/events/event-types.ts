@@ -12,7 +12,7 @@ import { compileSchema } from '../../lib/json-schema/validator.js';
 import { defineAction } from '../action.js';
 import { catalogOf, type EventTypeRow } from '../catalog.js';
 import { defineEntity, type Listing } from '../entity.js';
-import { jsonValue, line, type Optional, prose } from '../input.js';
+import { line, type Optional, prose, storableJson } from '../input.js';
 
 export const eventTypeEntity = defineEntity({
   name: 'EventType',
@@ -74,7 +74,7 @@ export const registerEventType = defineAction({
   input: z.object({
     name: eventName,
     version: version.nullish(),
-    schema: jsonValue.optional(),
+    schema: storableJson.optional(),
     sensitivity: z.enum(sensitivities).nullish(),
     channel: line().nullish(),
     owner: line().nullish(),

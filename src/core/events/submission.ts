@@ -2,31 +2,25 @@ import { z } from 'zod';
 
 import { remember } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
-import { findRoundedInteger, sameJson } from '../../lib/json.js';
+import { sameJson } from '../../lib/json.js';
 import { compileSchema, type Validator } from '../../lib/json-schema/validator.js';
 import { didYouMean } from '../../lib/text.js';
 import type { Catalog, EventTypeRow } from '../catalog.js';
 import { jsonObject, recordId, reference } from '../input.js';
 import type { EventRow } from './events.js';
 
-/** An event is a record, so one that would be stored with other digits than were sent is refused. */
-const exactObject = jsonObject.superRefine((value, context) => {
-  const path = findRoundedInteger(value);
-  if (path) context.addIssue({ code: 'custom', path, message: 'is too large to keep exactly; send it as a string' });
-});
-
 /** An event as its publisher gives it. */
 export const submission = z.object({
   type: reference,
   version: z.int().nullish(),
-  payload: exactObject.nullish().transform((payload) => payload ?? {}),
+  payload: jsonObject.nullish().transform((payload) => payload ?? {}),
   eventId: reference.nullish(),
   correlationId: reference.nullish(),
   occurredAt: z.date().nullish(),
   patient: reference.nullish(),
   siteId: recordId.nullish(),
   source: reference.nullish(),
-  metadata: exactObject.nullish(),
+  metadata: jsonObject.nullish(),
 });
 
 export type Submission = z.output<typeof submission>;

@@ -9,12 +9,14 @@ import { didYouMean } from '../../lib/text.js';
 import { authorizeOver } from '../access/caller.js';
 import { ADMIN_ROLE, permissionsOf, tenantPermissions } from '../access/permissions.js';
 import { type Act, defineAction } from '../action.js';
+import { isRoleAwaited } from '../approvals/approvals.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import { defineEntity, type RowOf } from '../entity.js';
 import { line, overLimit, recordId, slug } from '../input.js';
 import { openStatuses } from '../tasks/tasks.js';
+import type { Work } from '../work.js';
 import { namedIn } from '../workflows/checks.js';
-import { isLiveKey } from './principals.js';
+import { findActivePrincipal, isLiveKey } from './principals.js';
 
 export const roleEntity = defineEntity({
   name: 'Role',
@@ -40,6 +42,11 @@ const permissions = z
 export function assertRoleExists({ roleKeys }: Catalog, key: string, field: string): void {
   if (!roleKeys.has(key))
     throw invalidInput({ [field]: `is not a role of this organization.${didYouMean(key, roleKeys)}` });
+}
+
+export async function assertActivePrincipal(work: Work, id: string, field: string): Promise<void> {
+  if ((await findActivePrincipal(work, id)) !== id)
+    throw invalidInput({ [field]: 'is not the principal of a member or a live API key of this organization' });
 }
 
 /** The role with this key, if the caller may hand it out. */
@@ -117,6 +124,9 @@ export const deleteRole = defineAction({
     }
     if (await act.orm.$count(tasks, and(isOneOf(tasks.status, openStatuses), eq(tasks.assignRole, role.key)))) {
       throw new AppError('conflict', 'Open tasks are assigned to this role. Reassign or close them first.');
+    }
+    if (await isRoleAwaited(act, role.key)) {
+      throw new AppError('conflict', 'Pending approvals have seats for this role. Delegate those seats first.');
     }
     await act.orm.update(apiKeys).set({ roleId: null }).where(eq(apiKeys.roleId, role.id));
     act.remove(roleEntity, role);

@@ -3,6 +3,8 @@ import { z } from 'zod';
 
 import { isOneOf } from '../../db/conditions.js';
 import { notificationReads, notifications } from '../../db/tables/notifications.js';
+import { limits } from '../../lib/limits.js';
+import { truncate } from '../../lib/text.js';
 import type { Actor } from '../access/caller.js';
 import { ADMIN_ROLE } from '../access/permissions.js';
 import { defineAction } from '../action.js';
@@ -12,9 +14,11 @@ import { type Optional, recordId } from '../input.js';
 import type { Lookup } from '../reader.js';
 import type { Work } from '../work.js';
 
-const audienceOf = ({ role, to }: { role: string | null; to: string | null }) =>
-  to === null ? `role:${role}` : `principal:${to}`;
-const audiencesOf = ({ role, principalId }: Actor) => [
+/** One principal; or, with none, a role. */
+export type Addressee = { role: string | null; to: string | null };
+
+export const audienceOf = ({ role, to }: Addressee) => (to === null ? `role:${role}` : `principal:${to}`);
+export const audiencesOf = ({ role, principalId }: Actor) => [
   audienceOf({ role, to: null }),
   audienceOf({ role, to: principalId }),
 ];
@@ -64,7 +68,7 @@ export const readTimes: Lookup<Date> = async (orm, ids, actor) => {
 
 export function sendNotification(
   work: Work,
-  message: Omit<Notification, 'organizationId' | 'createdAt' | 'audience'> & { role: string | null; to: string | null },
+  message: Omit<Notification, 'organizationId' | 'createdAt' | 'audience'> & Addressee,
 ): void {
   const { id, title, body, executionId, patient, sensitivity } = message;
   const audience = audienceOf(message);
@@ -81,6 +85,21 @@ export function sendNotification(
     sensitivity,
   });
   work.announce({ topic: 'notification', id, audience });
+}
+
+/** A record that people are told about. */
+export type Subject = Pick<Notification, 'id' | 'title' | 'executionId' | 'patient' | 'sensitivity'>;
+
+/** The notification quotes the record's title, so it is as protected as the record. */
+export function notifyAbout(
+  work: Work,
+  subject: Subject,
+  { role, to }: Addressee,
+  heading: string,
+  body: string,
+): void {
+  const title = truncate(`${heading}: ${subject.title}`, limits.titleLength);
+  sendNotification(work, { ...subject, id: work.services.newId(), role, to, title, body });
 }
 
 /** For word about the automation itself. The text must hold nothing about a patient. */

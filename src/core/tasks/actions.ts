@@ -3,16 +3,27 @@ import { z } from 'zod';
 import { sensitivities, taskIntents, taskPriorities, type TaskStatus } from '../../db/enums.js';
 import type { Reply } from '../../engine/protocol.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
+import { compileSchema } from '../../lib/json-schema/validator.js';
 import { limits } from '../../lib/limits.js';
 import { holds, type Requirement } from '../access/caller.js';
 import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
+import { awaitNextLevel } from '../escalation/escalation.js';
+import { escalationsInput, resolveEscalations } from '../escalation/input.js';
 import { replyTo } from '../executions/signals.js';
-import { findActivePrincipal } from '../identity/principals.js';
-import { assertRoleExists } from '../identity/roles.js';
-import { jsonValue, line, prose, recordId, reference } from '../input.js';
+import { assertActivePrincipal, assertRoleExists } from '../identity/roles.js';
+import { jsonValue, line, prose, recordId, reference, storableJson } from '../input.js';
 import { siteEntity } from '../organizations/sites.js';
-import { announceTask, assignmentOf, belongsTo, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
+import {
+  announceTask,
+  assignmentOf,
+  belongsTo,
+  handedOn,
+  openStatuses,
+  type Task,
+  taskEntity,
+  untouched,
+} from './tasks.js';
 
 const assignment = { assignRole: line().nullable().default(null), assigneeId: recordId.nullable().default(null) };
 
@@ -21,9 +32,7 @@ async function assertAssignable(
   { assignRole, assigneeId }: Pick<Task, 'assignRole' | 'assigneeId'>,
 ): Promise<void> {
   if (assignRole !== null) assertRoleExists(await catalogOf(act), assignRole, 'assignRole');
-  if (assigneeId !== null && (await findActivePrincipal(act, assigneeId)) !== assigneeId) {
-    throw invalidInput({ assigneeId: 'is not the principal of a member or a live API key of this organization' });
-  }
+  if (assigneeId !== null) await assertActivePrincipal(act, assigneeId, 'assigneeId');
 }
 
 export const createTask = defineAction({
@@ -37,25 +46,29 @@ export const createTask = defineAction({
     intent: z.enum(taskIntents).nullish(),
     sensitivity: z.enum(sensitivities).nullish(),
     dueAt: z.date().nullable().default(null),
+    escalations: escalationsInput,
+    form: storableJson.default(null),
     patient: reference.nullable().default(null),
     siteId: recordId.nullable().default(null),
   }),
   async run(act, input) {
     await assertAssignable(act, input);
     if (input.siteId !== null) await act.find(siteEntity, input.siteId);
+    if (input.form !== null) compileSchema(input.form, 'form');
     const task = act.create(taskEntity, {
       ...untouched,
       ...input,
       priority: input.priority ?? 'ROUTINE',
       intent: input.intent ?? 'ORDER',
       sensitivity: input.sensitivity ?? 'GENERAL',
+      escalations: await resolveEscalations(act, input),
       executionId: null,
       stepRunId: null,
       awaited: false,
       detached: false,
-      form: null,
     });
     announceTask(act, task);
+    awaitNextLevel(act, 'escalateTask', task);
     return { task };
   },
 });
@@ -124,8 +137,7 @@ export const reassignTask = transition({
   from: openStatuses,
   async to(act, task, input) {
     await assertAssignable(act, input);
-    const held = task.status === 'ON_HOLD' ? { statusReason: task.statusReason } : { status: 'READY' as const };
-    return { ...held, assigneeId: input.assigneeId, assignRole: input.assignRole ?? task.assignRole };
+    return handedOn(task, input);
   },
 });
 
@@ -147,7 +159,11 @@ export const completeTask = transition({
   name: 'completeTask',
   input: which.extend({ output: jsonValue.optional() }),
   from: ['READY', 'IN_PROGRESS'],
-  to: (_act, _task, { output = null }) => ({ status: 'COMPLETED', output }),
+  to(_act, { form }, { output = null }) {
+    const errors = form === null ? undefined : compileSchema(form, 'form')(output, 'output');
+    if (errors) throw invalidInput(errors);
+    return { status: 'COMPLETED', output };
+  },
 });
 
 export const failTask = transition({

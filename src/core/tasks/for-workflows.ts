@@ -4,6 +4,7 @@ import { isOneOf } from '../../db/conditions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { CommandOf } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
+import { awaitNextLevel } from '../escalation/escalation.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
 export function openTask(
@@ -27,11 +28,13 @@ export function openTask(
     detached,
     patient: command.patient ?? inherited.patient,
     dueAt: command.dueAt === null ? null : new Date(command.dueAt),
+    escalations: command.escalations,
     stepRunId: command.runId,
   };
   work.insert(tasks, task);
   work.audit(work.system, 'createTask', { entity: taskEntity, id, before: null, after: summary });
   announceTask(work, task);
+  awaitNextLevel(work, 'escalateTask', task);
 }
 
 /** Cancels those that are still open, and gives them. Their execution is not signalled, as it is the one asking. */

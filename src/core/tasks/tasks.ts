@@ -20,6 +20,8 @@ export const taskEntity = defineEntity({
     'assignRole',
     'assigneeId',
     'dueAt',
+    'escalations',
+    'escalationLevel',
     'sensitivity',
     'siteId',
     'executionId',
@@ -100,9 +102,16 @@ export const untouched = {
   status: 'READY',
   statusReason: null,
   output: null,
+  escalationLevel: 0,
   closedAt: null,
   closedById: null,
 } as const;
+
+/** A task that changes hands must be claimed anew; one on hold stays so. It keeps its role unless given another. */
+export function handedOn(task: Task, { assignRole, assigneeId }: Pick<Task, 'assignRole' | 'assigneeId'>) {
+  const held = task.status === 'ON_HOLD' ? { statusReason: task.statusReason } : { status: 'READY' as const };
+  return { ...held, assigneeId, assignRole: assignRole ?? task.assignRole };
+}
 
 export function announceTask(work: Work, task: Task, before?: Task): void {
   const { id, status, priority, executionId, patient } = task;

@@ -3,6 +3,7 @@ import { boolean, index, text, uuid } from 'drizzle-orm/pg-core';
 
 import { sensitivities, taskIntents, taskPriorities, taskStatuses } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
+import { deadline } from './deadlines.js';
 import { executions } from './executions.js';
 import { principals } from './identity.js';
 import { sites } from './organizations.js';
@@ -19,7 +20,7 @@ export const tasks = caregate.table(
     intent: text({ enum: taskIntents }).notNull(),
     assignRole: text(),
     assigneeId: uuid(),
-    dueAt: time(),
+    ...deadline(),
     patient: text(),
     sensitivity: text({ enum: sensitivities }).notNull(),
     siteId: uuid(),

@@ -58,6 +58,9 @@ export const approvalStep = defineStep({
         'Add approvers, or give a role a "count".',
       );
     }
+    if (step.escalate?.some(({ priority }) => priority !== undefined)) {
+      return mistake('escalate', 'An approval has no priority to raise.', 'Remove "priority".');
+    }
     return deadlineMistakes(step);
   },
   blocks: (step) => [{ path: ['onRejected'], steps: step.onRejected ?? [] }],

@@ -10,18 +10,23 @@ import { toEnum, word } from './word.js';
 
 /** `due` and `escalate`, which tasks and approvals share. */
 
+export const MAX_ESCALATION_LEVELS = 10;
+
 const level = z.strictObject({
   after: duration.optional().describe('How long after the due time; at once by default.'),
   role: template.optional().describe('The key of the role to escalate to.'),
   to: template.optional().describe('The ID, subject or e-mail address of the member to escalate to.'),
-  reassign: z.boolean().default(true).describe('Whether they may take it over, or are only told.'),
-  priority: word(taskPriorities).optional().describe("A task's new priority."),
+  reassign: z
+    .boolean()
+    .default(true)
+    .describe('Whether they are given the task, or may fill open seats of the approval; if not, they are only told.'),
+  priority: word(taskPriorities).optional().describe("What to raise a task's priority to."),
 });
 
 export const deadlineFields = {
   due: duration.optional().describe('How long after opening it is due.'),
   escalate: z
-    .union([level, z.array(level).max(10)])
+    .union([level, z.array(level).max(MAX_ESCALATION_LEVELS)])
     .transform((levels) => [levels].flat())
     .optional()
     .describe('What happens while it is overdue, as one level or several. By default, admins are told.'),
