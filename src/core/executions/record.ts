@@ -40,7 +40,7 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
   await assertNoAnswerMissed(work, claim, progress);
   work.update(executions, changes);
 
-  if (status !== before.status || before.heldBy || progress.checkpoints.length > 0) {
+  if (status !== before.status || before.heldBy || before.pausedSince || progress.checkpoints.length > 0) {
     work.audit(work.system, 'advanceExecution', { entity: executionEntity, id, before, after: { status } });
     announceExecution(work, execution);
   }
@@ -63,6 +63,7 @@ function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoin
     attempt,
     compensation,
     input,
+    computeMs: checkpoint.computeMs,
   };
   work.insert(stepRuns, { organizationId, executionId, ...start, ...outcome });
 }
