@@ -56,6 +56,38 @@ CREATE TABLE "caregate"."audit_entries" (
 CALL caregate.isolate_tenants('caregate.audit_entries');
 CALL caregate.make_append_only('caregate.audit_entries');
 --> statement-breakpoint
+CREATE TABLE "caregate"."consents" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"patient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"purpose_version" integer NOT NULL,
+	"sensitivity" text NOT NULL,
+	"recipient_ids" json,
+	"information" text,
+	"signed_by" text,
+	"source" text NOT NULL,
+	"granted_by_id" uuid NOT NULL,
+	"expires_at" timestamp (3) with time zone,
+	"withdrawn_at" timestamp (3) with time zone,
+	"withdrawn_by_id" uuid,
+	CONSTRAINT "consents_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.consents');
+--> statement-breakpoint
+CREATE TABLE "caregate"."purposes" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"name" text NOT NULL,
+	"legal_basis" text NOT NULL,
+	CONSTRAINT "purposes_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "purposes_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.purposes');
+--> statement-breakpoint
 CREATE TABLE "caregate"."event_consumers" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -98,6 +130,48 @@ CREATE TABLE "caregate"."dead_letters" (
 	CONSTRAINT "dead_letters_subject" UNIQUE("organization_id","subject_id")
 );
 CALL caregate.isolate_tenants('caregate.dead_letters');
+--> statement-breakpoint
+CREATE TABLE "caregate"."deliveries" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"route" text NOT NULL,
+	"target_id" uuid NOT NULL,
+	"status" text NOT NULL,
+	"event_id" uuid,
+	"execution_id" uuid,
+	"step_run_id" uuid,
+	"request" json,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"attempts" integer NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"finished_at" timestamp (3) with time zone,
+	CONSTRAINT "deliveries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.deliveries');
+--> statement-breakpoint
+CREATE TABLE "caregate"."disclosures" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"outcome" text NOT NULL,
+	"reason" text NOT NULL,
+	"route" text NOT NULL,
+	"patient_id" uuid,
+	"recipient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"sensitivity" text NOT NULL,
+	"consent_id" uuid,
+	"subject_type" text NOT NULL,
+	"subject_id" uuid NOT NULL,
+	"delivery_id" uuid,
+	"fields" json,
+	"payload_hash" text NOT NULL,
+	CONSTRAINT "disclosures_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.disclosures');
+CALL caregate.make_append_only('caregate.disclosures');
 --> statement-breakpoint
 CREATE TABLE "caregate"."event_keys" (
 	"organization_id" uuid NOT NULL,
@@ -407,6 +481,19 @@ CREATE TABLE "caregate"."sites" (
 );
 CALL caregate.isolate_tenants('caregate.sites');
 --> statement-breakpoint
+CREATE TABLE "caregate"."patients" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"reference" text NOT NULL,
+	"name" text,
+	"deleted_at" timestamp (3) with time zone,
+	"anonymised_at" timestamp (3) with time zone,
+	CONSTRAINT "patients_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "patients_reference" UNIQUE("organization_id","reference")
+);
+CALL caregate.isolate_tenants('caregate.patients');
+--> statement-breakpoint
 CREATE TABLE "caregate"."scheduled_starts" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -521,6 +608,7 @@ ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_app
 ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_author_fk" FOREIGN KEY ("organization_id","author_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."event_waits" ADD CONSTRAINT "event_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -544,7 +632,10 @@ CREATE INDEX "approval_comments_approval" ON "caregate"."approval_comments" USIN
 CREATE INDEX "approvals_status" ON "caregate"."approvals" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "approvals_execution" ON "caregate"."approvals" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
+CREATE INDEX "consents_patient" ON "caregate"."consents" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "deliveries_due" ON "caregate"."deliveries" USING btree ("organization_id","target_id","due_at") WHERE due_at is not null;--> statement-breakpoint
+CREATE INDEX "disclosures_patient" ON "caregate"."disclosures" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
 CREATE INDEX "events_correlation" ON "caregate"."events" USING btree ("organization_id","correlation_id");--> statement-breakpoint
 CREATE INDEX "event_waits_correlation" ON "caregate"."event_waits" USING btree ("organization_id","correlation_id","id");--> statement-breakpoint

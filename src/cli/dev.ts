@@ -8,6 +8,7 @@ import { createLog } from '../lib/log.js';
 import type { GraphiqlOptions } from '../server/graphiql.js';
 import { demoInstructions, setUpDemo } from './demo.js';
 import { devIssuer, storedSecret } from './dev-secrets.js';
+import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { startRuntime } from './runtime.js';
 import type { Settings } from './settings.js';
@@ -42,6 +43,7 @@ export async function devCommand(
       appUrl,
       backend: { postgresUrl: appUrl },
       poolSize: settings.CAREGATE_POOL_SIZE,
+      keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key')),
       clock: systemClock,
       log: createLog(settings.CAREGATE_LOG_LEVEL),
       workers: true,

@@ -1,6 +1,7 @@
 import { systemClock } from '../lib/clock.js';
 import { createLog } from '../lib/log.js';
 import type { GatewayOptions } from '../server/gateway.js';
+import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { startRuntime } from './runtime.js';
 import { appUrlOf, type Settings } from './settings.js';
@@ -25,6 +26,7 @@ async function run(settings: Settings, gateway: GatewayOptions | undefined): Pro
     appUrl,
     backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
     poolSize: settings.CAREGATE_POOL_SIZE,
+    keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, settings.CAREGATE_PLATFORM_KEY),
     clock: systemClock,
     log: createLog(settings.CAREGATE_LOG_LEVEL),
     gateway,

@@ -10,6 +10,7 @@ import { startWorkers, type Workers } from '../jobs/workers.js';
 import { createBus } from '../lib/bus.js';
 import type { Clock } from '../lib/clock.js';
 import { createIdSource } from '../lib/ids.js';
+import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
 import { type Gateway, type GatewayOptions, startGateway } from '../server/gateway.js';
 
@@ -18,6 +19,7 @@ export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onSt
   backend: Backend;
   clock: Clock;
   log: Log;
+  keyring: Keyring;
   gateway?: GatewayOptions;
   workers: boolean;
 }
@@ -56,7 +58,15 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
       ),
     );
     const waker = keep(openWaker(backend, 'turn', log));
-    const services = { database, clock, log, bus, newId: createIdSource(clock), wakeTenant: waker.wake };
+    const services = {
+      database,
+      clock,
+      log,
+      bus,
+      keyring: options.keyring,
+      newId: createIdSource(clock),
+      wakeTenant: waker.wake,
+    };
     const workers = options.workers ? keep(startWorkers(backend, services)) : undefined;
     const gateway = options.gateway && keep(await startGateway(services, options.gateway));
     return { services, gateway, workers, close };

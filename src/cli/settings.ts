@@ -35,6 +35,7 @@ const schema = z.object({
     .string()
     .regex(/^[!-~]{16,}$/, 'must be at least 16 characters, with no spaces')
     .optional(),
+  CAREGATE_ENCRYPTION_KEYS: z.string().optional(),
   CAREGATE_OIDC_ISSUER: webUrl.optional(),
   CAREGATE_OIDC_AUDIENCE: z.string().optional(),
   CAREGATE_OIDC_JWKS_URL: webUrl.optional(),

@@ -2,6 +2,7 @@ import type { Database } from '../db/database.js';
 import type { Bus } from '../lib/bus.js';
 import type { Clock } from '../lib/clock.js';
 import { remember } from '../lib/collections.js';
+import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
 
 /** Each hint's key is an organization's ID. */
@@ -12,6 +13,7 @@ export interface Services {
   database: Database;
   clock: Clock;
   log: Log;
+  keyring: Keyring;
   bus: Bus<Hint>;
   newId(): string;
   /** Asks a worker to give the tenant a turn. Only a hint: the sweep makes up for a lost one. */

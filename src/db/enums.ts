@@ -72,3 +72,36 @@ export type ScheduledStartStatus = (typeof scheduledStartStatuses)[number];
 
 export const scheduledStartCancelReasons = ['EVENT', 'NO_DATE', 'PAST', 'MANUAL', 'UNAVAILABLE'] as const;
 export type ScheduledStartCancelReason = (typeof scheduledStartCancelReasons)[number];
+
+export const legalBases = ['CONSENT', 'CONTRACT', 'LEGITIMATE_INTEREST', 'LEGAL_OBLIGATION', 'VITAL_INTEREST'] as const;
+export type LegalBasis = (typeof legalBases)[number];
+
+export const consentSources = ['API', 'STAFF', 'SELF', 'CAREGIVER', 'FORM'] as const;
+export type ConsentSource = (typeof consentSources)[number];
+
+/** The ways out. A schema's `x-disclose` spells them in lower case. */
+export const routes = ['WEBHOOK', 'HTTP', 'EMAIL', 'SMS', 'PUSH', 'PARTNER', 'EMERGENCY'] as const;
+export type Route = (typeof routes)[number];
+
+export const disclosureOutcomes = ['ALLOWED', 'BLOCKED'] as const;
+export type DisclosureOutcome = (typeof disclosureOutcomes)[number];
+
+export const disclosureReasons = [
+  'NO_PATIENT_DATA',
+  'LEGAL_BASIS',
+  'CONSENT',
+  'MEDICAL_EMERGENCY',
+  'UNKNOWN_PATIENT',
+  'PATIENT_DELETED',
+  'UNKNOWN_PURPOSE',
+  'NO_CONSENT',
+  'RECIPIENT_NOT_NAMED',
+  'SENSITIVITY_NOT_COVERED',
+  'CONSENT_EXPIRED',
+  'CONSENT_WITHDRAWN',
+  'ANOTHER_PATIENT_BLOCKED',
+] as const;
+export type DisclosureReason = (typeof disclosureReasons)[number];
+
+export const deliveryStatuses = ['PENDING', 'SENDING', 'DELIVERED', 'BLOCKED', 'FAILED', 'CANCELLED'] as const;
+export type DeliveryStatus = (typeof deliveryStatuses)[number];

@@ -17,10 +17,12 @@ const STATEMENT_TIMEOUT = '30s';
 export interface Transaction {
   readonly orm: Orm;
   insert<Table extends PgTable>(table: Table, row: Table['$inferInsert']): void;
+  /** Passes over a row that would break a unique constraint. */
+  insertIfAbsent<Table extends PgTable>(table: Table, row: Table['$inferInsert']): void;
   update<Table extends PgTable>(table: Table, changes: { id: string } & Partial<Table['$inferInsert']>): void;
   execute(statement: SQL): void;
   /** Waits for the tenant's lock of this name, and holds it to the end. Later statements see what its last holder did. */
-  lock(name: string): void;
+  lock(name: string, options?: { shared: boolean }): void;
 }
 
 export function beginStatement(organizationId: string, mode: 'READ ONLY' | 'READ WRITE'): Statement {
@@ -39,6 +41,7 @@ export async function runTransaction<Result>(
   body: (transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
   const inserts = new Map<PgTable, object[]>();
+  const optionalInserts = new Map<PgTable, object[]>();
   const updates = new Map<PgTable, { id: string }[]>();
   let failure: Error | undefined;
   let open = true;
@@ -57,6 +60,9 @@ export async function runTransaction<Result>(
   const post = (statement: Statement) => void query(statement).catch(() => undefined);
 
   function flush(): void {
+    for (const [table, rows] of optionalInserts) {
+      post({ text: `${bulkInsert(table)} ON CONFLICT DO NOTHING`, values: [JSON.stringify(rows)] });
+    }
     for (const [table, rows] of [...inserts].sort(([a], [b]) => depthOf(a) - depthOf(b))) {
       post({ text: bulkInsert(table), values: [JSON.stringify(rows)] });
     }
@@ -67,6 +73,7 @@ export async function runTransaction<Result>(
         post({ text: bulkUpdate(table, keys.split(',')), values: [JSON.stringify(rows), rows.map(({ id }) => id)] });
       }
     }
+    optionalInserts.clear();
     inserts.clear();
     updates.clear();
   }
@@ -81,14 +88,18 @@ export async function runTransaction<Result>(
     const result = await body({
       orm: ormOver(afterFlush),
       insert: (table, row) => void remember(inserts, table, () => []).push(row),
+      insertIfAbsent: (table, row) => void remember(optionalInserts, table, () => []).push(row),
       update: (table, changes) => void remember(updates, table, () => []).push(changes),
       execute(statement) {
         const { sql: text, params: values } = dialect.sqlToQuery(statement);
         flush();
         post({ text, values });
       },
-      lock: (name) =>
-        post({ text: 'SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', values: [`${name}:${organizationId}`] }),
+      lock: (name, options) =>
+        post({
+          text: `SELECT pg_advisory_xact_lock${options?.shared ? '_shared' : ''}(hashtextextended($1, 0))`,
+          values: [`${name}:${organizationId}`],
+        }),
     });
     await afterFlush({ text: 'COMMIT' });
     return result;

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { generateKeyPair, SignJWT } from 'jose';
 import { afterAll, beforeAll } from 'vitest';
 
+import { keyringFrom } from '../../src/cli/keys.js';
 import { type Runtime, type RuntimeOptions, startRuntime } from '../../src/cli/runtime.js';
 import { makePartitions } from '../../src/db/cross-tenant.js';
 import { addDuration } from '../../src/engine/durations.js';
@@ -41,6 +42,7 @@ export async function startApp({ backend = 'postgres', workers = true, issuers =
       appUrl: database.appUrl,
       backend: redis ? { redisUrl: redis.url } : { postgresUrl: database.appUrl },
       poolSize: 10,
+      keyring: keyringFrom(undefined, PLATFORM_KEY),
       clock,
       log: createLog('debug', { write: (line) => void logs.push(line) }),
       onStatement: ({ text }) => void statements.push(text),

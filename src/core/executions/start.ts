@@ -10,6 +10,7 @@ import type { Json } from '../../lib/json.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
 import type { Catalog, LiveWorkflow } from '../catalog.js';
 import { eventFact, type EventRow, exposureOf } from '../events/events.js';
+import { mentionPatient } from '../patients/mention.js';
 import type { Work } from '../work.js';
 import { announceExecution, type Execution } from './executions.js';
 
@@ -74,6 +75,7 @@ export function queueExecution(
   const { flow } = workflow.definition;
   if (flow) execution.flowKey = flowKeyOf(flow.key ?? '', startingFacts(execution, event));
   work.insert(executions, execution);
+  mentionPatient(work, execution.patients[0]);
   announceExecution(work, execution);
   work.wake();
   return execution;

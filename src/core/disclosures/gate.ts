@@ -1,0 +1,145 @@
+import { createHash } from 'node:crypto';
+
+import { and, eq } from 'drizzle-orm';
+
+import { isOneOf } from '../../db/conditions.js';
+import type { Orm } from '../../db/connection.js';
+import type { DisclosureReason, Route } from '../../db/enums.js';
+import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
+import type { Exposure } from '../../engine/protocol.js';
+import { groupBy } from '../../lib/collections.js';
+import type { Work } from '../work.js';
+import { rule, type Ruling, type Standing } from './rules.js';
+
+/** Data that someone means to let out. */
+export interface Request extends Exposure {
+  recipientId: string;
+  purpose: string;
+}
+
+export interface Verdict {
+  allowed: boolean;
+  reason: DisclosureReason;
+  /** One for each patient; all must allow it. */
+  rulings: Ruling[];
+}
+
+/** What must accompany substance-use records. */
+export interface Notice {
+  text: string;
+  consents: { id: string; purpose: string; information: string | null; expiresAt: string | null }[];
+}
+
+export interface Passage extends Request {
+  route: Route;
+  subject: { type: string; id: string };
+  deliveryId?: string;
+  /** The names of the payload's fields that it holds. */
+  fields?: string[];
+  /** The exact text that leaves. It must carry the notice, if there is one. */
+  compose(notice: Notice | null): string;
+}
+
+/** The text is only ever handed back along with a yes. */
+export type Clearance =
+  { allowed: true; body: string; notice: Notice | null } | { allowed: false; reason: DisclosureReason };
+
+/** The short form that 42 CFR 2.32 gives. */
+const REDISCLOSURE_NOTICE = '42 CFR part 2 prohibits unauthorized use or disclosure of these records.';
+
+/**
+ * Whatever ends a consent calls this first. It waits for the decisions under way, and later ones wait for it, so none
+ * that rests on the consent commits after the withdrawal has.
+ */
+export function closeGate(work: Work): void {
+  work.lock('gate');
+}
+
+/** Decides and records nothing: for explaining, and for the `consent` step. */
+export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): Promise<Verdict[]> {
+  const references = [...new Set(requests.flatMap(({ patients }) => patients))];
+  const [bases, rows] = await Promise.all([
+    orm
+      .select()
+      .from(purposes)
+      .where(isOneOf(purposes.key, [...new Set(requests.map(({ purpose }) => purpose))])),
+    references.length === 0
+      ? []
+      : orm
+          .select({ patient: patients, consent: consents })
+          .from(patients)
+          .leftJoin(
+            consents,
+            and(eq(consents.organizationId, patients.organizationId), eq(consents.patientId, patients.id)),
+          )
+          .where(isOneOf(patients.reference, references))
+          .orderBy(consents.id),
+  ]);
+  const byReference = groupBy(rows, ({ patient }) => patient.reference);
+  const standingOf = (reference: string): Standing => {
+    const found = byReference.get(reference) ?? [];
+    return { patient: found[0]?.patient, consents: found.flatMap(({ consent }) => consent ?? []) };
+  };
+
+  return requests.map((request): Verdict => {
+    if (request.sensitivity === 'GENERAL' && request.patients.length === 0)
+      return { allowed: true, reason: 'NO_PATIENT_DATA', rulings: [] };
+    const basis = bases.find(({ key }) => key === request.purpose)?.legalBasis;
+    const standings =
+      request.patients.length > 0 ? request.patients.map(standingOf) : [{ patient: undefined, consents: [] }];
+    const rulings = standings.map((standing) => rule({ ...request, at }, basis, standing));
+    const { allowed = false, reason = 'UNKNOWN_PATIENT' } =
+      rulings.find((ruling) => !ruling.allowed) ?? rulings[0] ?? {};
+    return { allowed, reason, rulings };
+  });
+}
+
+/**
+ * The one gate. Send nothing until the transaction has committed: the decisions are on record first, and if anything
+ * here fails, nothing leaves. Every attempt passes anew.
+ */
+export async function passGate(work: Work, passages: readonly Passage[]): Promise<Clearance[]> {
+  if (passages.length === 0) return [];
+  work.lock('gate', { shared: true });
+  const verdicts = await weigh(work.orm, work.services.clock.now(), passages);
+  return passages.map((passage, index) => {
+    const verdict = verdicts[index];
+    if (!verdict) throw new Error('The gate has no verdict for a passage.');
+    const notice = verdict.allowed && passage.sensitivity !== 'GENERAL' ? noticeOf(verdict) : null;
+    const body = passage.compose(notice);
+    record(work, passage, verdict, body);
+    return verdict.allowed ? { allowed: true, body, notice } : { allowed: false, reason: verdict.reason };
+  });
+}
+
+function noticeOf({ rulings }: Verdict): Notice {
+  const scopes = rulings.flatMap(({ consent }) => consent ?? []);
+  return {
+    text: REDISCLOSURE_NOTICE,
+    consents: scopes.map(({ id, purpose, information, expiresAt }) => ({
+      id,
+      purpose,
+      information,
+      expiresAt: expiresAt?.toISOString() ?? null,
+    })),
+  };
+}
+
+function record(work: Work, passage: Passage, { allowed, rulings }: Verdict, body: string): void {
+  const { route, recipientId, purpose, sensitivity, subject, deliveryId, fields } = passage;
+  const decided = rulings.filter(({ reason }) => reason !== 'LEGAL_BASIS');
+  if (decided.length === 0) return;
+  const payloadHash = createHash('sha256').update(body).digest('hex');
+  for (const ruling of decided) {
+    work.insert(disclosures, {
+      ...work.newRecord(),
+      outcome: allowed ? 'ALLOWED' : 'BLOCKED',
+      reason: ruling.allowed && !allowed ? 'ANOTHER_PATIENT_BLOCKED' : ruling.reason,
+      patientId: ruling.patientId,
+      consentId: ruling.allowed && allowed ? ruling.consent?.id : null,
+      subjectType: subject.type,
+      subjectId: subject.id,
+      ...{ route, recipientId, purpose, sensitivity, deliveryId, fields, payloadHash },
+    });
+  }
+}
