@@ -16,5 +16,6 @@ export function unseal<Column extends SealedColumn>(
   row: Row & Record<Column, string>,
   column: Column,
 ): string {
-  return keyring.open(row[column], contextOf(row, column));
+  const values: Record<Column, string> = row;
+  return keyring.open(values[column], contextOf(row, column));
 }
