@@ -17,6 +17,8 @@ export const auditEntries = caregate.table(
     diff: json<object>(),
     requestId: text().notNull(),
     ipAddress: text(),
+    /** The operator's elevation that it happened under. */
+    breakGlassId: uuid(),
   },
   (table) => [recordKey(table), index('audit_entries_entity').on(table.organizationId, table.entityId)],
 );

@@ -27,3 +27,24 @@ export const disclosures = caregate.table(
   },
   (table) => [recordKey(table), index('disclosures_patient').on(table.organizationId, table.patientId, table.id)],
 );
+
+/** What staff disclosed without consent in a medical emergency. Append-only. Each has one row in `disclosures`. */
+export const emergencyDisclosures = caregate.table(
+  'emergency_disclosures',
+  {
+    ...record(),
+    patientId: uuid().notNull(),
+    recipientId: uuid().notNull(),
+    /** The medical personnel who were told, and where they work. */
+    disclosedTo: text().notNull(),
+    affiliation: text().notNull(),
+    disclosedById: uuid().notNull(),
+    /** The discloser's name at the time. */
+    disclosedBy: text().notNull(),
+    disclosedAt: time().notNull(),
+    nature: text().notNull(),
+    information: text(),
+    reviewTaskId: uuid().notNull(),
+  },
+  (table) => [recordKey(table)],
+);
