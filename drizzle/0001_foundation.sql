@@ -51,16 +51,45 @@ CREATE TABLE "caregate"."audit_entries" (
 	"diff" json,
 	"request_id" text NOT NULL,
 	"ip_address" text,
+	"acting_session_id" uuid,
+	"break_glass_id" uuid,
 	CONSTRAINT "audit_entries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 ) PARTITION BY RANGE ("id");
 CALL caregate.isolate_tenants('caregate.audit_entries');
 CALL caregate.make_append_only('caregate.audit_entries');
+--> statement-breakpoint
+CREATE TABLE "caregate"."elevations" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"scope" text NOT NULL,
+	"reason" text NOT NULL,
+	"expires_at" timestamp (3) with time zone NOT NULL,
+	"closed_at" timestamp (3) with time zone,
+	"closed_by_id" uuid,
+	CONSTRAINT "elevations_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.elevations');
+--> statement-breakpoint
+CREATE TABLE "caregate"."consent_waits" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"execution_id" uuid NOT NULL,
+	"patient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"recipient_id" uuid,
+	"sensitivity" text NOT NULL,
+	CONSTRAINT "consent_waits_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.consent_waits');
 --> statement-breakpoint
 CREATE TABLE "caregate"."consents" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"patient_id" uuid NOT NULL,
+	"purpose_id" uuid NOT NULL,
 	"purpose" text NOT NULL,
 	"purpose_version" integer NOT NULL,
 	"sensitivity" text NOT NULL,
@@ -70,8 +99,11 @@ CREATE TABLE "caregate"."consents" (
 	"source" text NOT NULL,
 	"granted_by_id" uuid NOT NULL,
 	"expires_at" timestamp (3) with time zone,
+	"expires_on" text,
 	"withdrawn_at" timestamp (3) with time zone,
 	"withdrawn_by_id" uuid,
+	"withdrawal_source" text,
+	"expiry_event_id" uuid,
 	CONSTRAINT "consents_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.consents');
@@ -81,12 +113,16 @@ CREATE TABLE "caregate"."purposes" (
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"key" text NOT NULL,
+	"version" integer NOT NULL,
 	"name" text NOT NULL,
 	"legal_basis" text NOT NULL,
+	"required" boolean NOT NULL,
+	"texts" json NOT NULL,
 	CONSTRAINT "purposes_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
-	CONSTRAINT "purposes_key" UNIQUE("organization_id","key")
+	CONSTRAINT "purposes_version" UNIQUE("organization_id","key","version")
 );
 CALL caregate.isolate_tenants('caregate.purposes');
+CALL caregate.make_append_only('caregate.purposes');
 --> statement-breakpoint
 CREATE TABLE "caregate"."event_consumers" (
 	"organization_id" uuid NOT NULL,
@@ -145,11 +181,30 @@ CREATE TABLE "caregate"."deliveries" (
 	"sensitivity" text NOT NULL,
 	"patients" json NOT NULL,
 	"attempts" integer NOT NULL,
+	"attempts_before_replay" integer NOT NULL,
 	"due_at" timestamp (3) with time zone,
+	"attempt_started_at" timestamp (3) with time zone,
+	"error_code" text,
+	"error_message" text,
 	"finished_at" timestamp (3) with time zone,
 	CONSTRAINT "deliveries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.deliveries');
+--> statement-breakpoint
+CREATE TABLE "caregate"."delivery_attempts" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"delivery_id" uuid NOT NULL,
+	"number" integer NOT NULL,
+	"status_code" integer,
+	"duration_ms" integer,
+	"error_code" text,
+	"error_message" text,
+	"payload_hash" text,
+	CONSTRAINT "delivery_attempts_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.delivery_attempts');
 --> statement-breakpoint
 CREATE TABLE "caregate"."disclosures" (
 	"organization_id" uuid NOT NULL,
@@ -172,6 +227,25 @@ CREATE TABLE "caregate"."disclosures" (
 );
 CALL caregate.isolate_tenants('caregate.disclosures');
 CALL caregate.make_append_only('caregate.disclosures');
+--> statement-breakpoint
+CREATE TABLE "caregate"."emergency_disclosures" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"patient_id" uuid NOT NULL,
+	"recipient_id" uuid NOT NULL,
+	"disclosed_to" text NOT NULL,
+	"affiliation" text NOT NULL,
+	"disclosed_by_id" uuid NOT NULL,
+	"disclosed_by" text NOT NULL,
+	"disclosed_at" timestamp (3) with time zone NOT NULL,
+	"nature" text NOT NULL,
+	"information" text,
+	"review_task_id" uuid NOT NULL,
+	CONSTRAINT "emergency_disclosures_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.emergency_disclosures');
+CALL caregate.make_append_only('caregate.emergency_disclosures');
 --> statement-breakpoint
 CREATE TABLE "caregate"."event_keys" (
 	"organization_id" uuid NOT NULL,
@@ -481,18 +555,56 @@ CREATE TABLE "caregate"."sites" (
 );
 CALL caregate.isolate_tenants('caregate.sites');
 --> statement-breakpoint
+CREATE TABLE "caregate"."acting_sessions" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"patient_id" uuid NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"staff_name" text NOT NULL,
+	"reason" text NOT NULL,
+	"expires_at" timestamp (3) with time zone NOT NULL,
+	"ended_at" timestamp (3) with time zone,
+	CONSTRAINT "acting_sessions_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.acting_sessions');
+--> statement-breakpoint
 CREATE TABLE "caregate"."patients" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"reference" text NOT NULL,
 	"name" text,
+	"profile_id" uuid,
 	"deleted_at" timestamp (3) with time zone,
 	"anonymised_at" timestamp (3) with time zone,
 	CONSTRAINT "patients_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
 	CONSTRAINT "patients_reference" UNIQUE("organization_id","reference")
 );
 CALL caregate.isolate_tenants('caregate.patients');
+--> statement-breakpoint
+CREATE TABLE "caregate"."profiles" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"owner" text NOT NULL,
+	"name" text NOT NULL,
+	"sealed_details" text NOT NULL,
+	CONSTRAINT "profiles_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.profiles');
+--> statement-breakpoint
+CREATE TABLE "caregate"."representatives" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"patient_id" uuid NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"relationship" text NOT NULL,
+	CONSTRAINT "representatives_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "representatives_person" UNIQUE("organization_id","principal_id","patient_id")
+);
+CALL caregate.isolate_tenants('caregate.representatives');
 --> statement-breakpoint
 CREATE TABLE "caregate"."scheduled_starts" (
 	"organization_id" uuid NOT NULL,
@@ -556,6 +668,26 @@ CREATE TABLE "caregate"."timers" (
 );
 CALL caregate.isolate_tenants('caregate.timers');
 --> statement-breakpoint
+CREATE TABLE "caregate"."webhooks" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"url" text NOT NULL,
+	"description" text,
+	"status" text NOT NULL,
+	"recipient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"events" json NOT NULL,
+	"condition" json,
+	"fields" json,
+	"retry_delays" json NOT NULL,
+	"sealed_secret" text NOT NULL,
+	"sealed_previous_secret" text,
+	"previous_secret_expires_at" timestamp (3) with time zone,
+	CONSTRAINT "webhooks_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.webhooks');
+--> statement-breakpoint
 CREATE TABLE "caregate"."workflow_drafts" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -608,7 +740,10 @@ ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_app
 ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_author_fk" FOREIGN KEY ("organization_id","author_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."consent_waits" ADD CONSTRAINT "consent_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_purpose_fk" FOREIGN KEY ("organization_id","purpose_id") REFERENCES "caregate"."purposes"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."delivery_attempts" ADD CONSTRAINT "delivery_attempts_delivery_fk" FOREIGN KEY ("organization_id","delivery_id") REFERENCES "caregate"."deliveries"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."event_waits" ADD CONSTRAINT "event_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -624,17 +759,31 @@ ALTER TABLE "caregate"."jobs" ADD CONSTRAINT "jobs_execution_fk" FOREIGN KEY ("o
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_notification_fk" FOREIGN KEY ("organization_id","notification_id") REFERENCES "caregate"."notifications"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notifications" ADD CONSTRAINT "notifications_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."acting_sessions" ADD CONSTRAINT "acting_sessions_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."acting_sessions" ADD CONSTRAINT "acting_sessions_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."representatives" ADD CONSTRAINT "representatives_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."representatives" ADD CONSTRAINT "representatives_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("organization_id","assignee_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."webhooks" ADD CONSTRAINT "webhooks_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."workflows" ADD CONSTRAINT "workflows_version_fk" FOREIGN KEY ("organization_id","current_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "approval_comments_approval" ON "caregate"."approval_comments" USING btree ("organization_id","approval_id","id");--> statement-breakpoint
 CREATE INDEX "approvals_status" ON "caregate"."approvals" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "approvals_execution" ON "caregate"."approvals" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
+CREATE INDEX "consent_waits_patient" ON "caregate"."consent_waits" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
+CREATE INDEX "consent_waits_execution" ON "caregate"."consent_waits" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "consents_patient" ON "caregate"."consents" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
+CREATE INDEX "consents_expires_on" ON "caregate"."consents" USING btree ("organization_id","expires_on") WHERE expires_on IS NOT NULL;--> statement-breakpoint
 CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
-CREATE INDEX "deliveries_due" ON "caregate"."deliveries" USING btree ("organization_id","target_id","due_at") WHERE due_at is not null;--> statement-breakpoint
+CREATE INDEX "deliveries_due" ON "caregate"."deliveries" USING btree ("organization_id","due_at") WHERE due_at is not null;--> statement-breakpoint
+CREATE INDEX "deliveries_pending" ON "caregate"."deliveries" USING btree ("organization_id","target_id","due_at","id") WHERE status = 'PENDING';--> statement-breakpoint
+CREATE INDEX "deliveries_sending" ON "caregate"."deliveries" USING btree ("organization_id","target_id") WHERE status = 'SENDING';--> statement-breakpoint
+CREATE INDEX "deliveries_target" ON "caregate"."deliveries" USING btree ("organization_id","target_id","id");--> statement-breakpoint
+CREATE INDEX "deliveries_event" ON "caregate"."deliveries" USING btree ("organization_id","event_id") WHERE event_id is not null;--> statement-breakpoint
+CREATE INDEX "deliveries_execution" ON "caregate"."deliveries" USING btree ("organization_id","execution_id") WHERE execution_id is not null;--> statement-breakpoint
+CREATE INDEX "delivery_attempts_delivery" ON "caregate"."delivery_attempts" USING btree ("organization_id","delivery_id","id");--> statement-breakpoint
 CREATE INDEX "disclosures_patient" ON "caregate"."disclosures" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
 CREATE INDEX "events_correlation" ON "caregate"."events" USING btree ("organization_id","correlation_id");--> statement-breakpoint
@@ -661,6 +810,10 @@ CREATE INDEX "jobs_queue" ON "caregate"."jobs" USING btree ("organization_id","q
 CREATE INDEX "jobs_deduplication" ON "caregate"."jobs" USING btree ("organization_id","queue","deduplication_key") WHERE deduplication_key is not null and finished_at is null;--> statement-breakpoint
 CREATE INDEX "jobs_execution" ON "caregate"."jobs" USING btree ("organization_id","execution_id","id") WHERE execution_id is not null;--> statement-breakpoint
 CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree ("organization_id","audience","id");--> statement-breakpoint
+CREATE INDEX "acting_sessions_patient" ON "caregate"."acting_sessions" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
+CREATE INDEX "acting_sessions_principal" ON "caregate"."acting_sessions" USING btree ("organization_id","principal_id","expires_at");--> statement-breakpoint
+CREATE INDEX "profiles_owner" ON "caregate"."profiles" USING btree ("organization_id","owner","id");--> statement-breakpoint
+CREATE INDEX "representatives_patient" ON "caregate"."representatives" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "scheduled_starts_status" ON "caregate"."scheduled_starts" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint

@@ -8,11 +8,13 @@ CALL caregate.open_to_functions('caregate.api_keys');
 CALL caregate.open_to_functions('caregate.executions');
 CALL caregate.open_to_functions('caregate.signals');
 CALL caregate.open_to_functions('caregate.timers');
+CALL caregate.open_to_functions('caregate.deliveries');
 
 CREATE FUNCTION caregate.find_api_key(hash text)
-RETURNS TABLE (organization_id uuid, principal_id uuid, role text, permissions json, expires_at timestamptz, revoked boolean)
+RETURNS TABLE (organization_id uuid, principal_id uuid, role text, permissions json, expires_at timestamptz, revoked boolean,
+  recipient_id uuid, purpose text)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  SELECT k.organization_id, k.principal_id, r.key, r.permissions, k.expires_at, k.revoked_at IS NOT NULL
+  SELECT k.organization_id, k.principal_id, r.key, r.permissions, k.expires_at, k.revoked_at IS NOT NULL, k.recipient_id, k.purpose
   FROM caregate.api_keys k
   LEFT JOIN caregate.roles r ON (r.organization_id, r.id) = (k.organization_id, k.role_id)
   WHERE k.secret_hash = hash
@@ -40,7 +42,7 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
   LIMIT most
 $$;
 
--- Three index probes a tenant, however many executions are asleep.
+-- Four index probes a tenant, however many executions are asleep.
 CREATE FUNCTION caregate.tenants_with_work(moment timestamptz, horizon timestamptz)
 RETURNS TABLE (organization_id uuid, due_at timestamptz)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -52,6 +54,8 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
        WHERE e.organization_id = o.id AND e.wake_at <= horizon ORDER BY e.wake_at LIMIT 1),
       (SELECT t.due_at FROM caregate.timers t
        WHERE t.organization_id = o.id AND t.due_at <= horizon ORDER BY t.due_at LIMIT 1),
+      (SELECT d.due_at FROM caregate.deliveries d
+       WHERE d.organization_id = o.id AND d.due_at <= horizon ORDER BY d.due_at LIMIT 1),
       (SELECT moment FROM caregate.signals s WHERE s.organization_id = o.id AND NOT s.held ORDER BY s.sequence LIMIT 1)
     ) AS due_at OFFSET 0
   ) work

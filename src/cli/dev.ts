@@ -44,6 +44,7 @@ export async function devCommand(
       backend: { postgresUrl: appUrl },
       poolSize: settings.CAREGATE_POOL_SIZE,
       keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key')),
+      allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
       clock: systemClock,
       log: createLog(settings.CAREGATE_LOG_LEVEL),
       workers: true,

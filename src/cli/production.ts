@@ -27,6 +27,7 @@ async function run(settings: Settings, gateway: GatewayOptions | undefined): Pro
     backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
     poolSize: settings.CAREGATE_POOL_SIZE,
     keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, settings.CAREGATE_PLATFORM_KEY),
+    allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
     clock: systemClock,
     log: createLog(settings.CAREGATE_LOG_LEVEL),
     gateway,

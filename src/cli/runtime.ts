@@ -5,6 +5,7 @@ import { notifyTransport } from '../db/notify-transport.js';
 import { assertReady } from '../db/preflight.js';
 import { openWaker } from '../jobs/advance-tenant.js';
 import { type Backend, checkQueueDatabase } from '../jobs/backend.js';
+import { openDeliveryQueue } from '../jobs/deliver.js';
 import { checkRedis, redisTransport } from '../jobs/redis.js';
 import { startWorkers, type Workers } from '../jobs/workers.js';
 import { createBus } from '../lib/bus.js';
@@ -12,6 +13,8 @@ import type { Clock } from '../lib/clock.js';
 import { createIdSource } from '../lib/ids.js';
 import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
+import type { AllowedHosts } from '../lib/outbound/addresses.js';
+import { createOutbound } from '../lib/outbound/client.js';
 import { type Gateway, type GatewayOptions, startGateway } from '../server/gateway.js';
 
 export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onStatement'> {
@@ -20,6 +23,7 @@ export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onSt
   clock: Clock;
   log: Log;
   keyring: Keyring;
+  allowedHosts: AllowedHosts;
   gateway?: GatewayOptions;
   workers: boolean;
 }
@@ -66,6 +70,8 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
       keyring: options.keyring,
       newId: createIdSource(clock),
       wakeTenant: waker.wake,
+      outbound: keep(createOutbound(options.allowedHosts, clock)),
+      startDeliveries: keep(openDeliveryQueue(backend, log)).start,
     };
     const workers = options.workers ? keep(startWorkers(backend, services)) : undefined;
     const gateway = options.gateway && keep(await startGateway(services, options.gateway));

@@ -2,6 +2,7 @@ import { z } from 'zod';
 
 import { SetupError } from '../lib/errors.js';
 import { logLevels } from '../lib/log.js';
+import { parseAllowedHosts } from '../lib/outbound/addresses.js';
 
 const urlOf = (schemes: RegExp, example: string) =>
   z
@@ -36,6 +37,13 @@ const schema = z.object({
     .regex(/^[!-~]{16,}$/, 'must be at least 16 characters, with no spaces')
     .optional(),
   CAREGATE_ENCRYPTION_KEYS: z.string().optional(),
+  CAREGATE_ALLOW_HOSTS: z
+    .string()
+    .default('')
+    .transform((list, context) => {
+      const message = 'must list host names, addresses or CIDR ranges, with commas between and no scheme or port';
+      return parseAllowedHosts(list) ?? (context.addIssue(message), z.NEVER);
+    }),
   CAREGATE_OIDC_ISSUER: webUrl.optional(),
   CAREGATE_OIDC_AUDIENCE: z.string().optional(),
   CAREGATE_OIDC_JWKS_URL: webUrl.optional(),

@@ -1,10 +1,12 @@
-import { eq, sql } from 'drizzle-orm';
+import { eq, isNotNull, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 
-import { eventTypes, organizations, roles, sites, workflows, workflowVersions } from '../db/tables/index.js';
+import { consents, eventTypes, organizations, roles, sites, webhooks, workflows, workflowVersions } from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
 import { groupBy, required } from '../lib/collections.js';
+import { consentEventTypes } from './consents/event-types.js';
 import { perProcess } from './services.js';
+import type { LiveWebhook } from './webhooks/webhooks.js';
 import type { Author, Work } from './work.js';
 import { definitionOf } from './workflows/definitions.js';
 
@@ -26,8 +28,11 @@ export interface Catalog {
   /** Each name's versions, oldest first. */
   eventTypes: Map<string, EventTypeRow[]>;
   workflows: Map<string, LiveWorkflow>;
+  webhooks: LiveWebhook[];
   roleKeys: Set<string>;
   siteIds: Set<string>;
+  /** The event types that some consent has been given until. */
+  expiryEvents: Set<string | null>;
 }
 
 const cacheOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
@@ -54,7 +59,7 @@ export async function catalogOf(work: Work): Promise<Catalog> {
 }
 
 async function load({ orm }: Work) {
-  const [typeRows, workflowRows, roleRows, siteRows] = await Promise.all([
+  const [typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] = await Promise.all([
     orm.select().from(eventTypes).orderBy(eventTypes.version),
     orm
       .select({
@@ -67,13 +72,20 @@ async function load({ orm }: Work) {
       .from(workflows)
       .innerJoin(workflowVersions, eq(workflowVersions.id, workflows.currentVersionId))
       .orderBy(workflows.key),
+    orm
+      .select({ id: webhooks.id, events: webhooks.events, condition: webhooks.condition })
+      .from(webhooks)
+      .where(eq(webhooks.status, 'ENABLED')),
     orm.select({ key: roles.key }).from(roles),
     orm.select({ id: sites.id }).from(sites),
+    orm.selectDistinct({ type: consents.expiresOn }).from(consents).where(isNotNull(consents.expiresOn)),
   ]);
   return {
-    eventTypes: groupBy(typeRows, ({ name }) => name),
+    eventTypes: groupBy([...typeRows, ...Object.values(consentEventTypes)], ({ name }) => name),
     workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),
+    webhooks: webhookRows,
     roleKeys: new Set(roleRows.map(({ key }) => key)),
+    expiryEvents: new Set(expiryRows.map(({ type }) => type)),
     siteIds: new Set(siteRows.map(({ id }) => id)),
   };
 }

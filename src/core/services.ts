@@ -4,6 +4,7 @@ import type { Clock } from '../lib/clock.js';
 import { remember } from '../lib/collections.js';
 import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
+import type { Outbound } from '../lib/outbound/client.js';
 
 /** Each hint's key is an organization's ID. */
 export type Hint = 'feed' | 'access' | 'jobs';
@@ -14,10 +15,13 @@ export interface Services {
   clock: Clock;
   log: Log;
   keyring: Keyring;
+  outbound: Outbound;
   bus: Bus<Hint>;
   newId(): string;
   /** Asks a worker to give the tenant a turn. Only a hint: the sweep makes up for a lost one. */
   wakeTenant(organizationId: string): void;
+  /** Adds a job for each of these leased deliveries. A lost one is added again when its lease ends. */
+  startDeliveries(organizationId: string, deliveryIds: string[]): void;
 }
 
 /** A cache or a batcher that a feature keeps in memory, one for each set of services. */

@@ -52,7 +52,7 @@ export const holdReasons = [
 ] as const;
 export type HoldReason = (typeof holdReasons)[number];
 
-export const deadLetterKinds = ['EXECUTION', 'EVENT', 'JOB'] as const;
+export const deadLetterKinds = ['EXECUTION', 'EVENT', 'JOB', 'DELIVERY'] as const;
 export type DeadLetterKind = (typeof deadLetterKinds)[number];
 
 export const deadLetterStatuses = ['PENDING', 'RETRIED', 'RESOLVED', 'DISCARDED'] as const;
@@ -79,6 +79,12 @@ export type LegalBasis = (typeof legalBases)[number];
 export const consentSources = ['API', 'STAFF', 'SELF', 'CAREGIVER', 'FORM'] as const;
 export type ConsentSource = (typeof consentSources)[number];
 
+export const consentStatuses = ['ACTIVE', 'EXPIRED', 'WITHDRAWN'] as const;
+export type ConsentStatus = (typeof consentStatuses)[number];
+
+export const relationships = ['SELF', 'PARENT', 'CHILD', 'SPOUSE', 'SIBLING', 'CAREGIVER', 'OTHER'] as const;
+export type Relationship = (typeof relationships)[number];
+
 /** The ways out. A schema's `x-disclose` spells them in lower case. */
 export const routes = ['WEBHOOK', 'HTTP', 'EMAIL', 'SMS', 'PUSH', 'PARTNER', 'EMERGENCY'] as const;
 export type Route = (typeof routes)[number];
@@ -103,5 +109,11 @@ export const disclosureReasons = [
 ] as const;
 export type DisclosureReason = (typeof disclosureReasons)[number];
 
+export const elevationScopes = ['CONFIGURATION', 'AUDIT', 'OPERATIONS', 'PATIENTS', 'RECOVERY'] as const;
+export type ElevationScope = (typeof elevationScopes)[number];
+
 export const deliveryStatuses = ['PENDING', 'SENDING', 'DELIVERED', 'BLOCKED', 'FAILED', 'CANCELLED'] as const;
 export type DeliveryStatus = (typeof deliveryStatuses)[number];
+
+export const webhookStatuses = ['ENABLED', 'DISABLED', 'GONE'] as const;
+export type WebhookStatus = (typeof webhookStatuses)[number];

@@ -10,6 +10,7 @@ export type Backend = { redisUrl: string } | { postgresUrl: string };
 
 export interface JobQueue<Data> {
   add(data: Data, options?: JobsOptions): Promise<unknown>;
+  addAll(data: Data[]): Promise<unknown>;
   /** Has the job added at this interval, by whichever process is first. Safe to repeat. */
   repeat(everyMs: number, data: Data): Promise<unknown>;
   close(): Promise<void>;
@@ -45,6 +46,7 @@ export function openQueue<Data>(backend: Backend, name: QueueName, log: Log): Jo
   queue.on('error', warnSparingly(log, `The queue ${name} reported an error`));
   return {
     add: (data, options) => queue.add(name, data, { ...discard, ...options }),
+    addAll: (all) => queue.addBulk(all.map((data) => ({ name, data, opts: discard }))),
     repeat: (every, data) => queue.upsertJobScheduler(name, { every }, { name, data, opts: discard }),
     async close() {
       await queue.close().catch(() => undefined);

@@ -1,6 +1,7 @@
 import type { Services } from '../core/services.js';
 import { openWaker, startAdvancing } from './advance-tenant.js';
 import type { Backend } from './backend.js';
+import { startDelivering } from './deliver.js';
 import { startMaintenance } from './maintenance.js';
 import { startSweeping } from './sweep.js';
 
@@ -13,7 +14,11 @@ export interface Workers {
 export function startWorkers(backend: Backend, services: Services): Workers {
   const rescuer = openWaker(backend, `sweep-${services.newId()}`, services.log);
   const sweeper = startSweeping(services, rescuer.wake);
-  const workers = [startAdvancing(backend, services, sweeper.wakeAt), startMaintenance(backend, services)];
+  const workers = [
+    startAdvancing(backend, services, sweeper.wakeAt),
+    startDelivering(backend, services),
+    startMaintenance(backend, services),
+  ];
   return {
     sweep: () => sweeper.sweep(),
     async close() {

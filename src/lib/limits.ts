@@ -11,6 +11,7 @@ export const limits = {
   jobsPerClaim: 100,
   eventConsumers: 50,
   pageSize: 500,
+  accountingRows: 5000,
   titleLength: 1000,
   stepOutputBytes: 4 * KiB * KiB,
   stepRunsPerExecution: 200_000,
@@ -19,6 +20,8 @@ export const limits = {
   simulationSeconds: 5,
   causationDepth: 16,
   workflowsPerEvent: 50,
+  webhooks: 100,
+  retryDelays: 20,
 } as const;
 
 export function formatBytes(bytes: number): string {

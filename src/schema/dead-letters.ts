@@ -1,6 +1,7 @@
 import type { Sweep } from '../core/dead-letters/actions.js';
 import { type DeadLetter, deadLetterChannel, deadLetterEntity } from '../core/dead-letters/dead-letters.js';
 import type { Depth } from '../core/dead-letters/depth.js';
+import { deliveryEntity } from '../core/deliveries/deliveries.js';
 import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
@@ -26,6 +27,7 @@ const DeadLetterKind = defineEnum<enums.DeadLetterKind>('DeadLetterKind', 'What 
   EXECUTION: 'An execution that is FAILED or TIMED_OUT.',
   EVENT: 'An event that could not be accepted, or could not start all that it triggers.',
   JOB: 'A job that used up its attempts, or failed in a way that is not retryable.',
+  DELIVERY: 'A delivery that used up its attempts, or failed in a way that is final.',
 });
 
 export const PastFailure = builder.objectRef<DeadLetter['failures'][number]>('PastFailure').implement({
@@ -47,7 +49,9 @@ defineNode(
   (t) => ({
     kind: t.expose('kind', { type: DeadLetterKind, description: 'What failed.' }),
     status: t.expose('status', { type: DeadLetterStatus, description: 'What has been done about it.' }),
-    source: t.exposeString('source', { description: "The workflow's key, the event's type or the queue's name." }),
+    source: t.exposeString('source', {
+      description: "The workflow's key, the event's type, the queue's name, or a route and target: `webhook:<id>`.",
+    }),
     errorCode: t.exposeString('errorCode', { description: "The last failure's code." }),
     errorMessage: t.exposeString('errorMessage', { description: 'The last failure, in words.' }),
     transient: t.exposeBoolean('transient', {
@@ -65,6 +69,7 @@ defineNode(
     execution: optionalLink(t, executionEntity, subjectOf('EXECUTION'), 'The execution that failed.'),
     event: optionalLink(t, eventEntity, subjectOf('EVENT'), 'The event, if it was accepted.'),
     job: optionalLink(t, jobEntity, subjectOf('JOB'), 'The job that failed.'),
+    delivery: optionalLink(t, deliveryEntity, subjectOf('DELIVERY'), 'The delivery that failed.'),
     note: t.exposeString('note', { nullable: true, description: 'What was said on closing it.' }),
     closedAt: t.expose('closedAt', {
       type: 'DateTime',

@@ -8,6 +8,7 @@ import { type Runtime, type RuntimeOptions, startRuntime } from '../../src/cli/r
 import { makePartitions } from '../../src/db/cross-tenant.js';
 import { addDuration } from '../../src/engine/durations.js';
 import { createLog } from '../../src/lib/log.js';
+import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
 import type { Issuer } from '../../src/server/tokens.js';
 import { connect } from './client.js';
 import { createDatabase } from './database.js';
@@ -42,6 +43,7 @@ export async function startApp({ backend = 'postgres', workers = true, issuers =
       appUrl: database.appUrl,
       backend: redis ? { redisUrl: redis.url } : { postgresUrl: database.appUrl },
       poolSize: 10,
+      allowedHosts: parseAllowedHosts('127.0.0.1')!,
       keyring: keyringFrom(undefined, PLATFORM_KEY),
       clock,
       log: createLog('debug', { write: (line) => void logs.push(line) }),

@@ -32,17 +32,35 @@ export const permissionCatalog = {
   'jobs.enqueue': 'Add jobs to queues.',
   'jobs.work': 'Claim jobs, and extend, complete or fail those claimed.',
   'jobs.manage': 'Configure queues, and cancel jobs.',
+  'disclosures.read': "See the gate's decisions, have them explained, and export a patient's accounting.",
+  'disclosures.emergency': 'Record a disclosure made in a medical emergency.',
+  'elevations.read': "See the operator's break-glass elevations.",
+  'elevations.manage': "Close the operator's break-glass elevation.",
+  'webhooks.read': 'See webhooks, without their secrets.',
+  'webhooks.manage': 'Create, change, ping and delete webhooks, and rotate their secrets.',
+  'deliveries.read': 'See deliveries and their attempts.',
+  'deliveries.manage': 'Replay deliveries.',
+  'patients.read': 'See patients, who acts for them, and what they share of their profiles.',
+  'patients.manage': 'Name, delete and restore patients, and say who acts for them.',
+  'patients.act_for': 'Act for one patient at a time, on the record.',
+  'consents.read': 'See consents and purposes.',
+  'consents.manage': "Record and withdraw any patient's consents.",
+  'purposes.manage': 'Publish purposes and their texts.',
   'notifications.read': "Read one's own notifications.",
 } as const;
 
 export type TenantPermission = keyof typeof permissionCatalog;
 
-/** `platform.manage` belongs to the operator's key, and no role can hold it. */
-export type Permission = TenantPermission | 'platform.manage';
+/** `platform.manage` belongs to the operator's key, and the `self` pair to those who act for a patient. No role can hold them. */
+export type Permission = TenantPermission | 'self.read' | 'self.consent' | 'platform.manage';
 
 export const tenantPermissions = Object.keys(permissionCatalog) as TenantPermission[]; // Object.keys() widens to string.
 
 export const ADMIN_ROLE = 'admin';
+export const PARTNER_ROLE = 'partner';
+
+/** The most that a partner's key holds, whatever its role. */
+export const partnerPermissions: TenantPermission[] = ['events.read', 'executions.read', 'tasks.read'];
 
 /** Copied into each new organization, which may then change all but `admin`. */
 export const builtInRoles: Record<string, { name: string; permissions: TenantPermission[] }> = {
@@ -62,11 +80,13 @@ export const builtInRoles: Record<string, { name: string; permissions: TenantPer
       'tasks.work',
       'approvals.read',
       'approvals.answer',
+      'patients.read',
+      'consents.read',
       'notifications.read',
     ],
   },
   publisher: { name: 'Publisher', permissions: ['event_types.read', 'events.publish'] },
-  partner: { name: 'Partner', permissions: [] },
+  [PARTNER_ROLE]: { name: 'Partner', permissions: partnerPermissions },
 };
 
 /** An administrator holds every permission, including those that came after the organization was made. */

@@ -8,6 +8,7 @@ import { AppError } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import { type Act, defineAction } from '../action.js';
 import { asSystem, type SystemWork } from '../catalog.js';
+import { retryDelivery } from '../deliveries/replay.js';
 import { retryEvent } from '../events/retry.js';
 import { lockTurn } from '../executions/duty.js';
 import { retryExecution } from '../executions/operate.js';
@@ -30,6 +31,7 @@ const retries: Record<DeadLetterKind, (work: SystemWork, letter: DeadLetter, opt
       retryExecution(work, required(subjectId, 'an execution'), { useCurrentVersion: useCurrentVersion ?? false }),
     EVENT: retryEvent,
     JOB: retryJob,
+    DELIVERY: retryDelivery,
   };
 
 export async function redrive(work: SystemWork, { deadLetterId }: TimerOf<'redrive'>): Promise<void> {

@@ -9,6 +9,7 @@ import { fileNewDeadLetter } from '../dead-letters/dead-letters.js';
 import { queueExecution, startFrom } from '../executions/start.js';
 import { tooDeep } from '../executions/world.js';
 import { setTimer } from '../timers/timers.js';
+import { type LiveWebhook, offerEvent } from '../webhooks/webhooks.js';
 import type { Work } from '../work.js';
 import { eventFact, type EventRow } from './events.js';
 import { unreadableTrigger, withheldFrom } from './withheld.js';
@@ -18,6 +19,7 @@ interface Interest {
   triggered: LiveWorkflow[];
   cancelled: LiveWorkflow[];
   awaited: boolean;
+  webhooks: LiveWebhook[];
 }
 
 /** A disabled workflow still follows its dates, or enabling it would start what has since been moved or called off. */
@@ -40,6 +42,7 @@ function interestIn(catalog: Catalog, type: string): Interest {
         ),
         cancelled: all.filter((each) => cancelsDate(each, type)),
         awaited: all.some(({ awaitedEvents }) => matchesAny(awaitedEvents, type)),
+        webhooks: catalog.webhooks.filter(({ events }) => matchesAny(events, type)),
       };
     },
   );
@@ -60,7 +63,8 @@ const tooWide: Failure = {
 
 /** Starts what a new event triggers. The event is accepted whatever happens: what it may not start is a dead letter. */
 export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
-  const { triggered, cancelled, awaited } = interestIn(catalog, event.type);
+  const { triggered, cancelled, awaited, webhooks } = interestIn(catalog, event.type);
+  for (const webhook of webhooks) offerEvent(work, webhook, event);
   if (awaited) setTimer(work, { kind: 'wakeWaits', eventId: event.id });
   const followDate = ({ key }: LiveWorkflow) =>
     setTimer(work, { kind: 'followDate', eventId: event.id, workflowKey: key });

@@ -1,25 +1,31 @@
 import { sql } from 'drizzle-orm';
 
 import { executions, signals, timers } from '../../db/tables/index.js';
+import { leaseDeliveries, nextDeliveryAt } from '../deliveries/leases.js';
 import type { Services } from '../services.js';
 import { fireTimers } from '../timers/fire.js';
 import type { Work } from '../work.js';
 import { advanceExecutions } from './advance.js';
 import { perform } from './duty.js';
 
-/** Advances a batch of a tenant's executions and fires a batch of its timers. Says when the tenant next has work. */
+type Agenda = Record<'timersAt' | 'deliveriesAt' | 'anyAt', Date | null>;
+
+/** Does a batch each of a tenant's executions, timers and deliveries. Says when the tenant next has work. */
 export async function takeTurn(services: Services, organizationId: string): Promise<Date | null> {
-  const agenda = await perform(services, organizationId, advanceExecutions, readAgenda);
-  const timersDue = agenda.timersAt !== null && agenda.timersAt <= services.clock.now();
-  return (timersDue ? await perform(services, organizationId, fireTimers, readAgenda) : agenda).anyAt;
+  const isDue = (time: Date | null) => time !== null && time <= services.clock.now();
+  let agenda = await perform(services, organizationId, advanceExecutions, readAgenda);
+  if (isDue(agenda.timersAt)) agenda = await perform(services, organizationId, fireTimers, readAgenda);
+  if (isDue(agenda.deliveriesAt)) agenda = await perform(services, organizationId, leaseDeliveries, readAgenda);
+  return agenda.anyAt;
 }
 
-async function readAgenda(work: Work): Promise<{ timersAt: Date | null; anyAt: Date | null }> {
-  const [agenda] = await work.orm.execute<{ timersAt: Date | null; anyAt: Date | null }>(sql`
-    SELECT timer.at AS "timersAt", least(
-      timer.at,
+async function readAgenda(work: Work): Promise<Agenda> {
+  const [agenda] = await work.orm.execute<Agenda>(sql`
+    SELECT timer_at AS "timersAt", delivery_at AS "deliveriesAt", least(
+      timer_at,
+      delivery_at,
       (SELECT wake_at FROM ${executions} WHERE wake_at IS NOT NULL ORDER BY wake_at LIMIT 1),
       (SELECT ${work.now}::timestamptz FROM ${signals} WHERE NOT held ORDER BY sequence LIMIT 1)) AS "anyAt"
-    FROM (SELECT min(due_at) AS at FROM ${timers}) AS timer`);
-  return agenda ?? { timersAt: null, anyAt: null };
+    FROM (SELECT min(due_at) AS timer_at, ${nextDeliveryAt} AS delivery_at FROM ${timers}) AS due`);
+  return agenda ?? { timersAt: null, deliveriesAt: null, anyAt: null };
 }

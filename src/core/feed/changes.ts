@@ -1,9 +1,12 @@
 import type {
   ApprovalStatus,
+  ConsentStatus,
   DeadLetterKind,
   DeadLetterStatus,
+  DeliveryStatus,
   ExecutionStatus,
   JobStatus,
+  Route,
   ScheduledStartStatus,
   TaskPriority,
   TaskStatus,
@@ -35,6 +38,7 @@ export type Change =
       patient: string | null;
     }
   | { topic: 'event'; id: string; type: string; correlationId: string; patient: string | null }
+  | { topic: 'consent'; id: string; status: ConsentStatus; patientId: string; patient: string; purpose: string }
   | { topic: 'job'; id: string; status: JobStatus; queue: string; executionId: string | null }
   | { topic: 'scheduledStart'; id: string; workflowKey: string; key: string; status: ScheduledStartStatus }
   | { topic: 'workflow'; id: string; key: string }
@@ -45,6 +49,15 @@ export type Change =
       kind: DeadLetterKind;
       source: string;
       errorCode: string;
+    }
+  | {
+      topic: 'delivery';
+      id: string;
+      status: DeliveryStatus;
+      route: Route;
+      targetId: string;
+      eventId: string | null;
+      executionId: string | null;
     }
   | { topic: 'notification'; id: string; audience: string };
 

@@ -1,5 +1,6 @@
 export * from './approvals.js';
 export * from './audit.js';
+export * from './break-glass.js';
 export * from './consents.js';
 export * from './consumers.js';
 export * from './dead-letters.js';
@@ -16,4 +17,5 @@ export * from './patients.js';
 export * from './scheduled-starts.js';
 export * from './tasks.js';
 export * from './timers.js';
+export * from './webhooks.js';
 export * from './workflows.js';
