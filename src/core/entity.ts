@@ -1,10 +1,25 @@
 import { getTableColumns, type SQL } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
-import type { Actor } from './access/caller.js';
-import type { Permission } from './access/permissions.js';
+import type { Json } from '../lib/json.js';
+import type { Actor, Requirement } from './access/caller.js';
+import type { Catalog } from './catalog.js';
 
 export type RecordTable = PgTable & { id: PgColumn; organizationId: PgColumn };
+
+/** How a kind of record is shown to partners, and what the gate needs to know to judge one. */
+export interface Exposed<Row, Column = string> {
+  sensitivity: PgColumn;
+  /** The reference of the patient that it is about, and a JSON list of any others that it concerns. */
+  patient?: PgColumn;
+  patients: PgColumn | SQL;
+  /** All that is loaded for a partner. */
+  columns: readonly Column[];
+  /** The fields of its filters that a partner may use. */
+  filters: readonly string[];
+  /** The schema whose `x-disclose` marks apply to its `payload` column. Without one, none of that leaves. */
+  schemaOf?(row: Row, catalog: Catalog): Json | undefined;
+}
 
 /** A kind of record that callers can read. Declaring one gives it look-ups, paging, `node` and audit diffs. */
 export interface Entity<Row = { id: string }> {
@@ -13,9 +28,11 @@ export interface Entity<Row = { id: string }> {
   table: RecordTable;
   /** What a reader selects. */
   columns: Record<string, PgColumn>;
-  permission: Permission;
+  permission: Requirement;
   /** Narrows the tenant's rows to those that this actor may see. */
   visibleTo?: (actor: Actor) => SQL | undefined;
+  /** Without this, no partner can read it. */
+  exposed?: Exposed<Row>;
   /** The fields whose values an audit diff shows. Any other is redacted. */
   audited: ReadonlySet<string>;
   /** Its rows never change, so they cannot be locked, and need not be. */
@@ -31,8 +48,9 @@ type Field<Table extends RecordTable> = keyof Table['$inferSelect'] & string;
 export function defineEntity<Table extends RecordTable, Hidden extends Field<Table> = never>(options: {
   name: string;
   table: Table;
-  permission: Permission;
+  permission: Requirement;
   visibleTo?: Entity['visibleTo'];
+  exposed?: NoInfer<Exposed<Omit<Table['$inferSelect'], Hidden>, Field<Table>>>;
   audited: (Field<Table> | (string & {}))[];
   appendOnly?: boolean;
   /** Columns that readers never load. */

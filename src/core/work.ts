@@ -6,7 +6,7 @@ import type { Entity } from './entity.js';
 import { appendChanges, type Change } from './feed/changes.js';
 import type { Services } from './services.js';
 
-export type Author = Pick<Caller, 'principalId' | 'kind' | 'requestId' | 'ipAddress'>;
+export type Author = Pick<Caller, 'principalId' | 'kind' | 'requestId' | 'ipAddress' | 'actingSessionId' | 'breakGlassId'>;
 
 /** What happened to one record. `before` is null for a creation, `after` for a deletion. */
 export interface Effect {
@@ -62,6 +62,8 @@ export async function runWork<Result>(
           diff: effect && diffOf(effect.entity, effect.before, effect.after),
           requestId: author.requestId,
           ipAddress: author.ipAddress,
+          actingSessionId: author.actingSessionId,
+          breakGlassId: author.breakGlassId,
         }),
       announce: (change) => void changes.push(change),
       wake: () => void callbacks.add(wake),

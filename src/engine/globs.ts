@@ -2,6 +2,10 @@ import { z } from 'zod';
 
 const MAX_LENGTH = 200;
 
+/** Caregate's own events are named so, and nobody else can register or publish one. */
+export const BUILT_IN_PREFIX = 'caregate.';
+export const isBuiltInEvent = (name: string) => name.startsWith(BUILT_IN_PREFIX);
+
 export const eventName = z
   .string()
   .max(MAX_LENGTH, `An event name has at most ${MAX_LENGTH} characters.`)

@@ -117,6 +117,18 @@ export type Command =
       escalations: Escalation[] | null;
     }
   | { type: 'cancelApproval'; approvalId: string }
+  | {
+      type: 'checkConsent';
+      runId: string;
+      purpose: string;
+      /** An ID or a name; null for any. */
+      recipient: string | null;
+      /** The least to ask about. The execution's own counts if it is higher. */
+      sensitivity: Sensitivity;
+      /** Whether to hold the reply back until the consent is there. */
+      wait: boolean;
+    }
+  | { type: 'stopAwaitingConsent'; runId: string }
   /** Cancels every task, approval, job, wait and child that the execution has open, save the detached ones. */
   | { type: 'closeAll' }
   | { type: 'markCompensated'; runId: string }

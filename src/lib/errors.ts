@@ -8,6 +8,7 @@ export const errorStatuses = {
   not_found: 404,
   conflict: 409,
   cursor_expired: 410,
+  consent_required: 412,
   limit_exceeded: 413,
   invalid_input: 422,
   unknown_event_type: 422,

@@ -133,7 +133,7 @@ export function subscription<Which extends Topic, Given extends object>(
   filter?: FilterRef<Given>,
   name = `${channel.topic}Updated`,
 ): void {
-  subscriptionPermissions.add(channel.entity.permission);
+  for (const permission of [channel.entity.permission].flat()) subscriptionPermissions.add(permission);
   builder.subscriptionField(name, (t) =>
     t.field({
       type,

@@ -22,6 +22,10 @@ defineNode(auditEntryEntity, 'One row of the append-only audit log.', (t) => ({
     description: 'Null for an unknown credential.',
   }),
   actor: optionalLink(t, principalEntity, ({ actorId }) => actorId, 'Who acted.'),
+  actingSessionId: t.exposeID('actingSessionId', {
+    nullable: true,
+    description: 'Set if the actor was acting for a patient at the time.',
+  }),
   entityType: t.exposeString('entityType', { nullable: true, description: 'The type of the record acted on.' }),
   entityId: t.exposeID('entityId', { nullable: true, description: 'The ID of the record acted on.' }),
   diff: t.expose('diff', {
@@ -30,6 +34,7 @@ defineNode(auditEntryEntity, 'One row of the append-only audit log.', (t) => ({
     description: 'Field → `{ from, to }`. Secrets, payloads, patients and free text read `[redacted]`.',
   }),
   requestId: t.exposeString('requestId', { description: 'The same as in the `X-Request-ID` header, errors and logs.' }),
+  breakGlassId: t.exposeID('breakGlassId', { nullable: true, description: 'The elevation that it happened under.' }),
   ipAddress: t.exposeString('ipAddress', { nullable: true, description: 'The address that connected to the gateway.' }),
 }));
 
@@ -42,6 +47,7 @@ export const AuditFilter = builder.inputType('AuditFilter', {
     entityType: t.string({ description: 'Only records of this type.' }),
     entityId: t.id({ description: 'Only this record.' }),
     requestId: t.string({ description: 'Only this request.' }),
+    breakGlassId: t.id({ description: 'Only what happened under this elevation.' }),
     since: t.field({ type: 'DateTime', description: 'At or after this time.' }),
     until: t.field({ type: 'DateTime', description: 'Before this time.' }),
   }),

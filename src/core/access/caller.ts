@@ -1,9 +1,16 @@
 import type { PrincipalKind } from '../../db/enums.js';
 import { AppError } from '../../lib/errors.js';
+import type { OwnPatients } from '../patients/own.js';
 import type { Permission } from './permissions.js';
 
 /** The operator's own scope. It holds only audit rows that belong to no organization. */
 export const PLATFORM_ID = '00000000-0000-0000-0000-000000000000';
+
+/** The outside party that holds a key, and why. All that it reads passes the gate. */
+export interface Partner {
+  recipientId: string;
+  purpose: string;
+}
 
 /** A principal, acting in one organization. */
 export interface Actor {
@@ -12,6 +19,13 @@ export interface Actor {
   kind: PrincipalKind;
   role: string | null;
   permissions: ReadonlySet<Permission>;
+  /** For a person who is a patient, or acts for one. */
+  own?: OwnPatients;
+  /** While a member of staff acts for a patient. */
+  actingSessionId?: string;
+  partner?: Partner;
+  /** The elevation under which the operator is in this organization. */
+  breakGlassId?: string;
 }
 
 export interface Origin {
@@ -32,11 +46,28 @@ export function holds(actor: Actor, requirement: Requirement): boolean {
     : requirement.some((permission) => actor.permissions.has(permission));
 }
 
+export const outsideElevation = () =>
+  new AppError(
+    'forbidden',
+    "An elevation allows only the reads of its scope. For the platform's own operations, leave out X-Organization-ID.",
+  );
+
 export function authorize(actor: Actor, requirement: Requirement): void {
   if (holds(actor, requirement)) return;
-  const needed = [requirement]
-    .flat()
-    .map((code) => (code === 'platform.manage' ? 'the platform key' : `the permission ${code}`));
+  if (actor.breakGlassId !== undefined) throw outsideElevation();
+  const codes = [requirement].flat();
+  const missing = codes.includes('self.read') ? (actor.own?.missingConsents ?? []) : [];
+  if (missing.length > 0) {
+    const terms = new Set(missing.map(({ purpose, version }) => `${purpose} (version ${version})`));
+    throw new AppError('consent_required', `First accept ${[...terms].join(', ')}.`, { missing });
+  }
+  const needed = codes.map((code) =>
+    code === 'platform.manage'
+      ? 'the platform key'
+      : code.startsWith('self.')
+        ? 'a link to a patient'
+        : `the permission ${code}`,
+  );
   throw new AppError('forbidden', `This needs ${needed.join(' or ')}.`);
 }
 

@@ -7,7 +7,7 @@ import { runWork } from '../work.js';
 
 export interface Refusal {
   /** Absent if the credential is unknown; the row then goes to the platform's log. */
-  actor: Pick<Actor, 'organizationId' | 'principalId' | 'kind'> | undefined;
+  actor: Pick<Actor, 'organizationId' | 'principalId' | 'kind' | 'actingSessionId' | 'breakGlassId'> | undefined;
   origin: Origin;
   action: string;
   code: ErrorCode;
@@ -30,6 +30,8 @@ const batcherOf = perProcess((services) =>
             entityId,
             requestId: origin.requestId,
             ipAddress: origin.ipAddress,
+            actingSessionId: actor?.actingSessionId,
+            breakGlassId: actor?.breakGlassId,
           });
         }
         return refusals.map(() => fulfilled(undefined));

@@ -57,10 +57,15 @@ export function closeGate(work: Work): void {
 
 /** Decides and records nothing: for explaining, and for the `consent` step. */
 export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): Promise<Verdict[]> {
+  return (await prepare(orm, requests))(at);
+}
+
+/** Loads what the requests turn on, and gives a function that decides them as of a moment. */
+async function prepare(orm: Orm, requests: readonly Request[]): Promise<(at: Date) => Verdict[]> {
   const references = [...new Set(requests.flatMap(({ patients }) => patients))];
   const [bases, rows] = await Promise.all([
     orm
-      .select()
+      .select({ key: purposes.key, legalBasis: purposes.legalBasis })
       .from(purposes)
       .where(isOneOf(purposes.key, [...new Set(requests.map(({ purpose }) => purpose))])),
     references.length === 0
@@ -81,7 +86,7 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
     return { patient: found[0]?.patient, consents: found.flatMap(({ consent }) => consent ?? []) };
   };
 
-  return requests.map((request): Verdict => {
+  const decide = (request: Request, at: Date): Verdict => {
     if (request.sensitivity === 'GENERAL' && request.patients.length === 0)
       return { allowed: true, reason: 'NO_PATIENT_DATA', rulings: [] };
     const basis = bases.find(({ key }) => key === request.purpose)?.legalBasis;
@@ -91,7 +96,8 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
     const { allowed = false, reason = 'UNKNOWN_PATIENT' } =
       rulings.find((ruling) => !ruling.allowed) ?? rulings[0] ?? {};
     return { allowed, reason, rulings };
-  });
+  };
+  return (at) => requests.map((request) => decide(request, at));
 }
 
 /**
@@ -101,7 +107,9 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
 export async function passGate(work: Work, passages: readonly Passage[]): Promise<Clearance[]> {
   if (passages.length === 0) return [];
   work.lock('gate', { shared: true });
-  const verdicts = await weigh(work.orm, work.services.clock.now(), passages);
+  const decideAt = await prepare(work.orm, passages);
+  // Only now, as a consent may have expired during the wait for the lock.
+  const verdicts = decideAt(work.services.clock.now());
   return passages.map((passage, index) => {
     const verdict = verdicts[index];
     if (!verdict) throw new Error('The gate has no verdict for a passage.');
@@ -110,6 +118,17 @@ export async function passGate(work: Work, passages: readonly Passage[]): Promis
     record(work, passage, verdict, body);
     return verdict.allowed ? { allowed: true, body, notice } : { allowed: false, reason: verdict.reason };
   });
+}
+
+/** The one exception: a person has already made the disclosure, so there is nothing to decide, and nothing is let out. */
+export function recordEmergency(
+  work: Work,
+  about: Pick<Passage, 'recipientId' | 'sensitivity' | 'subject'>,
+  patientId: string,
+  account: string,
+): void {
+  const ruling = { allowed: true, reason: 'MEDICAL_EMERGENCY', patientId, consent: null } as const;
+  record(work, { ...about, route: 'EMERGENCY', purpose: 'treatment' }, { ...ruling, rulings: [ruling] }, account);
 }
 
 function noticeOf({ rulings }: Verdict): Notice {
@@ -125,7 +144,7 @@ function noticeOf({ rulings }: Verdict): Notice {
   };
 }
 
-function record(work: Work, passage: Passage, { allowed, rulings }: Verdict, body: string): void {
+function record(work: Work, passage: Omit<Passage, 'patients' | 'compose'>, { allowed, rulings }: Verdict, body: string): void {
   const { route, recipientId, purpose, sensitivity, subject, deliveryId, fields } = passage;
   const decided = rulings.filter(({ reason }) => reason !== 'LEGAL_BASIS');
   if (decided.length === 0) return;

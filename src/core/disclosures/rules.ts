@@ -37,11 +37,15 @@ function covers({ sensitivity }: Consent, wanted: Sensitivity): boolean {
 const faults: [DisclosureReason, (consent: Consent, question: Question) => boolean][] = [
   [
     'RECIPIENT_NOT_NAMED',
-    ({ recipientIds }, { recipientId }) => recipientIds !== null && !recipientIds.includes(recipientId),
+    ({ recipientIds }, { recipientId, sensitivity }) =>
+      recipientIds === null ? sensitivity !== 'GENERAL' : !recipientIds.includes(recipientId),
   ],
   ['SENSITIVITY_NOT_COVERED', (consent, { sensitivity }) => !covers(consent, sensitivity)],
-  ['CONSENT_WITHDRAWN', ({ withdrawnAt }) => withdrawnAt !== null],
-  ['CONSENT_EXPIRED', ({ expiresAt }, { at }) => expiresAt !== null && expiresAt <= at],
+  ['CONSENT_WITHDRAWN', ({ withdrawnAt, expiryEventId }) => withdrawnAt !== null && !expiryEventId],
+  [
+    'CONSENT_EXPIRED',
+    ({ withdrawnAt, expiresAt }, { at }) => withdrawnAt !== null || (expiresAt !== null && expiresAt <= at),
+  ],
 ];
 
 /** `legalBasis` is the purpose's; undefined if there is no such purpose. */
@@ -53,7 +57,7 @@ export function rule(question: Question, legalBasis: LegalBasis | undefined, { p
     patientId: patient?.id ?? null,
   });
   if (legalBasis === undefined) return ruling(false, 'UNKNOWN_PURPOSE');
-  if (patient?.deletedAt) return ruling(false, 'PATIENT_DELETED');
+  if (patient?.deletedAt || patient?.anonymisedAt) return ruling(false, 'PATIENT_DELETED');
   if (question.sensitivity === 'GENERAL' && legalBasis !== 'CONSENT') return ruling(true, 'LEGAL_BASIS');
   if (!patient) return ruling(false, 'UNKNOWN_PATIENT');
 

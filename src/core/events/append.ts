@@ -3,6 +3,7 @@ import { and, eq } from 'drizzle-orm';
 import { isOneOf } from '../../db/conditions.js';
 import { eventKeys, events } from '../../db/tables/events.js';
 import type { Catalog, EventTypeRow } from '../catalog.js';
+import { endConsentsOn } from '../consents/expiry.js';
 import { mentionPatient } from '../patients/mention.js';
 import type { Author, Work } from '../work.js';
 import { dispatch } from './dispatch.js';
@@ -52,6 +53,7 @@ export function appendKeyedEvent(work: Work, catalog: Catalog, author: Author, a
   const { id, type, version, sensitivity, payload } = event;
   work.insert(events, event);
   mentionPatient(work, event.patient);
+  endConsentsOn(work, catalog, event);
   work.audit(author, action, { entity: eventEntity, id, before: null, after: { type, version, sensitivity, payload } });
   work.announce({ topic: 'event', id, type, correlationId: event.correlationId, patient: event.patient });
   dispatch(work, catalog, event);

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { equalsIfGiven } from '../../db/conditions.js';
 import { sensitivities } from '../../db/enums.js';
 import { eventTypes } from '../../db/tables/events.js';
-import { eventName } from '../../engine/globs.js';
+import { BUILT_IN_PREFIX, eventName, isBuiltInEvent } from '../../engine/globs.js';
 import { AppError, invalidInput, notFound } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { breakingChanges } from '../../lib/json-schema/compatibility.js';
@@ -63,6 +63,8 @@ export type ChangeKind = (typeof changeKinds)[number];
 
 const version = z.int().min(1, 'must be 1 or more');
 
+const ownName = eventName.refine((name) => !isBuiltInEvent(name), `must not start with "${BUILT_IN_PREFIX}"`);
+
 const settings = ['schema', 'sensitivity', 'channel', 'owner', 'description'] as const;
 type Settings = Pick<EventTypeRow, (typeof settings)[number]>;
 
@@ -72,7 +74,7 @@ export const registerEventType = defineAction({
   name: 'registerEventType',
   permission: 'event_types.manage',
   input: z.object({
-    name: eventName,
+    name: ownName,
     version: version.nullish(),
     schema: storableJson.optional(),
     sensitivity: z.enum(sensitivities).nullish(),
@@ -124,7 +126,7 @@ export const deprecateEventType = defineAction({
   name: 'deprecateEventType',
   permission: 'event_types.manage',
   input: z.object({
-    name: eventName,
+    name: ownName,
     version: version.nullish(),
     reason: line(1000),
     retiresAt: z.date().nullable().default(null),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 
+import { isBuiltInEvent } from '../../engine/globs.js';
 import { remember } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
@@ -29,6 +30,7 @@ const validators = new WeakMap<EventTypeRow, Validator>();
 
 /** The registered type that the submission meets. `at` is the submission's path in the input, such as `events[2].`. */
 export function validate(catalog: Catalog, given: Submission, now: Date, at: string): EventTypeRow {
+  if (isBuiltInEvent(given.type)) throw invalidInput({ [`${at}type`]: 'is one that only Caregate publishes' });
   const versions = catalog.eventTypes.get(given.type);
   if (!versions) {
     const hint = didYouMean(given.type, catalog.eventTypes.keys()) || ' Register it with registerEventType.';

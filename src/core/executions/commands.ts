@@ -2,11 +2,12 @@ import { and, eq, ne, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { higherOf } from '../../db/enums.js';
-import { approvals, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
+import { approvals, consentWaits, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
 import type { Command, CommandOf, Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
 import { cancelApprovals, openApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
+import { checkConsent, stopAwaitingConsent } from '../consents/waits.js';
 import { appendEvent, newEvent } from '../events/append.js';
 import { cancelJobs, openJob } from '../jobs/for-workflows.js';
 import { sendNotification } from '../notifications/notifications.js';
@@ -50,6 +51,10 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return openJob(work, execution, command);
     case 'cancelJob':
       return cancelJobs(work, eq(jobs.id, command.jobId));
+    case 'checkConsent':
+      return checkConsent(work, execution, command);
+    case 'stopAwaitingConsent':
+      return stopAwaitingConsent(work, eq(consentWaits.id, command.runId));
     case 'closeAll':
       return closeAll(work, execution);
     case 'markCompensated':
@@ -119,6 +124,7 @@ function startChild(work: SystemWork, parent: Execution, command: CommandOf<'sta
 /** A step whose task or child is cancelled here is marked as undone, so that a retry opens it again. */
 async function closeAll(work: SystemWork, { id }: Execution): Promise<void> {
   stopListening(work, eq(eventWaits.executionId, id));
+  stopAwaitingConsent(work, eq(consentWaits.executionId, id));
   const children = and(eq(executions.parentId, id), ne(executions.bond, 'DETACHED'));
   const [, , cancelled] = await Promise.all([
     cancelApprovals(work, eq(approvals.executionId, id)),

@@ -9,6 +9,7 @@ import { AppError } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
 import { jsonValue, recordId, reference } from '../input.js';
+import { mentionPatient } from '../patients/mention.js';
 import { announceJob, answerStep, type Job, jobEntity, unclaimed } from './jobs.js';
 import { ensureQueue } from './queues.js';
 
@@ -43,6 +44,7 @@ export const enqueueJob = defineAction({
       executionId: null,
       stepRunId: null,
     };
+    mentionPatient(act, patient);
     const first = await duplicatedBy(act, job);
     if (first) {
       act.record(jobEntity, first.id, {}, {});

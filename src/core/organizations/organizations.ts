@@ -7,6 +7,7 @@ import { type Actor, authorize } from '../access/caller.js';
 import { ADMIN_ROLE, builtInRoles } from '../access/permissions.js';
 import { defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
+import { addStartingPurposes } from '../consents/purposes.js';
 import { defineEntity, type Entity } from '../entity.js';
 import { lockTurn } from '../executions/duty.js';
 import { issueKey } from '../identity/api-keys.js';
@@ -42,6 +43,7 @@ const setUpOrganization = defineAction({
       deadLetterThreshold: DEAD_LETTER_THRESHOLD,
     });
     act.insert(feedHeads, { organizationId, position: 0 });
+    addStartingPurposes(act);
     act.record(organizationEntity, organizationId, null, organization);
     const roles = Object.entries(builtInRoles).map(([key, role]) =>
       act.create(roleEntity, { key, ...role, builtIn: true }),

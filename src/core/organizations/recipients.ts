@@ -8,7 +8,8 @@ import { line } from '../input.js';
 export const recipientEntity = defineEntity({
   name: 'Recipient',
   table: recipients,
-  permission: 'organization.read',
+  // A patient has to choose among them, and to know who was given what.
+  permission: ['organization.read', 'self.consent'],
   audited: ['name'],
 });
 

@@ -14,6 +14,7 @@ import { replyTo } from '../executions/signals.js';
 import { assertActivePrincipal, assertRoleExists } from '../identity/roles.js';
 import { jsonValue, line, prose, recordId, reference, storableJson } from '../input.js';
 import { siteEntity } from '../organizations/sites.js';
+import { mentionPatient } from '../patients/mention.js';
 import {
   announceTask,
   assignmentOf,
@@ -67,6 +68,7 @@ export const createTask = defineAction({
       awaited: false,
       detached: false,
     });
+    mentionPatient(act, task.patient);
     announceTask(act, task);
     awaitNextLevel(act, 'escalateTask', task);
     return { task };

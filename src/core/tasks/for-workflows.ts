@@ -4,6 +4,7 @@ import { isOneOf } from '../../db/conditions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { CommandOf } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
+import { mentionPatient } from '../patients/mention.js';
 import { awaitNextLevel } from '../escalation/escalation.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
@@ -33,6 +34,7 @@ export function openTask(
   };
   work.insert(tasks, task);
   work.audit(work.system, 'createTask', { entity: taskEntity, id, before: null, after: summary });
+  mentionPatient(work, command.patient);
   announceTask(work, task);
   awaitNextLevel(work, 'escalateTask', task);
 }

@@ -2,6 +2,7 @@ import { and, eq, isNull, lt, or, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
 import type { TaskPriority, TaskStatus } from '../../db/enums.js';
+import { executions } from '../../db/tables/executions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { Actor } from '../access/caller.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
@@ -29,6 +30,13 @@ export const taskEntity = defineEntity({
     'closedAt',
     'closedById',
   ],
+  exposed: {
+    sensitivity: tasks.sensitivity,
+    patient: tasks.patient,
+    patients: sql`(SELECT ${executions.patients} FROM ${executions} WHERE ${executions.id} = ${tasks.executionId})`,
+    columns: ['id', 'createdAt', 'sensitivity', 'status', 'priority', 'intent', 'patient', 'dueAt', 'closedAt', 'executionId'],
+    filters: ['status', 'priority', 'patient', 'dueBefore'],
+  },
 });
 
 export type Task = RowOf<typeof taskEntity>;

@@ -22,7 +22,7 @@ const kinds = [
 
 export const timelineEntities: Entity[] = kinds.map(({ entity }) => entity);
 
-export const timelinePermissions = [...new Set(timelineEntities.map(({ permission }) => permission))];
+export const timelinePermissions = [...new Set(timelineEntities.flatMap(({ permission }) => permission))];
 
 export type TimelineEntry = { id: string; __typename: string };
 

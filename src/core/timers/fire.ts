@@ -4,6 +4,8 @@ import { isOneOf } from '../../db/conditions.js';
 import { timers } from '../../db/tables/timers.js';
 import { escalateApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
+import { expireConsent } from '../consents/announce.js';
+import { wakeConsentWaits } from '../consents/waits.js';
 import { redrive } from '../dead-letters/actions.js';
 import { checkDepth } from '../dead-letters/depth.js';
 import { publishFromDatabase } from '../events/from-database.js';
@@ -27,6 +29,8 @@ const handlers: { [Kind in Timer['kind']]: (work: SystemWork, timer: TimerOf<Kin
   runSchedule,
   followDate,
   startAtDate,
+  expireConsent,
+  wakeConsentWaits,
   redrive,
   checkDeadLetterDepth: checkDepth,
 };

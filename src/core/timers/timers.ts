@@ -15,6 +15,8 @@ export type Timer =
   | { kind: 'runSchedule'; workflowKey: string }
   | { kind: 'followDate'; eventId: string; workflowKey: string }
   | { kind: 'startAtDate'; scheduledStartId: string }
+  | { kind: 'expireConsent'; id: string; byEvent?: true }
+  | { kind: 'wakeConsentWaits'; patientId: string; afterWaitId?: string }
   | { kind: 'redrive'; deadLetterId: string }
   | { kind: 'checkDeadLetterDepth' };
 

@@ -17,6 +17,7 @@ export const auditEntries = caregate.table(
     diff: json<object>(),
     requestId: text().notNull(),
     ipAddress: text(),
+    actingSessionId: uuid(),
     /** The operator's elevation that it happened under. */
     breakGlassId: uuid(),
   },

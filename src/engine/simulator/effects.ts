@@ -2,7 +2,7 @@ import type { JsonObject } from '../../lib/json.js';
 import type { CommandOf } from '../protocol.js';
 import { isoOf } from '../steps/deadlines.js';
 
-export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'CHILD' | 'NOTIFICATION' | 'EVENT';
+export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'CHILD' | 'CONSENT' | 'NOTIFICATION' | 'EVENT';
 export type EffectStatus = 'OPEN' | 'COMPLETED' | 'FAILED' | 'CANCELLED';
 
 /** Something that a real execution would have made. */
@@ -19,7 +19,7 @@ export interface Effect {
   details: JsonObject;
 }
 
-type Making = CommandOf<'createTask' | 'requestApproval' | 'enqueueJob' | 'startChild' | 'notify' | 'emit'>;
+type Making = CommandOf<'createTask' | 'requestApproval' | 'enqueueJob' | 'startChild' | 'checkConsent' | 'notify' | 'emit'>;
 
 export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
   const { runId } = command;
@@ -45,6 +45,10 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
     case 'startChild': {
       const { workflow, input, patient } = command;
       return { ...open, id: command.executionId, kind: 'CHILD', details: { workflow, input, patient } };
+    }
+    case 'checkConsent': {
+      const { purpose, recipient, sensitivity, wait } = command;
+      return { ...open, id: runId, kind: 'CONSENT', details: { purpose, recipient, sensitivity, wait } };
     }
     case 'notify': {
       const { role, to, title, body } = command;

@@ -146,6 +146,7 @@ export class Host {
       case 'requestApproval':
       case 'enqueueJob':
       case 'startChild':
+      case 'checkConsent':
       case 'notify':
       case 'emit': {
         const effect = { ...effectOf(command), stepId: this.runOf(command.runId).stepId, at: this.now };
@@ -160,6 +161,8 @@ export class Host {
         return this.close(command.jobId);
       case 'cancelChild':
         return this.close(command.executionId);
+      case 'stopAwaitingConsent':
+        return this.close(command.runId);
       case 'listen':
         return void this.waits.set(command.runId, command.query);
       case 'stopListening':

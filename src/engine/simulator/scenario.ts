@@ -8,7 +8,7 @@ import { isTimeZone } from '../dates.js';
 import type { Definition } from '../definition/schema.js';
 import { walkSteps } from '../definition/walk.js';
 import { duration } from '../durations.js';
-import { eventName } from '../globs.js';
+import { eventName, isBuiltInEvent } from '../globs.js';
 import { checkedString, type Mistake, type Path, quote, suggestOneOf } from '../mistakes.js';
 import type { Reply } from '../protocol.js';
 import type { Step } from '../steps/step-type.js';
@@ -78,6 +78,7 @@ export type Scenario = z.output<typeof scenarioSchema>;
 /** What a scripted reply comes to. Its defaults are those of the real thing. */
 export function replyOf({ output, approved, error }: ScriptedReply, kind: EffectKind): Reply {
   if (!error) {
+    if (kind === 'CONSENT') return { ok: true, output: output ?? { granted: true, reason: 'CONSENT', consentIds: [] } };
     const usual = kind === 'APPROVAL' ? { approved: approved ?? true, decisions: [] } : null;
     return { ok: true, output: output ?? usual };
   }
@@ -86,7 +87,7 @@ export function replyOf({ output, approved, error }: ScriptedReply, kind: Effect
   return { ok: false, error: { ...usual, message: 'The scenario has it fail.', ...error } };
 }
 
-const answerable = ['task', 'approval', 'job', 'workflow'];
+const answerable = ['task', 'approval', 'job', 'workflow', 'consent'];
 
 function unmet(schema: Json | undefined, value: Json, path: Path): Mistake[] {
   const errors = schema == null ? undefined : compileSchema(schema, 'schema')(value, String(path.at(-1)));
@@ -117,7 +118,7 @@ export function scenarioMistakes(definition: Definition, scenario: Scenario, sur
     return script.flatMap((given, index) => (given === 'none' ? [] : replyMistakes(step, given, [...path, index])));
   });
   const refusals = (given: z.output<typeof event>, path: Path): Mistake[] => {
-    const refusal = surroundings.refuseEvent(given.type, given.payload);
+    const refusal = isBuiltInEvent(given.type) ? undefined : surroundings.refuseEvent(given.type, given.payload);
     return refusal ? [{ path, message: refusal.message }] : [];
   };
   return [

@@ -106,7 +106,12 @@ export class Simulation {
 
   private scriptReplyTo(effect: Effect): void {
     const { stepId, kind } = effect;
-    if (!Object.hasOwn(this.scenario.replies, stepId)) return;
+    if (!Object.hasOwn(this.scenario.replies, stepId)) {
+      // The ledger always answers a step that does not wait, and an empty one says no.
+      const output = { granted: false, reason: 'NO_CONSENT', consentIds: [] };
+      if (kind === 'CONSENT' && !effect.details.wait) this.host.answer(effect, { ok: true, output });
+      return;
+    }
     const script = required(this.scenario.replies[stepId], 'a script');
     const count = this.opened.get(stepId) ?? 0;
     this.opened.set(stepId, count + 1);

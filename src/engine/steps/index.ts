@@ -1,5 +1,6 @@
 import { approvalStep } from './approval.js';
 import { conditionStep } from './condition.js';
+import { consentStep } from './consent.js';
 import { emitStep } from './emit.js';
 import { failStep } from './fail.js';
 import { forEachStep } from './for-each.js';
@@ -31,6 +32,7 @@ export const stepTypes: readonly StepType[] = [
   approvalStep,
   workflowStep,
   jobStep,
+  consentStep,
 ];
 
 const byName = new Map(stepTypes.map((stepType) => [stepType.type, stepType]));
