@@ -5,11 +5,12 @@ import type { DisclosureOutcome, DisclosureReason, Route } from '../../db/enums.
 import { disclosures, patients } from '../../db/tables/index.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import type { Optional } from '../input.js';
+import { openToPatients } from '../patients/own.js';
 
 export const disclosureEntity = defineEntity({
   name: 'Disclosure',
   table: disclosures,
-  permission: 'disclosures.read',
+  ...openToPatients('disclosures.read', disclosures.patientId),
   audited: [],
   appendOnly: true,
 });

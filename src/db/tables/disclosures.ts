@@ -1,7 +1,7 @@
 import { index, text, uuid } from 'drizzle-orm/pg-core';
 
 import { disclosureOutcomes, disclosureReasons, routes, sensitivities } from '../enums.js';
-import { caregate, json, record, recordKey } from './columns.js';
+import { caregate, json, record, recordKey, time } from './columns.js';
 
 /** The gate's decisions, one row for each patient concerned. Append-only, and kept when events are archived. */
 export const disclosures = caregate.table(
