@@ -11,7 +11,8 @@ import { webhookEntity } from '../core/webhooks/webhooks.js';
 import type * as enums from '../db/enums.js';
 import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
-import { Route, Sensitivity } from './enums.js';
+import { DisclosureRoute } from './disclosures.js';
+import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink, typeOf } from './nodes.js';
 import { defineUpdate } from './updates.js';
 
@@ -25,7 +26,7 @@ const DeliveryStatus = defineEnum<enums.DeliveryStatus>('DeliveryStatus', 'How f
 });
 
 defineNode(deliveryEntity, 'One thing to send out. Its ID is the same in all its attempts and replays.', (t) => ({
-  route: t.expose('route', { type: Route, description: 'How it leaves.' }),
+  route: t.expose('route', { type: DisclosureRoute, description: 'How it leaves.' }),
   status: t.expose('status', { type: DeliveryStatus, description: 'How far it has come.' }),
   targetId: t.exposeID('targetId', { description: 'The ID of the webhook or connection that it goes to.' }),
   webhook: optionalLink(
@@ -83,7 +84,7 @@ export const DeliveryFilter = builder.inputType('DeliveryFilter', {
   description: 'Narrows deliveries. All that is given must match.',
   fields: (t) => ({
     status: t.field({ type: [DeliveryStatus], description: 'Only these statuses.' }),
-    route: t.field({ type: [Route], description: 'Only these routes.' }),
+    route: t.field({ type: [DisclosureRoute], description: 'Only these routes.' }),
     targetId: t.id({ description: 'Only those to this webhook or connection.' }),
     eventId: t.id({ description: 'Only those of the event with this `id`.' }),
     executionId: t.id({ description: 'Only those that this execution made.' }),

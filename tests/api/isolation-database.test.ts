@@ -33,7 +33,7 @@ async function sessionAt(url: string) {
   };
 }
 
-const APPEND_ONLY = ['audit_entries', 'events', 'workflow_versions'];
+const APPEND_ONLY = ['audit_entries', 'events', 'purposes', 'workflow_versions'];
 
 describe('row-level security', () => {
   it('is tried against a row in every table', async () => {
@@ -97,11 +97,14 @@ async function expectEveryTableIsolated() {
   const tenant = { cmd: 'ALL', roles: ['public'], qual: sameTenant, with_check: sameTenant };
   const functions = { cmd: 'SELECT', roles: ['caregate_owner'], qual: '(CURRENT_USER <> SESSION_USER)' };
   const openToFunctions = [
+    'acting_sessions',
     'api_keys',
+    'deliveries',
     'executions',
     'memberships',
     'organizations',
     'principals',
+    'representatives',
     'roles',
     'signals',
     'timers',

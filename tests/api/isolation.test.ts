@@ -7,7 +7,7 @@ import { useApp } from '../support/app.js';
 import { type Client, connect } from '../support/client.js';
 import { populate, type Populated, rowsOf } from '../support/populate.js';
 import { idPathsOf, linksOf, mutations, nodeTypes, type Path, queries, subscriptions } from '../support/root-fields.js';
-import { queryArguments, sampleOf } from '../support/samples.js';
+import { forPlatformOnly, queryArguments, sampleOf } from '../support/samples.js';
 
 const app = useApp({ workers: false });
 let ours: Populated;
@@ -40,7 +40,7 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'simulateWorkflow', 'updateCursor'];
+    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'platformPurposes', 'simulateWorkflow', 'updateCursor'];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -80,6 +80,7 @@ describe('a second organization', () => {
     expect(await rowsOf(app, ours.id)).toEqual(before);
     // These name no existing record, and so act on the caller's own organization.
     expect(accepted.sort()).toEqual([
+      'addRepresentative',
       'claimJobs',
       'configureQueue',
       'createEventConsumer',
@@ -88,10 +89,12 @@ describe('a second organization', () => {
       'createSite',
       'discardDeadLetters',
       'enqueueJob',
+      'publishPurpose',
       'publishWorkflow',
       'registerEventType',
       'resolveDeadLetters',
       'retryDeadLetters',
+      'savePatient',
       'saveWorkflowDraft',
       'setDeadLetterThreshold',
       'updateOrganization',
@@ -100,7 +103,7 @@ describe('a second organization', () => {
 
   it("is told of the first's ID, in any input field, just what it is told of a missing one", async () => {
     const theirs = await populate(app);
-    for (const { name, text, args } of mutations) {
+    for (const { name, text, args } of mutations.filter(({ name }) => !forPlatformOnly.includes(name))) {
       for (const path of idPathsOf(args[0]!.type)) {
         const where = `${name} ${path.join('.')}`;
         const foreignId = valueAt(await sampleOf(name).inputFor(ours), path);
@@ -123,11 +126,18 @@ const valueAt = (value: unknown, path: Path) => path.reduce((node, key) => Refle
 
 describe('within an organization', () => {
   const readPermissions: Record<keyof Populated['ids'], string> = {
+    ActingSession: 'patients.read',
     ApiKey: 'api_keys.read',
     Approval: 'approvals.read',
     ApprovalComment: 'approvals.read',
     AuditEntry: 'audit.read',
+    Consent: 'consents.read',
     DeadLetter: 'dead_letters.read',
+    Delivery: 'deliveries.read',
+    DeliveryAttempt: 'deliveries.read',
+    Disclosure: 'disclosures.read',
+    Elevation: 'elevations.read',
+    EmergencyDisclosure: 'disclosures.read',
     Event: 'events.read',
     EventConsumer: 'events.read',
     EventType: 'event_types.read',
@@ -136,13 +146,17 @@ describe('within an organization', () => {
     Membership: 'members.read',
     Notification: 'notifications.read',
     Organization: 'organization.read',
+    Patient: 'patients.read',
     Principal: 'members.read',
+    Purpose: 'consents.read',
     Queue: 'jobs.read',
     Recipient: 'organization.read',
+    Representative: 'patients.read',
     Role: 'members.read',
     Site: 'organization.read',
     StepRun: 'executions.read',
     Task: 'tasks.read',
+    Webhook: 'webhooks.read',
     Workflow: 'workflows.read',
     WorkflowDraft: 'workflows.read',
   };
@@ -154,7 +168,7 @@ describe('within an organization', () => {
     );
 
   it('node shows each built-in role the types that it may read', async () => {
-    for (const role of ['staff', 'publisher', 'partner']) {
+    for (const role of ['staff', 'publisher']) {
       const expected = readableWith(builtInRoles[role]!.permissions);
       expect(await typesFoundBy(await ours.keyWith(role)), role).toEqual(expected);
       expect(await typesFoundBy(await ours.personWith(role)), role).toEqual(expected);
@@ -183,14 +197,14 @@ describe('within an organization', () => {
   });
 
   it('every root field refuses a caller with no credential, an unknown one, or no permission', async () => {
-    const partner = await ours.keyWith('partner');
+    const powerless = await ours.powerlessKey();
     const stranger = connect(app.url, await app.tokenFor('nobody'));
     const callers: [Client, code: string, open: string[]][] = [
       [connect(app.url), 'unauthenticated', []],
       [connect(app.url, 'cgk_unknown'), 'unauthenticated', []],
       [stranger, 'forbidden', ['viewer']],
-      [partner, 'forbidden', ['node', 'viewer']],
-      [app.platform, 'forbidden', ['auditEntries', 'node', 'organizations', 'viewer', 'createOrganization']],
+      [powerless, 'forbidden', ['node', 'viewer']],
+      [app.platform, 'forbidden', ['auditEntries', 'node', 'organizations', 'viewer', ...forPlatformOnly]],
     ];
     const requests = queries.map((field) => ({ ...field, variables: queryArguments[field.name]?.(ours) }));
     for (const field of mutations) {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 
+import { attemptDelivery } from '../../src/core/deliveries/attempt.js';
 import { takeTurn } from '../../src/core/executions/turn.js';
 import type { App } from './app.js';
 
@@ -32,7 +33,8 @@ export async function populate(app: App) {
   const { site } = await admin.createSite({ name: unique('site') });
   const { recipient } = await admin.createRecipient({ name: unique('payer') });
   const { role } = await admin.createRole({ key: names.role, name: 'Reviewer', permissions: [] });
-  const { apiKey } = await admin.createApiKey({ name: 'Payer', role: 'partner', recipientId: recipient.id });
+  const partner = { recipientId: recipient.id, purpose: 'payment' };
+  const { apiKey } = await admin.createApiKey({ name: 'Payer', role: 'partner', ...partner });
   const { membership } = await admin.addMember({
     subject: unique(MARKER),
     name: MARKER,
@@ -105,8 +107,61 @@ export async function populate(app: App) {
   const { queue } = await admin.configureQueue({ name: names.workflow });
   const { job } = await admin.enqueueJob({ queue: queue.name, input: MARKER, patient: MARKER });
 
+  /** A delivery to a webhook of its own. The event has no patient, so the gate blocks it and no call is made. */
+  async function blockedDelivery() {
+    const type = unique('event');
+    await admin.registerEventType({ name: type, sensitivity: 'PART2' });
+    const target = { url: `https://receiver.invalid/${MARKER}`, recipientId: recipient.id, purpose: 'treatment' };
+    const { webhook } = await admin.createWebhook({ ...target, events: [type] });
+    await admin.publishEvent({ type, payload: { note: MARKER } });
+    for (;;) {
+      await takeTurn(app.services, tenant.id);
+      const { id, status, attempts } = (await admin.deliveries({ filter: { targetId: webhook.id } })).nodes[0]!;
+      if (status === 'BLOCKED') return { id, webhookId: webhook.id, attemptId: attempts.nodes[0]!.id };
+      await attemptDelivery(app.services, tenant.id, id);
+    }
+  }
+
+  const delivery = await blockedDelivery();
+
+  const emergency = { patient: MARKER, disclosedTo: MARKER, affiliation: MARKER, nature: MARKER, information: MARKER };
+  const { emergencyDisclosure } = await admin.recordEmergencyDisclosure({ ...emergency, recipientId: recipient.id });
+
+  /** Another organization, for an elevation that must not close, or be closed by, one of this organization's. */
+  const outsider = async () => (await app.createTenant()).id;
+
+  async function elevate(scope: 'AUDIT' | 'RECOVERY', organizationId = tenant.id) {
+    const { elevation } = await app.platform.openElevation({ organizationId, scope, reason: MARKER });
+    return { organizationId, id: elevation.id };
+  }
+
+  const elevation = await elevate('AUDIT');
+
+  /** A patient of its own, with a consent. */
+  async function consenting(patient = unique(MARKER)) {
+    const { consent } = await admin.grantConsent({ patient, purpose: 'research', information: MARKER });
+    return { patient, id: consent.id };
+  }
+
+  /** An administrator who is a caregiver too, and so can call all that is for people. */
+  const carer = await tenant.personWith('admin');
+  const ward = await consenting();
+  const link = { patient: ward.patient, subject: carer.subject, name: MARKER, relationship: 'PARENT' } as const;
+  const { representative } = await admin.addRepresentative(link);
+
+  async function acting() {
+    const reason = `${MARKER} phoned`;
+    return (await (await tenant.personWith('admin')).startActingForPatient({ patient: ward.patient, reason })).actingSession;
+  }
+
+  const actingSession = await acting();
+  const awaitsConsent = await tenant.define({ steps: [{ type: 'consent', purpose: 'analytics', onMissing: 'wait' }] });
+  await tenant.trigger(awaitsConsent, {}, { patient: ward.patient });
+
   /** Starts the workflow and takes it to its wait, which gives every subscription an update. */
   async function stir() {
+    await consenting();
+    await blockedDelivery();
     await appointment();
     await question();
     await admin.enqueueJob({ queue: 'stirred' });
@@ -128,11 +183,18 @@ export async function populate(app: App) {
 
   /** One record of each Node type. */
   const ids = {
+    ActingSession: actingSession.id,
     ApiKey: apiKey.id,
     Approval: approval.id,
     ApprovalComment: comment.id,
     AuditEntry: (await admin.auditEntries({ first: 1 })).nodes[0]!.id,
+    Consent: ward.id,
     DeadLetter: deadLetter.id,
+    Delivery: delivery.id,
+    DeliveryAttempt: delivery.attemptId,
+    Disclosure: (await admin.disclosures({ filter: { route: 'EMERGENCY' } })).nodes[0]!.id,
+    Elevation: elevation.id,
+    EmergencyDisclosure: emergencyDisclosure.id,
     Event: execution.event!.id,
     EventConsumer: consumer.id,
     EventType: eventType.id,
@@ -141,18 +203,22 @@ export async function populate(app: App) {
     Membership: membership.id,
     Notification: notification.id,
     Organization: tenant.id,
+    Patient: (await admin.patient({ reference: ward.patient })).id,
     Principal: membership.principal.id,
+    Purpose: (await admin.consent({ id: ward.id })).terms.id,
     Queue: queue.id,
     Recipient: recipient.id,
+    Representative: representative.id,
     Role: role.id,
     ScheduledStart: scheduledStart.id,
     Site: site.id,
     StepRun: execution.steps.nodes[0]!.id,
     Task: task.id,
+    Webhook: delivery.webhookId,
     Workflow: workflow.id,
     WorkflowDraft: draft.id,
   };
-  return { ...tenant, ids, names, appointment, approver, question, waiter, casualty, stir };
+  return { ...tenant, platform: app.platform, ids, names, appointment, approver, carer, ward, consenting, acting, question, waiter, casualty, emergency, elevate, outsider, blockedDelivery, stir };
 }
 
 export type Populated = Awaited<ReturnType<typeof populate>>;

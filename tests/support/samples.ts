@@ -6,25 +6,35 @@ type Input = Record<string, unknown>;
 export const queryArguments: Record<string, (organization: Populated) => Input> = {
   approval: ({ ids }) => ({ id: ids.Approval }),
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
+  consent: ({ ids }) => ({ id: ids.Consent }),
   deadLetter: ({ ids }) => ({ id: ids.DeadLetter }),
+  delivery: ({ ids }) => ({ id: ids.Delivery }),
   event: ({ ids }) => ({ id: ids.Event }),
   eventConsumer: ({ names }) => ({ name: names.workflow }),
   eventType: ({ names }) => ({ name: names.eventType }),
   execution: ({ ids }) => ({ id: ids.Execution }),
+  explainDisclosure: ({ ids }) => ({
+    patients: [MARKER],
+    recipientId: ids.Recipient,
+    purpose: 'treatment',
+    sensitivity: 'PART2',
+  }),
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
+  patient: ({ ward }) => ({ reference: ward.patient }),
   queue: ({ names }) => ({ name: names.workflow }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
   simulateWorkflow: ({ names }) => ({ source: sourceOf('simulated', names.eventType) }),
   task: ({ ids }) => ({ id: ids.Task }),
   timeline: ({ ids }) => ({ correlationId: ids.Event }),
   unreadEvents: ({ names }) => ({ consumer: names.workflow }),
+  webhook: ({ ids }) => ({ id: ids.Webhook }),
   workflow: ({ names }) => ({ key: names.workflow }),
   workflowDraft: ({ names }) => ({ key: names.draft }),
 };
 
 /** The type of record that a mutation is audited against, and an input that succeeds, with every ID field filled. */
-type Sample = [entityType: keyof Populated['ids'], input: (organization: Populated) => Input | Promise<Input>];
+type Sample = [entityType: keyof Populated['ids'] | 'Profile', input: (organization: Populated) => Input | Promise<Input>];
 
 const newTask = async ({ admin }: Populated) => ({ id: (await admin.createTask({ title: MARKER })).task.id });
 const taskWith = (more: Input) => async (organization: Populated) => ({ ...(await newTask(organization)), ...more });
@@ -85,6 +95,23 @@ const leaseWith = (more: Input) => async (organization: Populated) => {
   return { id, leaseId: leases[0]!.leaseId, ...more };
 };
 
+/** No call is ever made to it, as the app has no workers. */
+const webhookOf = ({ ids }: Populated) => ({
+  url: `https://receiver.invalid/${MARKER}`,
+  events: [unique('never')],
+  recipientId: ids.Recipient,
+  purpose: 'treatment',
+});
+const newWebhook = async (organization: Populated) => ({
+  id: (await organization.admin.createWebhook(webhookOf(organization))).webhook.id,
+});
+
+const newPatient = async ({ consenting }: Populated) => ({ patient: (await consenting()).patient });
+const linkOf = () => ({ patient: unique(MARKER), subject: unique(MARKER), name: MARKER, relationship: 'SELF' as const });
+const termsOf = () => ({ key: unique('terms'), legalBasis: 'CONTRACT' as const, texts: [{ locale: 'en', text: 'Terms' }] });
+const profileOf = () => ({ key: unique('me'), name: MARKER, identifiers: [{ system: 'ssn', value: MARKER }] });
+const newProfile = async ({ carer }: Populated) => ({ key: (await carer.saveProfile(profileOf())).profile.key });
+
 /** Each makes the records that it uses up, so the samples run in any order, and any number of times. */
 export const mutationSamples: Record<string, Sample> = {
   createOrganization: ['Organization', () => ({ slug: unique('clinic'), name: 'A clinic' })],
@@ -93,7 +120,7 @@ export const mutationSamples: Record<string, Sample> = {
   updateSite: ['Site', ({ ids }) => ({ id: ids.Site, name: unique('site') })],
   createRecipient: ['Recipient', () => ({ name: 'A payer' })],
 
-  createApiKey: ['ApiKey', ({ ids }) => ({ name: 'A key', role: 'partner', recipientId: ids.Recipient })],
+  createApiKey: ['ApiKey', ({ ids }) => ({ name: 'A key', role: 'partner', recipientId: ids.Recipient, purpose: 'payment' })],
   revokeApiKey: ['ApiKey', async (organization) => ({ id: (await organization.keyWith('staff')).apiKey.id })],
   createRole: ['Role', () => ({ key: unique('role'), name: 'A role', permissions: ['tasks.read'] })],
   updateRole: ['Role', async (organization) => ({ ...(await newRole(organization)), permissions: ['tasks.read'] })],
@@ -235,6 +262,87 @@ export const mutationSamples: Record<string, Sample> = {
     async ({ question, ids }) => ({ ...(await question()), seat: 1, delegateId: ids.Principal }),
   ],
 
+  createWebhook: ['Webhook', webhookOf],
+  updateWebhook: ['Webhook', async (organization) => ({ ...(await newWebhook(organization)), description: MARKER })],
+  disableWebhook: ['Webhook', newWebhook],
+  enableWebhook: [
+    'Webhook',
+    async (organization) => ({
+      id: (await organization.admin.disableWebhook(await newWebhook(organization))).webhook.id,
+    }),
+  ],
+  deleteWebhook: ['Webhook', newWebhook],
+  rotateWebhookSecret: ['Webhook', newWebhook],
+  pingWebhook: ['Delivery', newWebhook],
+  replayDelivery: ['Delivery', async ({ blockedDelivery }) => ({ id: (await blockedDelivery()).id })],
+
+  exportDisclosures: [
+    'Patient',
+    async ({ admin }) => {
+      const patient = unique(MARKER);
+      await admin.savePatient({ patient });
+      return { patient };
+    },
+  ],
+  recordEmergencyDisclosure: ['EmergencyDisclosure', ({ emergency, ids }) => ({ ...emergency, recipientId: ids.Recipient })],
+  openElevation: [
+    'Elevation',
+    async ({ outsider }) => ({ organizationId: await outsider(), scope: 'AUDIT', reason: MARKER }),
+  ],
+  closeElevation: ['Elevation', async ({ elevate }) => ({ id: (await elevate('AUDIT')).id })],
+  issueAdminKey: [
+    'ApiKey',
+    async ({ elevate, outsider }) => ({ organizationId: (await elevate('RECOVERY', await outsider())).organizationId }),
+  ],
+
+  savePatient: ['Patient', () => ({ patient: unique(MARKER), name: MARKER })],
+  deletePatient: ['Patient', newPatient],
+  restorePatient: [
+    'Patient',
+    async (organization) => ({
+      patient: (await organization.admin.deletePatient(await newPatient(organization))).patient.reference,
+    }),
+  ],
+  addRepresentative: ['Representative', linkOf],
+  removeRepresentative: [
+    'Representative',
+    async ({ admin }) => ({ id: (await admin.addRepresentative(linkOf())).representative.id }),
+  ],
+  startActingForPatient: [
+    'ActingSession',
+    async ({ carer }) => {
+      const { actingSession } = await carer.standing();
+      if (actingSession) await carer.stopActingForPatient(actingSession);
+      return { patient: unique(MARKER), reason: `${MARKER} phoned` };
+    },
+  ],
+  stopActingForPatient: ['ActingSession', async ({ acting }) => ({ id: (await acting()).id })],
+  saveProfile: ['Profile', profileOf],
+  deleteProfile: ['Profile', newProfile],
+  attachProfile: [
+    'Patient',
+    async (organization) => ({ ...(await newProfile(organization)), patient: organization.ward.patient }),
+  ],
+  publishPurpose: ['Purpose', termsOf],
+  publishPlatformPurpose: ['Purpose', termsOf],
+  acceptPlatformTerms: [
+    'Consent',
+    async ({ platform }) => ({ purpose: (await platform.publishPlatformPurpose(termsOf())).purpose.key }),
+  ],
+  grantConsent: [
+    'Consent',
+    ({ ids }) => ({
+      patient: MARKER,
+      purpose: 'treatment',
+      sensitivity: 'PART2',
+      recipientIds: [ids.Recipient],
+      information: MARKER,
+      signedBy: MARKER,
+    }),
+  ],
+  withdrawConsent: ['Consent', async ({ consenting }) => ({ id: (await consenting()).id })],
+  leaveOrganization: ['Patient', newPatient],
+
   markNotificationRead: [
     'Notification',
     async ({ admin, stir }) => {
@@ -246,6 +354,12 @@ export const mutationSamples: Record<string, Sample> = {
 
 /** The mutations that an API key cannot call. */
 export const forPeopleOnly = ['approve', 'reject'];
+
+/** Those that need the platform key. */
+export const forPlatformOnly = ['createOrganization', 'issueAdminKey', 'openElevation', 'publishPlatformPurpose'];
+
+/** Those that take a caregiver, or a person who may act for patients. */
+export const forCarersOnly = ['acceptPlatformTerms', 'attachProfile', 'deleteProfile', 'saveProfile', 'startActingForPatient'];
 
 export function sampleOf(mutation: string) {
   const sample = mutationSamples[mutation];

@@ -1,7 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 
-import { deliveries, purposes, webhooks } from '../../db/tables/index.js';
+import { deliveries, webhooks } from '../../db/tables/index.js';
 import { type Condition, condition } from '../../engine/conditions.js';
 import { pathMistake } from '../../engine/conditions/paths.js';
 import { isFactReference } from '../../engine/conditions/schema.js';
@@ -10,8 +10,8 @@ import { eventGlob } from '../../engine/globs.js';
 import { checkedString } from '../../engine/mistakes.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
-import { didYouMean } from '../../lib/text.js';
 import { type Act, defineAction } from '../action.js';
+import { findPurpose } from '../consents/purposes.js';
 import { cancelDeliveries, deliveryEntity, queueDelivery } from '../deliveries/deliveries.js';
 import { jsonObject, line, overLimit, prose, recordId } from '../input.js';
 import { recipientEntity } from '../organizations/recipients.js';
@@ -64,12 +64,6 @@ function assertReachable({ services }: Act, given: string): void {
   if (refusal) throw invalidInput({ url: refusal });
 }
 
-async function assertPurpose({ orm }: Act, key: string): Promise<void> {
-  const keys = (await orm.select({ key: purposes.key }).from(purposes)).map((purpose) => purpose.key);
-  if (!keys.includes(key))
-    throw invalidInput({ purpose: `is not one of this organization's.${didYouMean(key, keys)}` });
-}
-
 export const createWebhook = defineAction({
   name: 'createWebhook',
   permission: 'webhooks.manage',
@@ -78,7 +72,7 @@ export const createWebhook = defineAction({
   async run(act, given): Promise<{ webhook: Webhook; secret: string }> {
     assertReachable(act, given.url);
     await act.find(recipientEntity, given.recipientId);
-    await assertPurpose(act, given.purpose);
+    await findPurpose(act.orm, given.purpose);
     if ((await act.orm.$count(webhooks)) >= limits.webhooks)
       throw new AppError('limit_exceeded', `An organization has at most ${limits.webhooks} webhooks.`);
 
