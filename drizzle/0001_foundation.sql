@@ -576,6 +576,7 @@ CREATE TABLE "caregate"."patients" (
 	"reference" text NOT NULL,
 	"name" text,
 	"profile_id" uuid,
+	"profile_owner_id" uuid,
 	"deleted_at" timestamp (3) with time zone,
 	"anonymised_at" timestamp (3) with time zone,
 	CONSTRAINT "patients_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
@@ -588,9 +589,11 @@ CREATE TABLE "caregate"."profiles" (
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"owner" text NOT NULL,
+	"key" text NOT NULL,
 	"name" text NOT NULL,
 	"sealed_details" text NOT NULL,
-	CONSTRAINT "profiles_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+	CONSTRAINT "profiles_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "profiles_key" UNIQUE("organization_id","owner","key")
 );
 CALL caregate.isolate_tenants('caregate.profiles');
 --> statement-breakpoint
@@ -600,6 +603,7 @@ CREATE TABLE "caregate"."representatives" (
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"patient_id" uuid NOT NULL,
 	"principal_id" uuid NOT NULL,
+	"name" text NOT NULL,
 	"relationship" text NOT NULL,
 	CONSTRAINT "representatives_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
 	CONSTRAINT "representatives_person" UNIQUE("organization_id","principal_id","patient_id")
@@ -812,7 +816,6 @@ CREATE INDEX "jobs_execution" ON "caregate"."jobs" USING btree ("organization_id
 CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree ("organization_id","audience","id");--> statement-breakpoint
 CREATE INDEX "acting_sessions_patient" ON "caregate"."acting_sessions" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "acting_sessions_principal" ON "caregate"."acting_sessions" USING btree ("organization_id","principal_id","expires_at");--> statement-breakpoint
-CREATE INDEX "profiles_owner" ON "caregate"."profiles" USING btree ("organization_id","owner","id");--> statement-breakpoint
 CREATE INDEX "representatives_patient" ON "caregate"."representatives" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "scheduled_starts_status" ON "caregate"."scheduled_starts" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint

@@ -3,6 +3,8 @@
 CALL caregate.open_to_functions('caregate.organizations');
 CALL caregate.open_to_functions('caregate.principals');
 CALL caregate.open_to_functions('caregate.memberships');
+CALL caregate.open_to_functions('caregate.representatives');
+CALL caregate.open_to_functions('caregate.acting_sessions');
 CALL caregate.open_to_functions('caregate.roles');
 CALL caregate.open_to_functions('caregate.api_keys');
 CALL caregate.open_to_functions('caregate.executions');
@@ -20,15 +22,21 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
   WHERE k.secret_hash = hash
 $$;
 
-CREATE FUNCTION caregate.find_memberships(person text)
-RETURNS TABLE (organization_id uuid, slug text, name text, principal_id uuid, role text, permissions json)
+-- A patient or caregiver who is no member has no role.
+CREATE FUNCTION caregate.find_memberships(person text, moment timestamptz)
+RETURNS TABLE (organization_id uuid, slug text, name text, principal_id uuid, role text, permissions json, has_patients boolean)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  SELECT o.id, o.slug, o.name, p.id, r.key, r.permissions
+  SELECT o.id, o.slug, o.name, p.id, r.key, r.permissions, acts.has_patients
   FROM caregate.principals p
-  JOIN caregate.memberships m ON (m.organization_id, m.principal_id) = (p.organization_id, p.id)
-  JOIN caregate.roles r ON (r.organization_id, r.id) = (m.organization_id, m.role_id)
+  CROSS JOIN LATERAL (
+    SELECT EXISTS (SELECT FROM caregate.representatives l WHERE (l.organization_id, l.principal_id) = (p.organization_id, p.id))
+      OR EXISTS (SELECT FROM caregate.acting_sessions s
+                 WHERE (s.organization_id, s.principal_id) = (p.organization_id, p.id) AND s.expires_at > moment) AS has_patients
+  ) acts
+  LEFT JOIN caregate.memberships m ON (m.organization_id, m.principal_id) = (p.organization_id, p.id)
+  LEFT JOIN caregate.roles r ON (r.organization_id, r.id) = (m.organization_id, m.role_id)
   JOIN caregate.organizations o ON o.organization_id = p.organization_id
-  WHERE p.subject = person
+  WHERE p.subject = person AND (m.id IS NOT NULL OR acts.has_patients)
   ORDER BY o.slug
 $$;
 

@@ -11,17 +11,26 @@ function call<Row extends Record<string, unknown>>(database: Database, statement
 export type Grant = { organizationId: string; principalId: string; role: string | null; permissions: string[] | null };
 const grant = sql.raw('organization_id AS "organizationId", principal_id AS "principalId", role, permissions');
 
-export type KeyGrant = Grant & { expiresAt: Date | null; revoked: boolean };
+export type KeyGrant = Grant & {
+  expiresAt: Date | null;
+  revoked: boolean;
+  recipientId: string | null;
+  purpose: string | null;
+};
 
 export async function findApiKey(database: Database, hash: string): Promise<KeyGrant | undefined> {
-  const statement = sql`SELECT ${grant}, expires_at AS "expiresAt", revoked FROM caregate.find_api_key(${hash})`;
+  const statement = sql`SELECT ${grant}, expires_at AS "expiresAt", revoked, recipient_id AS "recipientId", purpose
+    FROM caregate.find_api_key(${hash})`;
   return (await call<KeyGrant>(database, statement))[0];
 }
 
-export type MembershipGrant = Grant & { slug: string; name: string };
+export type MembershipGrant = Grant & { slug: string; name: string; hasPatients: boolean };
 
-export function findMemberships(database: Database, subject: string): Promise<MembershipGrant[]> {
-  return call(database, sql`SELECT ${grant}, slug, name FROM caregate.find_memberships(${subject})`);
+export function findMemberships(database: Database, subject: string, now: Date): Promise<MembershipGrant[]> {
+  return call(
+    database,
+    sql`SELECT ${grant}, slug, name, has_patients AS "hasPatients" FROM caregate.find_memberships(${subject}, ${now})`,
+  );
 }
 
 export type OrganizationSummary = { id: string; slug: string; name: string; timeZone: string; createdAt: Date };

@@ -48,7 +48,10 @@ mutation(
     signedBy: t.string({ description: 'Who signed it.' }),
     expiresAt: t.field({ type: 'DateTime', description: 'The time that ends it.' }),
     expiresOn: t.string({ description: 'An event type. The next such event about the patient ends it.' }),
-    source: t.field({ type: ConsentSource, description: 'FORM for a signed form. Otherwise it follows from the caller.' }),
+    source: t.field({
+      type: ConsentSource,
+      description: 'FORM for a signed form. Otherwise it follows from the caller.',
+    }),
   }),
   returns('consent', consentEntity),
 );

@@ -3,13 +3,13 @@ import { timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 
 import type { Actor } from '../core/access/caller.js';
+import { identifyOperator, notElevated } from '../core/break-glass/elevations.js';
 import { hashSecret, KEY_PREFIX } from '../core/identity/api-keys.js';
 import {
   anonymous,
   identifyKey,
   identifyPerson,
   type Identity,
-  platformIdentity,
   unauthenticated,
 } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
@@ -69,7 +69,8 @@ export class Authenticator {
     if (secret === undefined) return unauthenticated('The authorization must read "Bearer ", then a key or a token.');
     const organizationId = given?.trim().toLowerCase() || undefined;
     const hash = hashSecret(secret);
-    if (this.platformHash && timingSafeEqual(this.platformHash, Buffer.from(hash))) return platformIdentity;
+    if (this.platformHash && timingSafeEqual(this.platformHash, Buffer.from(hash)))
+      return identifyOperator(this.services, organizationId);
     if (secret.startsWith(KEY_PREFIX)) return identifyKey(this.services, hash, organizationId);
 
     const token = await tokenOf(secret, hash);
@@ -110,6 +111,10 @@ export class Authenticator {
 }
 
 function lossBetween(before: Actor, now: Actor): AppError | undefined {
+  if (before.breakGlassId !== now.breakGlassId) return notElevated();
+  // A subscription goes by the patients that it began with.
+  if (before.own && String(before.own.readableIds) !== String(now.own?.readableIds ?? ''))
+    return new AppError('forbidden', 'The patients that you act for, or their terms, have changed. Connect again.');
   const kept =
     before.role === now.role && [...before.permissions].every((permission) => now.permissions.has(permission));
   return kept ? undefined : new AppError('forbidden', 'Your role or its permissions have changed. Connect again.');

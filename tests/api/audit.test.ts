@@ -9,7 +9,7 @@ import { PLATFORM_KEY, useApp } from '../support/app.js';
 import { type Client, connect } from '../support/client.js';
 import { MARKER, populate, type Populated, rowsOf, tablesOf, unique } from '../support/populate.js';
 import { mutations } from '../support/root-fields.js';
-import { forPeopleOnly, sampleOf } from '../support/samples.js';
+import { forCarersOnly, forPeopleOnly, forPlatformOnly, sampleOf } from '../support/samples.js';
 
 const app = useApp({ workers: false });
 let ours: Populated;
@@ -53,12 +53,19 @@ async function countRows() {
   return app.database.sql(`SELECT ${counts.join(', ')}`);
 }
 
+const asPerson = (person: Populated['approver']) => ({
+  client: traced(person),
+  actor: { actor_id: person.principalId, actor_kind: 'HUMAN' },
+});
+
 const callerOf = (mutation: string) =>
-  mutation === 'createOrganization'
+  forPlatformOnly.includes(mutation)
     ? { client: traced(app.platform), actor: { actor_id: PLATFORM_ID, actor_kind: 'SYSTEM' } }
     : forPeopleOnly.includes(mutation)
-      ? { client: traced(ours.approver), actor: { actor_id: ours.approver.principalId, actor_kind: 'HUMAN' } }
-      : { client: traced(ours.admin), actor: { actor_id: adminId, actor_kind: 'SERVICE', organization_id: ours.id } };
+      ? asPerson(ours.approver)
+      : forCarersOnly.includes(mutation)
+        ? asPerson(ours.carer)
+        : { client: traced(ours.admin), actor: { actor_id: adminId, actor_kind: 'SERVICE', organization_id: ours.id } };
 
 describe('every mutation', () => {
   it('writes its actor, action, entity, diff and request ID', async () => {
@@ -136,7 +143,7 @@ describe('the log', () => {
 
   it('is narrowed by each filter', async () => {
     const { admin, keyWith } = await app.createTenant();
-    const key = await keyWith('partner');
+    const key = await keyWith('publisher');
     await app.advance('1h');
     const moment = app.clock.now().toISOString();
     await admin.createSite({ name: 'East' });
@@ -161,13 +168,13 @@ describe('a refusal', () => {
   }
 
   it('is audited for a change, whatever the reason, and for a read that is denied', async () => {
-    const partner = await ours.keyWith('partner');
+    const powerless = await ours.powerlessKey();
     const [id, missing] = [ours.ids.Task, randomUUID()];
     const event = { event: ours.names.eventType, payload: { note: MARKER } };
     const cases: [Client, (client: Client) => Promise<unknown>, string, string, string | null][] = [
-      [partner, (client) => client.cancelTask({ id }), 'cancelTask', 'forbidden', id],
-      [partner, (client) => client.task({ id }), 'task', 'forbidden', id],
-      [partner, (client) => client.post('/events', event), 'publishEvent', 'forbidden', null],
+      [powerless, (client) => client.cancelTask({ id }), 'cancelTask', 'forbidden', id],
+      [powerless, (client) => client.task({ id }), 'task', 'forbidden', id],
+      [powerless, (client) => client.post('/events', event), 'publishEvent', 'forbidden', null],
       [ours.admin, (client) => client.completeTask({ id, output: MARKER }), 'completeTask', 'conflict', id],
       [ours.admin, (client) => client.claimTask({ id: missing }), 'claimTask', 'not_found', missing],
       [ours.admin, (client) => client.claimTask({ id: MARKER }), 'claimTask', 'not_found', null],
@@ -182,19 +189,19 @@ describe('a refusal', () => {
       [ours.admin, (client) => client.publishEvent({ type: MARKER }), 'publishEvent', 'unknown_event_type', null],
     ];
     for (const [client, call, ...expected] of cases) {
-      const actorId = client === partner ? partner.principalId : adminId;
+      const actorId = client === powerless ? powerless.principalId : adminId;
       expect(await auditOf(traced(client), call)).toEqual([[ours.id, actorId, ...expected]]);
     }
   });
 
   it('is audited on a socket', async () => {
-    const partner = await ours.keyWith('partner');
-    const stream = partner.subscribe(TaskUpdatedDocument);
+    const powerless = await ours.powerlessKey();
+    const stream = powerless.subscribe(TaskUpdatedDocument);
     await expect.poll(() => stream.error?.code).toBe('forbidden');
-    await ours.admin.revokeApiKey({ id: partner.apiKey.id });
-    const late = partner.subscribe(TaskUpdatedDocument);
+    await ours.admin.revokeApiKey({ id: powerless.apiKey.id });
+    const late = powerless.subscribe(TaskUpdatedDocument);
     await expect.poll(() => late.closed).toBeDefined();
-    expect((await ours.admin.auditEntries({ filter: { actorId: partner.principalId } })).nodes).toMatchObject([
+    expect((await ours.admin.auditEntries({ filter: { actorId: powerless.principalId } })).nodes).toMatchObject([
       { action: 'connect', errorCode: 'unauthenticated' },
       { action: 'taskUpdated', errorCode: 'forbidden', requestId: stream.error!.requestId },
     ]);
@@ -222,10 +229,10 @@ describe('a refusal', () => {
   });
 
   it('still reaches the caller, and the server log, if it cannot be audited', async () => {
-    const partner = traced(await ours.keyWith('partner'));
+    const powerless = traced(await ours.powerlessKey());
     await breakInserts('audit_entries', 'P0001');
-    await expect(partner.tasks()).rejects.toMatchObject({ code: 'forbidden' });
-    expect(app.logs.find((line) => line.includes(partner.requestId))).toContain('A refusal was not audited');
+    await expect(powerless.tasks()).rejects.toMatchObject({ code: 'forbidden' });
+    expect(app.logs.find((line) => line.includes(powerless.requestId))).toContain('A refusal was not audited');
   });
 });
 

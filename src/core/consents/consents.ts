@@ -1,4 +1,4 @@
-import { and, eq, gt, inArray, isNotNull, isNull, lte, not, or, type SQL, sql } from 'drizzle-orm';
+import { and, gt, inArray, isNotNull, isNull, lte, not, or, type SQL, sql } from 'drizzle-orm';
 
 import { equalsIfGiven } from '../../db/conditions.js';
 import type { ConsentStatus, Sensitivity } from '../../db/enums.js';
@@ -44,7 +44,11 @@ const outlasts = (moment: Date) => sql`(${consents.expiresAt} IS NULL OR ${gt(co
 export const isActive = (now: Date) => and(isNull(consents.withdrawnAt), outlasts(now));
 
 const wasInForce = (moment: Date) =>
-  and(lte(consents.createdAt, moment), outlasts(moment), or(isNull(consents.withdrawnAt), gt(consents.withdrawnAt, moment)));
+  and(
+    lte(consents.createdAt, moment),
+    outlasts(moment),
+    or(isNull(consents.withdrawnAt), gt(consents.withdrawnAt, moment)),
+  );
 
 const hasStatus: Record<ConsentStatus, (now: Date) => SQL | undefined> = {
   ACTIVE: isActive,
@@ -54,9 +58,6 @@ const hasStatus: Record<ConsentStatus, (now: Date) => SQL | undefined> = {
 
 export const isOfPatient = (reference: string) =>
   inArray(consents.patientId, sql`(SELECT id FROM ${patients} WHERE ${equalsIfGiven(patients.reference, reference)})`);
-
-export const isFor = (patientId: string, purpose: string) =>
-  and(eq(consents.patientId, patientId), eq(consents.purpose, purpose));
 
 type UpdateFilter = Optional<{ patient: string; purpose: string; status: ConsentStatus[] }>;
 export type ConsentFilter = UpdateFilter & Optional<{ sensitivity: Sensitivity; inForceAt: Date }>;

@@ -74,7 +74,10 @@ export async function findPurpose(orm: Orm, key: string, version?: number | null
     throw invalidInput({ purpose: `there is no purpose "${key}".${didYouMean(key, known)}` });
   }
   if (version != null && version !== purpose.version) {
-    throw new AppError('conflict', `The text of ${key} is at version ${purpose.version}, not ${version}. Show that one.`);
+    throw new AppError(
+      'conflict',
+      `The text of ${key} is at version ${purpose.version}, not ${version}. Show that one.`,
+    );
   }
   return purpose;
 }
@@ -99,9 +102,7 @@ export function textIn({ texts }: Purpose, wanted: string | null | undefined): s
   return (found ?? entries[0])?.[1] ?? null;
 }
 
-const locale = line(35)
-  .transform(canonicalLocale)
-  .pipe(z.string('must be a language tag, such as en or es-MX'));
+const locale = line(35).transform(canonicalLocale).pipe(z.string('must be a language tag, such as en or es-MX'));
 
 const publishing = (name: string, permission: Permission) =>
   defineAction({
@@ -126,6 +127,8 @@ const publishing = (name: string, permission: Permission) =>
       // Otherwise one call would let out what patients have refused.
       if (latest && latest.legalBasis !== legalBasis)
         throw new AppError('conflict', `The legal basis of ${key} is ${latest.legalBasis}, and cannot change.`);
+      if (legalBasis === 'CONSENT' && act.organizationId === PLATFORM_ID)
+        throw invalidInput({ legalBasis: 'cannot be CONSENT, as consent to use data is given to each organization' });
       const wanted = {
         name: given.name ?? latest?.name ?? key,
         required: given.required ?? latest?.required ?? false,

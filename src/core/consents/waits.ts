@@ -18,7 +18,10 @@ import type { Work } from '../work.js';
 
 const WAITS_PER_TIMER = 200;
 
-type Question = Pick<typeof consentWaits.$inferSelect, 'id' | 'executionId' | 'purpose' | 'recipientId' | 'sensitivity'>;
+type Question = Pick<
+  typeof consentWaits.$inferSelect,
+  'id' | 'executionId' | 'purpose' | 'recipientId' | 'sensitivity'
+>;
 
 /** With no recipient, only a consent that holds for any will do. */
 const requestOf = (question: Question, { sensitivity, patients }: Exposure): Request => ({
@@ -38,7 +41,11 @@ function answer(work: Work, { id, executionId, sensitivity }: Question, { allowe
   replyTo(work, executionId, id, { ok: true, output: { granted: allowed, reason, consentIds }, exposure });
 }
 
-export async function checkConsent(work: Work, execution: Execution, command: CommandOf<'checkConsent'>): Promise<void> {
+export async function checkConsent(
+  work: Work,
+  execution: Execution,
+  command: CommandOf<'checkConsent'>,
+): Promise<void> {
   const { runId: id, purpose, recipient, sensitivity } = command;
   const fail = (code: string, message: string) =>
     replyTo(work, execution.id, id, { ok: false, error: { code, message, transient: false } });
@@ -60,7 +67,8 @@ export async function checkConsent(work: Work, execution: Execution, command: Co
     return answer(work, question, { allowed: false, reason: 'UNKNOWN_PATIENT', rulings: [] });
   const [weighed] = await weigh(work.orm, work.services.clock.now(), [requestOf(question, execution)]);
   const verdict = required(weighed, 'a verdict');
-  if (verdict.reason === 'UNKNOWN_PURPOSE') return fail('unknown_purpose', 'No purpose has the key that "purpose" gives.');
+  if (verdict.reason === 'UNKNOWN_PURPOSE')
+    return fail('unknown_purpose', 'No purpose has the key that "purpose" gives.');
   const patientId = blockerOf(verdict);
   if (command.wait && patientId !== null) work.insert(consentWaits, { ...work.newRecord(), ...question, patientId });
   else answer(work, question, verdict);

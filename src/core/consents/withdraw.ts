@@ -9,7 +9,7 @@ import { type Act, defineAction } from '../action.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import { closeGate } from '../disclosures/gate.js';
 import { recordId, reference } from '../input.js';
-import { lockPatient, type Patient, patientEntity, patientInReach } from '../patients/patients.js';
+import { lockPatient, noProfile, type Patient, patientEntity, patientInReach } from '../patients/patients.js';
 import { accessChanged } from '../patients/standing.js';
 import { announceConsent } from './announce.js';
 import { type Consent, consentEntity, isActive, statusOf } from './consents.js';
@@ -71,7 +71,7 @@ export const leaveOrganization = defineAction({
     ]);
     for (const consent of active) withdraw(act, catalog, 'leaveOrganization', patient, consent, now);
     accessChanged(act);
-    const changes = { deletedAt: patient.deletedAt ?? now, profileId: null };
+    const changes = { deletedAt: patient.deletedAt ?? now, ...noProfile };
     return { patient: act.change(patientEntity, patient, changes), withdrawnCount: active.length };
   },
 });

@@ -1,5 +1,6 @@
 import { AppError } from '../../lib/errors.js';
 import { type Actor, PLATFORM_ID } from '../access/caller.js';
+import { withStanding } from '../patients/standing.js';
 import type { Services } from '../services.js';
 import { accessOfKey, accessOfPerson, type MemberAccess } from './grants.js';
 
@@ -57,10 +58,16 @@ export async function identifyPerson(
   organizationId: string | undefined,
 ): Promise<Identity> {
   const memberships = await accessOfPerson(services, subject);
-  const [chosen, another] = memberships.filter(
+  const candidates = memberships.filter(
     ({ actor }) => (organizationId ?? actor.organizationId) === actor.organizationId,
   );
-  if (chosen && !another) return { actor: chosen.actor, memberships };
+  // Becoming a patient somewhere must not break the calls of someone who works for one organization.
+  const asMember = candidates.filter(({ actor }) => actor.role !== null);
+  const [chosen, another] = asMember.length > 0 ? asMember : candidates;
+  if (chosen && !another) {
+    const { actor, standing } = chosen;
+    return { actor: standing ? withStanding(actor, standing, services.clock.now()) : actor, memberships };
+  }
   const refusal = another
     ? new AppError(
         'organization_required',

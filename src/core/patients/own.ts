@@ -2,6 +2,7 @@ import type { Column, SQL } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import type { ConsentSource } from '../../db/enums.js';
+import { required } from '../../lib/collections.js';
 import { type Actor, holds } from '../access/caller.js';
 import type { Permission } from '../access/permissions.js';
 
@@ -24,6 +25,9 @@ export interface OwnPatients {
   readableIds: readonly string[];
   missingConsents: readonly MissingConsent[];
 }
+
+/** For what needs `self.read` or `self.consent`, which only a person can hold. */
+export const subjectOf = ({ own }: Actor) => required(own, "a person's patients").subject;
 
 /** An entity's `permission` and `visibleTo`: all rows with `permission`, and otherwise those of one's own patients. */
 export function openToPatients(permission: Permission, patientId: Column) {

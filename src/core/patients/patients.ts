@@ -14,6 +14,8 @@ import { openToPatients } from './own.js';
 
 export type Patient = typeof patients.$inferSelect;
 
+export const noProfile = { profileId: null, profileOwnerId: null };
+
 const access = openToPatients('patients.read', patients.id);
 
 export const patientEntity = defineEntity({
@@ -22,7 +24,7 @@ export const patientEntity = defineEntity({
   permission: access.permission,
   visibleTo: (actor) =>
     and(access.visibleTo(actor), holds(actor, 'patients.manage') ? undefined : isNull(patients.deletedAt)),
-  audited: ['profileId', 'deletedAt', 'anonymisedAt'],
+  audited: ['profileId', 'profileOwnerId', 'deletedAt', 'anonymisedAt'],
 });
 
 export const patientListing: Listing<Patient, Optional<{ reference: string; deleted: boolean }>> = {

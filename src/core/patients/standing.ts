@@ -68,7 +68,10 @@ export async function standingOf(
   const [ofPlatform, ofOrganization] =
     linked.length === 0
       ? [[], []]
-      : await Promise.all([missingTerms(database.reader(PLATFORM_ID), [subject], now), missingTerms(orm, references, now)]);
+      : await Promise.all([
+          missingTerms(database.reader(PLATFORM_ID), [subject], now),
+          missingTerms(orm, references, now),
+        ]);
   return {
     subject,
     links: linked.map(({ id, relationship }) => ({ id, capacity: relationship === 'SELF' ? 'SELF' : 'CAREGIVER' })),
@@ -92,5 +95,10 @@ export function withStanding(actor: Actor, { subject, links, missingConsents, se
   }
   const permissions = new Set<Permission>([...actor.permissions, 'self.consent']);
   if (readableIds.length > 0) permissions.add('self.read');
-  return { ...actor, permissions, own: { subject, capacities, readableIds, missingConsents }, actingSessionId: acting?.id };
+  return {
+    ...actor,
+    permissions,
+    own: { subject, capacities, readableIds, missingConsents },
+    actingSessionId: acting?.id,
+  };
 }

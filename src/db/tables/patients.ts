@@ -14,6 +14,7 @@ export const patients = caregate.table(
     name: text(),
     /** A profile in the platform's scope, which only its owner can attach. */
     profileId: uuid(),
+    profileOwnerId: uuid(),
     deletedAt: time(),
     anonymisedAt: time(),
   },
@@ -27,6 +28,8 @@ export const representatives = caregate.table(
     ...record(),
     patientId: uuid().notNull(),
     principalId: uuid().notNull(),
+    /** For the patient, who cannot read principals. */
+    name: text().notNull(),
     relationship: text({ enum: relationships }).notNull(),
   },
   (table) => [
@@ -67,9 +70,10 @@ export const profiles = caregate.table(
     ...record(),
     /** The token subject of the person who keeps it. */
     owner: text().notNull(),
+    key: text().notNull(),
     name: text().notNull(),
     /** All but the name, as JSON. */
     sealedDetails: text().notNull(),
   },
-  (table) => [recordKey(table), index('profiles_owner').on(table.organizationId, table.owner, table.id)],
+  (table) => [recordKey(table), unique('profiles_key').on(table.organizationId, table.owner, table.key)],
 );

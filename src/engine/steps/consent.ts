@@ -44,7 +44,10 @@ export const consentStep = defineStep({
       const { granted, reason } = isObject(answer.output) ? answer.output : {};
       if (granted) return answer;
       if (!stepsOf(step))
-        throw new StepError('consent_missing', `No consent allows this (${typeof reason === 'string' ? reason : 'NO_CONSENT'}).`);
+        throw new StepError(
+          'consent_missing',
+          `No consent allows this (${typeof reason === 'string' ? reason : 'NO_CONSENT'}).`,
+        );
       memory.missing = answer.output;
       run.preview(answer.output);
     }
