@@ -27,6 +27,7 @@ CREATE TABLE "caregate"."approvals" (
 	"due_at" timestamp (3) with time zone,
 	"escalations" json,
 	"escalation_level" integer NOT NULL,
+	"messages" json,
 	"patient" text,
 	"sensitivity" text NOT NULL,
 	"site_id" uuid,
@@ -36,6 +37,27 @@ CREATE TABLE "caregate"."approvals" (
 	CONSTRAINT "approvals_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.approvals');
+--> statement-breakpoint
+CREATE TABLE "caregate"."audit_floors" (
+	"organization_id" uuid PRIMARY KEY NOT NULL,
+	"floor" uuid NOT NULL,
+	"next_floor" uuid NOT NULL,
+	"noted_at" timestamp (3) with time zone NOT NULL
+);
+CALL caregate.isolate_tenants('caregate.audit_floors');
+--> statement-breakpoint
+CREATE TABLE "caregate"."audit_links" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"position" bigint NOT NULL,
+	"permanent" boolean NOT NULL,
+	"digest" text NOT NULL,
+	"hash" text NOT NULL,
+	CONSTRAINT "audit_links_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "audit_links_position" UNIQUE("organization_id","position")
+);
+CALL caregate.isolate_tenants('caregate.audit_links');
+CALL caregate.make_append_only('caregate.audit_links');
 --> statement-breakpoint
 CREATE TABLE "caregate"."audit_entries" (
 	"organization_id" uuid NOT NULL,
@@ -70,6 +92,42 @@ CREATE TABLE "caregate"."elevations" (
 	CONSTRAINT "elevations_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.elevations');
+--> statement-breakpoint
+CREATE TABLE "caregate"."connections" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"description" text,
+	"base_url" text NOT NULL,
+	"recipient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"credential_kind" text NOT NULL,
+	"sealed_credentials" text,
+	CONSTRAINT "connections_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "connections_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.connections');
+--> statement-breakpoint
+CREATE TABLE "caregate"."inbound_webhooks" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"enabled" boolean NOT NULL,
+	"principal_id" uuid NOT NULL,
+	"scheme" text NOT NULL,
+	"event_type" text NOT NULL,
+	"payload_path" text,
+	"patient_path" text,
+	"correlation_id_path" text,
+	"key_path" text,
+	"sealed_secret" text NOT NULL,
+	"sealed_previous_secret" text,
+	"previous_secret_expires_at" timestamp (3) with time zone,
+	CONSTRAINT "inbound_webhooks_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.inbound_webhooks');
 --> statement-breakpoint
 CREATE TABLE "caregate"."consent_waits" (
 	"organization_id" uuid NOT NULL,
@@ -496,6 +554,34 @@ CREATE TABLE "caregate"."queues" (
 );
 CALL caregate.isolate_tenants('caregate.queues');
 --> statement-breakpoint
+CREATE TABLE "caregate"."notification_channels" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"channel" text NOT NULL,
+	"recipient_id" uuid NOT NULL,
+	"purpose" text NOT NULL,
+	"connection_id" uuid,
+	"path" text,
+	CONSTRAINT "notification_channels_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "notification_channels_channel" UNIQUE("organization_id","channel")
+);
+CALL caregate.isolate_tenants('caregate.notification_channels');
+--> statement-breakpoint
+CREATE TABLE "caregate"."notification_preferences" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"principal_id" uuid,
+	"patient_id" uuid,
+	"channels" json NOT NULL,
+	"sealed_addresses" text NOT NULL,
+	CONSTRAINT "notification_preferences_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "notification_preferences_principal" UNIQUE("organization_id","principal_id"),
+	CONSTRAINT "notification_preferences_patient" UNIQUE("organization_id","patient_id")
+);
+CALL caregate.isolate_tenants('caregate.notification_preferences');
+--> statement-breakpoint
 CREATE TABLE "caregate"."notification_reads" (
 	"organization_id" uuid NOT NULL,
 	"principal_id" uuid NOT NULL,
@@ -513,6 +599,8 @@ CREATE TABLE "caregate"."notifications" (
 	"title" text NOT NULL,
 	"body" text,
 	"execution_id" uuid,
+	"task_id" uuid,
+	"approval_id" uuid,
 	"patient" text,
 	"sensitivity" text NOT NULL,
 	CONSTRAINT "notifications_organization_id_id_pk" PRIMARY KEY("organization_id","id")
@@ -648,6 +736,7 @@ CREATE TABLE "caregate"."tasks" (
 	"due_at" timestamp (3) with time zone,
 	"escalations" json,
 	"escalation_level" integer NOT NULL,
+	"messages" json,
 	"patient" text,
 	"sensitivity" text NOT NULL,
 	"site_id" uuid,
@@ -744,6 +833,8 @@ ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_app
 ALTER TABLE "caregate"."approval_comments" ADD CONSTRAINT "approval_comments_author_fk" FOREIGN KEY ("organization_id","author_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."approvals" ADD CONSTRAINT "approvals_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."connections" ADD CONSTRAINT "connections_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."inbound_webhooks" ADD CONSTRAINT "inbound_webhooks_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consent_waits" ADD CONSTRAINT "consent_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_purpose_fk" FOREIGN KEY ("organization_id","purpose_id") REFERENCES "caregate"."purposes"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -760,6 +851,10 @@ ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_principal_fk" F
 ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_role_fk" FOREIGN KEY ("organization_id","role_id") REFERENCES "caregate"."roles"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."memberships" ADD CONSTRAINT "memberships_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."jobs" ADD CONSTRAINT "jobs_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_channels" ADD CONSTRAINT "notification_channels_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_channels" ADD CONSTRAINT "notification_channels_connection_fk" FOREIGN KEY ("organization_id","connection_id") REFERENCES "caregate"."connections"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_preferences" ADD CONSTRAINT "notification_preferences_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."notification_preferences" ADD CONSTRAINT "notification_preferences_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notification_reads" ADD CONSTRAINT "notification_reads_notification_fk" FOREIGN KEY ("organization_id","notification_id") REFERENCES "caregate"."notifications"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."notifications" ADD CONSTRAINT "notifications_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint

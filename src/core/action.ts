@@ -5,9 +5,10 @@ import { equalsIfGiven } from '../db/conditions.js';
 import type { Orm } from '../db/connection.js';
 import { sqlErrorOf } from '../db/sql-error.js';
 import { AppError, notFound } from '../lib/errors.js';
-import { authorize, type Caller, type Requirement } from './access/caller.js';
+import { authorize, type Caller, outsideElevation, type Requirement } from './access/caller.js';
 import type { Snapshot } from './audit/diff.js';
 import { lockCatalog, raiseCatalogVersion } from './catalog.js';
+import { notForPartners } from './disclosures/partners.js';
 import type { Entity } from './entity.js';
 import { parseInput } from './input.js';
 import type { Services } from './services.js';
@@ -45,6 +46,8 @@ interface ActionOptions<Schema extends z.ZodType, Result, Prepared> {
   input: Schema;
   /** Runs alone among the tenant's configuration changes, and has every process drop what it cached. */
   configures?: boolean;
+  /** Open to the operator under an elevation, which otherwise changes nothing, whatever permission the action needs. */
+  whileElevated?: boolean;
   /** Unique constraint → the message of the `conflict` that its violation means. */
   conflicts?: Record<string, string>;
   /** Slow work, done before the transaction so that it holds no lock and cannot outlast the session's lease. */
@@ -76,6 +79,8 @@ export function defineAction<Schema extends z.ZodType, Result, Prepared = undefi
     permission,
     async perform(services, caller, given) {
       authorize(caller, permission);
+      if (caller.partner) throw notForPartners(name);
+      if (caller.breakGlassId !== undefined && !options.whileElevated) throw outsideElevation();
       const input = parseInput(options.input, given);
       // With no `prepare`, the type is undefined.
       const prepared = (await options.prepare?.(input, services.database.reader(caller.organizationId))) as Prepared;

@@ -6,8 +6,10 @@ import type { Orm } from '../db/connection.js';
 import { byId, groupBy, remember, required } from '../lib/collections.js';
 import { isUuid } from '../lib/ids.js';
 import { type Actor, authorize, holds } from './access/caller.js';
+import type { Read } from './break-glass/reads.js';
+import { assertFilterOpen, narrowingOf, notForPartners, release } from './disclosures/partners.js';
 import type { Entity, Listing, Relation } from './entity.js';
-import { type Page, pageOf, type PageRequest, type Window, windowOf } from './paging.js';
+import { cursorOf, type Page, pageOf, type PageRequest, type Window, windowOf } from './paging.js';
 import type { Services } from './services.js';
 
 /** Looks up many keys in one statement; a key that is absent from the result gives undefined. */
@@ -17,14 +19,16 @@ type Identified = { id: string };
 
 /**
  * All that one actor reads. Look-ups made in the same tick share a statement. Nothing is cached beyond that, so a
- * field that follows a mutation, or belongs to a later update, is never stale.
+ * field that follows a mutation, or belongs to a later update, is never stale. A partner gets each record from the gate.
  */
 export class Reader {
   private readonly orm: Orm;
   private readonly loaders = new Map<object, Map<string, DataLoader<string, unknown>>>();
+  /** Under an elevation: the ID and type of each record that has been given out, and not yet audited. */
+  private readonly unaudited = new Map<string, string>();
 
   constructor(
-    services: Services,
+    private readonly services: Services,
     private readonly actor: Actor,
   ) {
     this.orm = services.database.reader(actor.organizationId);
@@ -33,14 +37,21 @@ export class Reader {
   /** Null for a missing record, and for one that belongs to another tenant. */
   async get<Row extends Identified>(entity: Entity<Row>, id: string): Promise<Row | null> {
     authorize(this.actor, entity.permission);
-    const load: Lookup<Row> = async (_, ids) =>
-      byId(await this.rows<Row>(this.select(entity, hasId(entity.table.id, ids))));
+    const { services, actor } = this;
+    const load: Lookup<Row> = async (_, ids) => {
+      const query = actor.partner
+        ? release(services, actor, actor.partner, entity, ids)
+        : this.select(entity, hasId(entity.table.id, ids));
+      return byId(this.noted(entity, await this.rows<Row>(query)));
+    };
     return (await this.batched(entity, '', load, id.toLowerCase())) ?? null;
   }
 
   /** The entity that has a record with this ID, among those that the actor may read. */
   async identify(entities: readonly Entity[], id: string): Promise<Entity | undefined> {
-    const readable = entities.filter(({ permission }) => holds(this.actor, permission));
+    const readable = entities.filter(
+      ({ permission, exposed }) => holds(this.actor, permission) && (exposed !== undefined || !this.actor.partner),
+    );
     if (readable.length === 0 || !isUuid(id)) return undefined;
     const load: Lookup<Entity | undefined> = async (orm, ids) => {
       const probes = readable.map(
@@ -53,22 +64,29 @@ export class Reader {
     return this.batched(entities, '', load, id.toLowerCase());
   }
 
-  async list<Row, Filter>(
-    { entity, where }: Listing<Row, Filter>,
+  async list<Row extends Identified, Filter>(
+    listing: Listing<Row, Filter>,
     filter: Filter,
     request: PageRequest,
   ): Promise<Page<Row>> {
+    const { entity, where } = listing;
     authorize(this.actor, entity.permission);
+    if (this.actor.partner) assertFilterOpen(entity, filter);
     const window = windowOf(request);
-    return pageOf(await this.rows<Row>(this.selectWindow(entity, where?.(filter, this.actor), window)), window);
+    const rows = await this.rows<Row>(this.selectWindow(entity, where?.(filter, this.actor), window));
+    return this.handOver(entity, pageOf(rows, window), (after) => this.list(listing, filter, { ...request, after }));
   }
 
   /** The newest row that the filter matches. */
-  async first<Row, Filter>(listing: Listing<Row, Filter>, filter: Filter): Promise<Row | null> {
+  async first<Row extends Identified, Filter>(listing: Listing<Row, Filter>, filter: Filter): Promise<Row | null> {
     return (await this.list(listing, filter, { first: 1 })).rows[0] ?? null;
   }
 
-  async children<Row>(relation: Relation<Row>, parentKey: string, request: PageRequest): Promise<Page<Row>> {
+  async children<Row extends Identified>(
+    relation: Relation<Row>,
+    parentKey: string,
+    request: PageRequest,
+  ): Promise<Page<Row>> {
     const { entity, column, oldestFirst } = relation;
     authorize(this.actor, entity.permission);
     const window = windowOf(request);
@@ -83,12 +101,40 @@ export class Reader {
       return groupBy(rows, ({ key }) => key);
     };
     const found = await this.batched(relation, `${window.size} ${window.afterId}`, load, parentKey);
-    return pageOf(found?.map(({ child }) => child as Row) ?? [], window); // As in rows().
+    const page = pageOf(found?.map(({ child }) => child as Row) ?? [], window); // As in rows().
+    return this.handOver(entity, page, (after) => this.children(relation, parentKey, { ...request, after }));
   }
 
   /** For what is not an entity. The caller has checked the permission. */
   lookUp<Value>(lookup: Lookup<Value>, key: string): Promise<Value | undefined> {
+    if (this.actor.partner) throw notForPartners('this field');
     return this.batched(lookup, '', lookup, key);
+  }
+
+  /** The records that have been given out under an elevation since the last call. */
+  takeReads(): Read[] {
+    const reads = [...this.unaudited].map(([entityId, entityType]) => ({ action: 'read', entityType, entityId }));
+    this.unaudited.clear();
+    return reads;
+  }
+
+  private noted<Row extends Identified>({ name }: Entity<Row>, rows: Row[]): Row[] {
+    if (this.actor.breakGlassId !== undefined) for (const { id } of rows) this.unaudited.set(id, name);
+    return rows;
+  }
+
+  private async handOver<Row extends Identified>(
+    entity: Entity<Row>,
+    page: Page<Row>,
+    continueAfter: (cursor: string) => Promise<Page<Row>>,
+  ): Promise<Page<Row>> {
+    if (!this.actor.partner) return { ...page, rows: this.noted(entity, page.rows) };
+    const released = await Promise.all(page.rows.map(({ id }) => this.get(entity, id)));
+    const rows = released.filter((row) => row !== null);
+    const last = page.rows.at(-1);
+    if (rows.length > 0 || !last || !page.hasNextPage) return { ...page, rows };
+    // A consent has ended since the page was selected, and an empty page has no cursor to go on from.
+    return { ...(await continueAfter(cursorOf(last))), hasPreviousPage: page.hasPreviousPage };
   }
 
   private batched<Value>(owner: object, variant: string, load: Lookup<Value>, key: string): Promise<Value | undefined> {
@@ -113,7 +159,8 @@ export class Reader {
   private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false) {
     const { id } = entity.table;
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
-    return this.select(entity, and(condition, beyond))
+    const { partner } = this.actor;
+    return this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)))
       .orderBy(oldestFirst ? asc(id) : desc(id))
       .limit(window.size + 1);
   }

@@ -6,7 +6,10 @@ import type { Entity } from './entity.js';
 import { appendChanges, type Change } from './feed/changes.js';
 import type { Services } from './services.js';
 
-export type Author = Pick<Caller, 'principalId' | 'kind' | 'requestId' | 'ipAddress' | 'actingSessionId' | 'breakGlassId'>;
+export type Author = Pick<
+  Caller,
+  'principalId' | 'kind' | 'requestId' | 'ipAddress' | 'actingSessionId' | 'breakGlassId'
+>;
 
 /** What happened to one record. `before` is null for a creation, `after` for a deletion. */
 export interface Effect {

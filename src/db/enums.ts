@@ -117,3 +117,13 @@ export type DeliveryStatus = (typeof deliveryStatuses)[number];
 
 export const webhookStatuses = ['ENABLED', 'DISABLED', 'GONE'] as const;
 export type WebhookStatus = (typeof webhookStatuses)[number];
+
+/** The routes that a notification can take, besides in-app. */
+export const externalChannels = ['EMAIL', 'SMS', 'PUSH'] as const;
+export type ExternalChannel = (typeof externalChannels)[number];
+
+export const credentialKinds = ['NONE', 'HEADER', 'BASIC', 'OAUTH2'] as const;
+export type CredentialKind = (typeof credentialKinds)[number];
+
+export const signatureSchemes = ['STANDARD_WEBHOOKS', 'X_WEBHOOK_SIGNATURE'] as const;
+export type SignatureScheme = (typeof signatureSchemes)[number];

@@ -12,6 +12,9 @@ export const limits = {
   eventConsumers: 50,
   pageSize: 500,
   accountingRows: 5000,
+  auditExportRows: 5000,
+  patientExportRows: 500,
+  patientExportBytes: 4 * KiB * KiB,
   titleLength: 1000,
   stepOutputBytes: 4 * KiB * KiB,
   stepRunsPerExecution: 200_000,
@@ -21,6 +24,8 @@ export const limits = {
   causationDepth: 16,
   workflowsPerEvent: 50,
   webhooks: 100,
+  connections: 100,
+  membersPerNotification: 1000,
   retryDelays: 20,
 } as const;
 

@@ -1,6 +1,7 @@
 import '../schema/organizations.js';
 import '../schema/scalars.js';
 import './approvals.js';
+import './audit-chain.js';
 import './audit.js';
 import './break-glass.js';
 import './consents.js';
@@ -17,6 +18,7 @@ import './nodes.js';
 import './notifications.js';
 import './organizations.js';
 import './patients.js';
+import './privacy.js';
 import './replay.js';
 import './scheduled-starts.js';
 import './simulations.js';

@@ -44,13 +44,14 @@ export function link<Parent, Row extends Identified>(
   entity: Entity<Row>,
   idOf: (parent: Parent) => string,
   description: string,
+  loadedOf?: (parent: Parent) => Identified | undefined,
 ) {
   return t.field({
     type: typeOf<Identified>(entity),
     description,
     authScopes: { permission: entity.permission },
     async resolve(parent, _, { reader }) {
-      const row = await reader.get(entity, idOf(parent));
+      const row = loadedOf?.(parent) ?? (await reader.get(entity, idOf(parent)));
       if (!row) throw notFound(`The ${entity.name}`);
       return row;
     },

@@ -23,6 +23,7 @@ export function defineUpdate<Which extends Topic>(
       entity,
       ({ change }) => change.id,
       'The record as it is now, which may be later than this change.',
+      ({ record }) => record,
     ),
     ...fields(t),
   }));

@@ -5,13 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { Actor } from '../core/access/caller.js';
 import { identifyOperator, notElevated } from '../core/break-glass/elevations.js';
 import { hashSecret, KEY_PREFIX } from '../core/identity/api-keys.js';
-import {
-  anonymous,
-  identifyKey,
-  identifyPerson,
-  type Identity,
-  unauthenticated,
-} from '../core/identity/identity.js';
+import { anonymous, identifyKey, identifyPerson, type Identity, unauthenticated } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
 import { AppError } from '../lib/errors.js';
 import { type Issuer, readToken, type Token, TOKEN_EXPIRED, verifyToken } from './tokens.js';

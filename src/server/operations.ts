@@ -7,11 +7,13 @@ import {
   GraphQLError,
   type GraphQLSchema,
   Kind,
+  locatedError,
   type OperationDefinitionNode,
   OperationTypeNode,
   valueFromASTUntyped,
 } from 'graphql';
 
+import { auditReads } from '../core/break-glass/reads.js';
 import type { Identity } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
 import { remember } from '../lib/collections.js';
@@ -23,6 +25,7 @@ import type { Authenticator } from './authenticator.js';
 import { createParser } from './documents.js';
 import { auditFailure, type Call, disclose } from './failures.js';
 import { failed, invalidQuery, invalidVariables, toGraphQLError } from './graphql-errors.js';
+import { closedToPartners, rootFieldsOf } from './selections.js';
 import { subscribe } from './subscriptions.js';
 
 export interface Params {
@@ -64,8 +67,11 @@ export class Operations {
       const identity = await this.authenticator.identify(call.credentials);
       const finish = (result: ExecutionResult) =>
         result.errors ? this.explain(result, prepared, call, identity) : result;
-      if (operation.operation === OperationTypeNode.SUBSCRIPTION) return await this.open(args, call, identity, finish);
-      return await finish(await this.answer(args, call, identity));
+      const refusal = identity.actor?.partner && closedToPartners(args, operation);
+      if (refusal) return await finish({ data: null, errors: [refusal] });
+      if (operation.operation === OperationTypeNode.SUBSCRIPTION)
+        return await this.open(prepared, call, identity, finish);
+      return await finish(await this.answer(prepared, call, identity));
     } catch (error) {
       if (error instanceof MutationNotAllowed) throw error;
       return failed(disclose(this.services, error, call.origin), call.origin);
@@ -90,7 +96,7 @@ export class Operations {
   }
 
   /** A call that waits outlives the check of its credentials, so they are watched from when it first asks `isGone`. */
-  private async answer(args: ExecutionArgs, { credentials, origin }: Call, identity: Identity) {
+  private async answer(prepared: Prepared, { credentials, origin }: Call, identity: Identity) {
     let unwatch: (() => void) | undefined;
     let over = false;
     const isGone = () => {
@@ -99,7 +105,8 @@ export class Operations {
       return false;
     };
     try {
-      return await execute({ ...args, contextValue: new Context(this.services, identity, { ...origin, isGone }) });
+      const context = new Context(this.services, identity, { ...origin, isGone });
+      return await this.onRecord(await execute({ ...prepared.args, contextValue: context }), prepared, context);
     } finally {
       // A field may still be waiting, if another's error has ended the operation.
       over = true;
@@ -108,7 +115,7 @@ export class Operations {
   }
 
   private open(
-    args: ExecutionArgs,
+    prepared: Prepared,
     call: Call,
     identity: Identity,
     finish: (result: ExecutionResult) => ExecutionResult | Promise<ExecutionResult>,
@@ -121,10 +128,26 @@ export class Operations {
       unwatch?.();
       this.streams.delete(stream);
     });
-    return subscribe(
-      { ...args, contextValue: new Context(this.services, identity, call.origin, stream.signal) },
-      stream,
-      finish,
+    const context = new Context(this.services, identity, call.origin, stream.signal);
+    return subscribe({ ...prepared.args, contextValue: context }, stream, async (result) => {
+      const recorded = await this.onRecord(result, prepared, context);
+      // Going on would pass over an update that was withheld.
+      if (recorded !== result) stream.abort();
+      return finish(recorded);
+    });
+  }
+
+  /** Under an elevation, what was read is audited first. If that fails, the result is replaced by the error. */
+  private async onRecord(result: ExecutionResult, { args, operation }: Prepared, context: Context) {
+    const elevated = context.identity.actor?.breakGlassId !== undefined;
+    if (!elevated || !result.data || operation.operation === OperationTypeNode.MUTATION) return result;
+    const fields = rootFieldsOf(args, operation).map((field) => ({
+      action: field.name.value,
+      entityId: targetOf(field, args.variableValues ?? {}),
+    }));
+    return auditReads(this.services, context.caller, [...fields, ...context.reader.takeReads()]).then(
+      () => result,
+      (error: unknown): ExecutionResult => ({ errors: [locatedError(error, undefined)] }),
     );
   }
 

@@ -30,7 +30,7 @@ export async function subscribe(
         const updates: unknown[] = Array.isArray(page) ? page : [page];
         for (const result of await Promise.all(updates.map(async (rootValue) => execute({ ...args, rootValue })))) {
           if (signal.aborted) break;
-          const finished = result.errors ? await finish(result) : result;
+          const finished = await finish(result);
           yield finished;
           // Going on would move the client's cursor past an update that it never got.
           if (finished.errors?.some(({ extensions }) => extensions.code === 'unavailable')) return;

@@ -48,7 +48,7 @@ function traced({ secret }: Pick<Client, 'secret'>, headers: Record<string, stri
 
 async function countRows() {
   const counts = (await tablesOf(app))
-    .filter(({ name }) => !name.startsWith('audit_entries'))
+    .filter(({ name }) => !name.startsWith('audit_'))
     .map(({ name }) => `(SELECT count(*) FROM caregate.${name}) AS ${name}`);
   return app.database.sql(`SELECT ${counts.join(', ')}`);
 }
@@ -89,7 +89,7 @@ describe('every mutation', () => {
   it('is undone, and audited as failed, if its audit row cannot be written', async () => {
     const inputs = [];
     for (const { name } of mutations) inputs.push(await sampleOf(name).inputFor(ours));
-    const state = async () => [{ ...(await rowsOf(app, ours.id)), audit_entries: [] }, await countRows()];
+    const state = async () => [{ ...(await rowsOf(app, ours.id)), audit_entries: [], audit_links: [], audit_floors: [] }, await countRows()];
     const before = await state();
     await breakInserts('audit_entries', 'P0001', `NEW.outcome = 'SUCCEEDED'`);
     for (const [index, { name, text }] of mutations.entries()) {

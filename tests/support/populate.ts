@@ -181,6 +181,15 @@ export async function populate(app: App) {
   await admin.markNotificationRead({ id: notification.id });
   await admin.completeTask({ id: task.id, output: { note: MARKER } });
 
+  const purposed = { recipientId: recipient.id, purpose: 'treatment' };
+  const credentials = { basic: { username: MARKER, password: MARKER } };
+  const { connection } = await admin.createConnection({ key: names.workflow, baseUrl: app.url, credentials, ...purposed });
+  const { channel } = await admin.configureNotificationChannel({ channel: 'EMAIL', ...purposed });
+  const { preferences } = await admin.setNotificationPreferences({ principalId: membership.principal.id, pushAddress: MARKER });
+  const { inboundWebhook } = await admin.createInboundWebhook({ name: 'A lab', eventType: names.eventType });
+
+  await admin.auditHead();
+
   /** One record of each Node type. */
   const ids = {
     ActingSession: actingSession.id,
@@ -189,6 +198,7 @@ export async function populate(app: App) {
     ApprovalComment: comment.id,
     AuditEntry: (await admin.auditEntries({ first: 1 })).nodes[0]!.id,
     Consent: ward.id,
+    ConnectedService: connection.id,
     DeadLetter: deadLetter.id,
     Delivery: delivery.id,
     DeliveryAttempt: delivery.attemptId,
@@ -199,9 +209,12 @@ export async function populate(app: App) {
     EventConsumer: consumer.id,
     EventType: eventType.id,
     Execution: execution.id,
+    InboundWebhook: inboundWebhook.id,
     Job: job.id,
     Membership: membership.id,
     Notification: notification.id,
+    NotificationChannel: channel.id,
+    NotificationPreferences: preferences.id,
     Organization: tenant.id,
     Patient: (await admin.patient({ reference: ward.patient })).id,
     Principal: membership.principal.id,

@@ -7,6 +7,7 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   approval: ({ ids }) => ({ id: ids.Approval }),
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
   consent: ({ ids }) => ({ id: ids.Consent }),
+  connection: ({ names }) => ({ key: names.workflow }),
   deadLetter: ({ ids }) => ({ id: ids.DeadLetter }),
   delivery: ({ ids }) => ({ id: ids.Delivery }),
   event: ({ ids }) => ({ id: ids.Event }),
@@ -19,9 +20,11 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
     purpose: 'treatment',
     sensitivity: 'PART2',
   }),
+  inboundWebhook: ({ ids }) => ({ id: ids.InboundWebhook }),
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
   patient: ({ ward }) => ({ reference: ward.patient }),
+  notificationPreferences: ({ ids }) => ({ principalId: ids.Principal }),
   queue: ({ names }) => ({ name: names.workflow }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
   simulateWorkflow: ({ names }) => ({ source: sourceOf('simulated', names.eventType) }),
@@ -111,6 +114,22 @@ const linkOf = () => ({ patient: unique(MARKER), subject: unique(MARKER), name: 
 const termsOf = () => ({ key: unique('terms'), legalBasis: 'CONTRACT' as const, texts: [{ locale: 'en', text: 'Terms' }] });
 const profileOf = () => ({ key: unique('me'), name: MARKER, identifiers: [{ system: 'ssn', value: MARKER }] });
 const newProfile = async ({ carer }: Populated) => ({ key: (await carer.saveProfile(profileOf())).profile.key });
+
+const connectionOf = ({ admin, ids }: Populated) => ({
+  key: unique('system'),
+  baseUrl: admin.url,
+  recipientId: ids.Recipient,
+  purpose: 'treatment',
+  credentials: { header: { name: 'x-key', value: MARKER } },
+});
+const newConnection = async (organization: Populated) => ({
+  key: (await organization.admin.createConnection(connectionOf(organization))).connection.key,
+});
+const inboundOf = ({ names }: Populated) => ({ name: 'A lab', eventType: names.eventType });
+const newInbound = async (organization: Populated) => ({
+  id: (await organization.admin.createInboundWebhook(inboundOf(organization))).inboundWebhook.id,
+});
+const channelOf = ({ ids, names }: Populated) => ({ recipientId: ids.Recipient, purpose: 'treatment', connection: names.workflow });
 
 /** Each makes the records that it uses up, so the samples run in any order, and any number of times. */
 export const mutationSamples: Record<string, Sample> = {
@@ -297,6 +316,9 @@ export const mutationSamples: Record<string, Sample> = {
 
   savePatient: ['Patient', () => ({ patient: unique(MARKER), name: MARKER })],
   deletePatient: ['Patient', newPatient],
+  exportPatient: ['Patient', newPatient],
+  anonymisePatient: ['Patient', newPatient],
+  exportAuditEntries: ['Organization', () => ({ format: 'CSV' })],
   restorePatient: [
     'Patient',
     async (organization) => ({
@@ -343,6 +365,26 @@ export const mutationSamples: Record<string, Sample> = {
   withdrawConsent: ['Consent', async ({ consenting }) => ({ id: (await consenting()).id })],
   leaveOrganization: ['Patient', newPatient],
 
+  createConnection: ['ConnectedService', connectionOf],
+  updateConnection: ['ConnectedService', async (organization) => ({ ...(await newConnection(organization)), credentials: null })],
+  deleteConnection: ['ConnectedService', newConnection],
+  createInboundWebhook: ['InboundWebhook', inboundOf],
+  updateInboundWebhook: ['InboundWebhook', async (organization) => ({ ...(await newInbound(organization)), enabled: false })],
+  rotateInboundWebhookSecret: ['InboundWebhook', newInbound],
+  deleteInboundWebhook: ['InboundWebhook', newInbound],
+
+  configureNotificationChannel: [
+    'NotificationChannel',
+    (organization) => ({ ...channelOf(organization), channel: 'SMS', path: unique('/sms') }),
+  ],
+  removeNotificationChannel: [
+    'NotificationChannel',
+    async (organization) => {
+      await organization.admin.configureNotificationChannel({ ...channelOf(organization), channel: 'PUSH' });
+      return { channel: 'PUSH' };
+    },
+  ],
+  setNotificationPreferences: ['NotificationPreferences', ({ ids }) => ({ principalId: ids.Principal, pushAddress: MARKER })],
   markNotificationRead: [
     'Notification',
     async ({ admin, stir }) => {

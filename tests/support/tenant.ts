@@ -30,6 +30,11 @@ export async function createTenant(platform: Client, slug: string, tokenFor?: (s
     return (await admin.event({ id: event.id })).executions.nodes[0]!.id;
   }
 
+  async function keyWith(role: string) {
+    const { apiKey, secret } = await admin.createApiKey({ name: role, role });
+    return { ...connect(platform.url, secret), apiKey, principalId: apiKey.principal.id };
+  }
+
   return {
     id: organization.id,
     admin,
@@ -38,9 +43,10 @@ export async function createTenant(platform: Client, slug: string, tokenFor?: (s
     reaches,
     /** Defines a workflow of these steps and starts it. */
     run: async (steps: object[], payload?: object, more?: object) => trigger(await define({ steps, ...more }), payload),
-    async keyWith(role: string) {
-      const { apiKey, secret } = await admin.createApiKey({ name: role, role });
-      return { ...connect(platform.url, secret), apiKey, principalId: apiKey.principal.id };
+    keyWith,
+    async powerlessKey() {
+      const { role } = await admin.createRole({ key: `none-${randomUUID()}`, name: 'Nothing', permissions: [] });
+      return keyWith(role.key);
     },
     async personWith(role: string, subject: string = randomUUID()) {
       const { membership } = await admin.addMember({ subject, name: `A member of ${role}`, role });

@@ -20,6 +20,7 @@ export type AuditFilter = Optional<{
   entityType: string;
   entityId: string;
   requestId: string;
+  breakGlassId: string;
   since: Date;
   until: Date;
 }>;
@@ -28,7 +29,7 @@ export const auditListing: Listing<RowOf<typeof auditEntryEntity>, AuditFilter> 
   entity: auditEntryEntity,
   where: (filter) =>
     and(
-      ...(['action', 'outcome', 'actorId', 'entityType', 'entityId', 'requestId'] as const).map((field) =>
+      ...(['action', 'outcome', 'actorId', 'entityType', 'entityId', 'requestId', 'breakGlassId'] as const).map((field) =>
         equalsIfGiven(auditEntries[field], filter[field]),
       ),
       madeBetween(auditEntries.id, filter.since, filter.until),

@@ -40,7 +40,8 @@ function openReview(act: Act, about: Pick<Task, 'patient' | 'sensitivity'>): Tas
     ...untouched,
     ...about,
     title: 'Review a disclosure made in a medical emergency',
-    description: "Check that the emergency was real and consent could not be had. The patient's disclosures give the details.",
+    description:
+      "Check that the emergency was real and consent could not be had. The patient's disclosures give the details.",
     priority: 'URGENT',
     intent: 'ORDER',
     assignRole: ADMIN_ROLE,
@@ -48,7 +49,7 @@ function openReview(act: Act, about: Pick<Task, 'patient' | 'sensitivity'>): Tas
     ...{ executionId: null, stepRunId: null, awaited: false, detached: false },
   });
   announceTask(act, task);
-  notifyAbout(act, task, { role: ADMIN_ROLE, to: null }, 'New task', 'Data was disclosed without consent.');
+  notifyAbout(act, 'Task', task, { role: ADMIN_ROLE, to: null }, 'New task', 'Data was disclosed without consent.');
   return task;
 }
 

@@ -24,7 +24,8 @@ export const reasonsInWords: Record<DisclosureReason, string> = {
   SENSITIVITY_NOT_COVERED: "The patient's consent does not cover data of this sensitivity.",
   CONSENT_EXPIRED: 'The consent that covered this has expired.',
   CONSENT_WITHDRAWN: 'The consent that covered this was withdrawn.',
-  ANOTHER_PATIENT_BLOCKED: "This patient's consent covers it, but it concerns another patient too, for whom it is blocked.",
+  ANOTHER_PATIENT_BLOCKED:
+    "This patient's consent covers it, but it concerns another patient too, for whom it is blocked.",
 };
 
 const MAX_PATIENTS = 100;
@@ -58,6 +59,9 @@ export async function explainDisclosure(
   ]);
   if (known === 0) return null;
   const verdict = required(verdicts[0], 'a verdict');
-  const rulings = request.patients.map((patient, index) => ({ ...required(verdict.rulings[index], 'a ruling'), patient }));
+  const rulings = request.patients.map((patient, index) => ({
+    ...required(verdict.rulings[index], 'a ruling'),
+    patient,
+  }));
   return { ...verdict, recipientId: request.recipientId, rulings };
 }

@@ -144,7 +144,12 @@ function noticeOf({ rulings }: Verdict): Notice {
   };
 }
 
-function record(work: Work, passage: Omit<Passage, 'patients' | 'compose'>, { allowed, rulings }: Verdict, body: string): void {
+function record(
+  work: Work,
+  passage: Omit<Passage, 'patients' | 'compose'>,
+  { allowed, rulings }: Verdict,
+  body: string,
+): void {
   const { route, recipientId, purpose, sensitivity, subject, deliveryId, fields } = passage;
   const decided = rulings.filter(({ reason }) => reason !== 'LEGAL_BASIS');
   if (decided.length === 0) return;

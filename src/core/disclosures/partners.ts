@@ -51,7 +51,7 @@ export async function shortlist(
 
 export type Released = { id: string; disclosureNotice: Notice | null };
 
-type Loaded = { row: Record<string, unknown> & { id: string }; sensitivity: Sensitivity; patients: string[] };
+type Loaded = { row: { id: string; payload?: JsonObject }; sensitivity: Sensitivity; patients: string[] };
 
 /**
  * The records that the gate lets this partner have, cut down to what it may see. The decisions have committed when
@@ -81,9 +81,7 @@ export function release(
     ]);
     // These are the types of the columns that `Exposed` asks for.
     const records = (rows as unknown as Loaded[]).map(({ row, sensitivity, patients }) => {
-      const { payload: whole } = row;
-      const open =
-        catalog && isObject(whole) ? disclosable(exposed.schemaOf?.(row, catalog), whole, 'partner') : undefined;
+      const open = catalog && disclosable(exposed.schemaOf?.(row, catalog), row.payload ?? {}, 'partner');
       const payload: JsonObject = isObject(open) ? open : {};
       const view = 'payload' in row ? { ...row, payload } : row;
       const passage: Passage = {

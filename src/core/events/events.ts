@@ -1,4 +1,4 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
@@ -15,6 +15,15 @@ export const eventEntity = defineEntity({
   permission: 'events.read',
   audited: ['type', 'version', 'sensitivity'],
   appendOnly: true,
+  exposed: {
+    sensitivity: events.sensitivity,
+    patient: events.patient,
+    patients: sql`${events.lineage} -> 'patients'`,
+    columns: ['id', 'createdAt', 'sensitivity', 'type', 'version', 'payload', 'correlationId', 'occurredAt', 'patient'],
+    filters: ['type', 'correlationId', 'patient', 'since', 'until'],
+    schemaOf: (event, { eventTypes }) =>
+      eventTypes.get(event.type)?.find(({ version }) => version === event.version)?.schema,
+  },
 });
 
 export type EventRow = RowOf<typeof eventEntity>;

@@ -15,6 +15,15 @@ export const executionEntity = defineEntity({
   permission: 'executions.read',
   audited: ['status', 'heldBy', 'startKind', 'workflowKey', 'workflowVersionId', 'rerunOfId', 'pausedSince', 'wakeAt'],
   hidden: ['state'],
+  exposed: {
+    sensitivity: executions.sensitivity,
+    patients: executions.patients,
+    columns: [
+      ...(['id', 'createdAt', 'sensitivity', 'status', 'workflowKey', 'correlationId', 'patients'] as const),
+      ...(['startKind', 'startedAt', 'finishedAt', 'eventId', 'parentId'] as const),
+    ],
+    filters: ['id', 'workflowKey', 'correlationId', 'status'],
+  },
 });
 
 export type Execution = RowOf<typeof executionEntity>;

@@ -1,10 +1,12 @@
 import { remember } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
 import { type Actor, authorize } from '../access/caller.js';
+import { assertFilterOpen } from '../disclosures/partners.js';
 import type { Entity } from '../entity.js';
 import { perProcess, type Services } from '../services.js';
 import type { Change, ChangeOf, Topic } from './changes.js';
 import { changesFrom, decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
+import { cursorFor, cursorFrom, throughGate } from './partner-updates.js';
 import { FEED_RETENTION_DAYS, settleHead } from './store.js';
 import { Tail } from './tail.js';
 
@@ -31,6 +33,8 @@ export const allowsId = (wanted: string | null | undefined, id: string | null) =
 export interface Update<Which extends Topic = Topic> {
   cursor: string;
   change: ChangeOf<Which>;
+  /** For a partner: the record as the gate let it through. */
+  record?: { id: string };
 }
 
 const tailsOf = perProcess(({ bus }) => {
@@ -45,7 +49,8 @@ export function followerCount(services: Services): number {
 
 /** A cursor from which a subscription gets every change that commits after this call. */
 export async function currentCursor(services: Services, actor: Actor): Promise<string> {
-  return encodeCursor({ position: (await settleHead(services, actor.organizationId)) + 1, index: 0 });
+  const position = (await settleHead(services, actor.organizationId)) + 1;
+  return cursorFor(services, actor, encodeCursor({ position, index: 0 }));
 }
 
 /** Pages of the matching changes, in commit order, until `signal` aborts. Nothing is read ahead of the consumer. */
@@ -56,12 +61,14 @@ export async function follow<Which extends Topic, Filter>(
   { filter, after, signal }: { filter: Filter; after?: string | null; signal: AbortSignal },
 ): Promise<AsyncGenerator<Update<Which>[]>> {
   authorize(actor, channel.entity.permission);
-  const given = after == null ? undefined : decodeCursor(after);
+  if (actor.partner) assertFilterOpen(channel.entity, filter);
+  const given = after == null ? undefined : decodeCursor(cursorFrom(services, actor, after));
   const head = await settleHead(services, actor.organizationId);
   if (given && given.position > head + 1) throw notACursor();
   const wanted = (change: Change): change is ChangeOf<Which> =>
     change.topic === channel.topic && channel.matches(change as ChangeOf<Which>, filter, actor); // By its topic.
-  return pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wanted, signal);
+  const all = pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wanted, signal);
+  return actor.partner ? throughGate(services, actor, actor.partner, channel.entity, all, signal) : all;
 }
 
 async function* pages<Which extends Topic>(

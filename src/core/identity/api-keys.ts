@@ -2,8 +2,11 @@ import { createHash, randomBytes } from 'node:crypto';
 
 import { z } from 'zod';
 
+import { equalsIfGiven } from '../../db/conditions.js';
+import { purposes } from '../../db/tables/consents.js';
 import { apiKeys } from '../../db/tables/identity.js';
 import { invalidInput } from '../../lib/errors.js';
+import { PARTNER_ROLE } from '../access/permissions.js';
 import { type Act, defineAction } from '../action.js';
 import { defineEntity, type RowOf } from '../entity.js';
 import { line, recordId, slug } from '../input.js';
@@ -47,6 +50,15 @@ export function issueKey(
   return { apiKey: act.create(apiKeyEntity, stored), secret };
 }
 
+async function assertPartner(act: Act, { recipientId, purpose }: Pick<ApiKey, 'recipientId' | 'purpose'>) {
+  const needed = "is required: a partner's key has a recipient and a purpose";
+  if (recipientId === null) throw invalidInput({ recipientId: needed, ...(purpose === null && { purpose: needed }) });
+  if (purpose === null) throw invalidInput({ purpose: needed });
+  await act.find(recipientEntity, recipientId);
+  if ((await act.orm.$count(purposes, equalsIfGiven(purposes.key, purpose))) === 0)
+    throw invalidInput({ purpose: 'is not a purpose of this organization' });
+}
+
 export const createApiKey = defineAction({
   name: 'createApiKey',
   permission: 'api_keys.manage',
@@ -61,7 +73,8 @@ export const createApiKey = defineAction({
   async run(act, { role: roleKey, ...fields }) {
     const role = await roleToGrant(act, roleKey);
     if (fields.expiresAt && fields.expiresAt <= act.now) throw invalidInput({ expiresAt: 'must be in the future' });
-    if (fields.recipientId !== null) await act.find(recipientEntity, fields.recipientId);
+    if (role.key === PARTNER_ROLE || fields.recipientId !== null || fields.purpose !== null)
+      await assertPartner(act, fields);
     return issueKey(act, { ...fields, roleId: role.id });
   },
 });

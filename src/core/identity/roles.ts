@@ -1,4 +1,4 @@
-import { and, eq, type SQL } from 'drizzle-orm';
+import { and, eq, isNull, type SQL } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
@@ -62,17 +62,17 @@ export async function roleInReach(act: Act, which: string | SQL | undefined): Pr
   return role;
 }
 
-async function isInUse(act: Act, role: Role): Promise<boolean> {
+async function isInUse(act: Act, role: Role, byKeys?: SQL): Promise<boolean> {
   const [members, keys] = await Promise.all([
     act.orm.$count(memberships, eq(memberships.roleId, role.id)),
-    act.orm.$count(apiKeys, and(eq(apiKeys.roleId, role.id), isLiveKey(act.now))),
+    act.orm.$count(apiKeys, and(eq(apiKeys.roleId, role.id), isLiveKey(act.now), byKeys)),
   ]);
   return members + keys > 0;
 }
 
-/** Call it after taking `role` from someone. The operator cannot reach into an organization to let it back in. */
+/** Call it after taking `role` from someone. A partner's key administers nothing, whatever its role. */
 export async function assertAdminRemains(act: Act, role: Role): Promise<void> {
-  if (role.key === ADMIN_ROLE && !(await isInUse(act, role))) {
+  if (role.key === ADMIN_ROLE && !(await isInUse(act, role, isNull(apiKeys.recipientId)))) {
     throw new AppError('conflict', 'This would leave the organization with no administrator. Add another first.');
   }
 }

@@ -34,7 +34,18 @@ export const taskEntity = defineEntity({
     sensitivity: tasks.sensitivity,
     patient: tasks.patient,
     patients: sql`(SELECT ${executions.patients} FROM ${executions} WHERE ${executions.id} = ${tasks.executionId})`,
-    columns: ['id', 'createdAt', 'sensitivity', 'status', 'priority', 'intent', 'patient', 'dueAt', 'closedAt', 'executionId'],
+    columns: [
+      'id',
+      'createdAt',
+      'sensitivity',
+      'status',
+      'priority',
+      'intent',
+      'patient',
+      'dueAt',
+      'closedAt',
+      'executionId',
+    ],
     filters: ['status', 'priority', 'patient', 'dueBefore'],
   },
 });
@@ -111,6 +122,7 @@ export const untouched = {
   statusReason: null,
   output: null,
   escalationLevel: 0,
+  messages: null,
   closedAt: null,
   closedById: null,
 } as const;

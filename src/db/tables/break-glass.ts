@@ -3,7 +3,7 @@ import { text, uuid } from 'drizzle-orm/pg-core';
 import { elevationScopes } from '../enums.js';
 import { caregate, record, recordKey, time } from './columns.js';
 
-/** The operator's access to an organization. Opening one closes the last, so only the newest can be open. */
+/** The operator's access to an organization. Opening one closes the last, so at most one is open. */
 export const elevations = caregate.table(
   'elevations',
   {

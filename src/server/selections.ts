@@ -1,0 +1,52 @@
+import {
+  type ExecutionArgs,
+  type FieldNode,
+  type GraphQLError,
+  Kind,
+  locatedError,
+  type OperationDefinitionNode,
+  separateOperations,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
+} from 'graphql';
+
+import { notForPartners } from '../core/disclosures/partners.js';
+import { remember, required } from '../lib/collections.js';
+import { partnerFields } from '../schema/partner-fields.js';
+
+interface Selection {
+  /** The name of the type that it is selected on. */
+  type: string;
+  node: FieldNode;
+}
+
+const selections = new WeakMap<OperationDefinitionNode, Selection[]>();
+
+/** Every field that a valid operation and its fragments name, whatever their directives, save for introspection. */
+function selectionsOf({ schema, document }: ExecutionArgs, operation: OperationDefinitionNode): Selection[] {
+  return remember(selections, operation, () => {
+    const found: Selection[] = [];
+    const types = new TypeInfo(schema);
+    const own = required(separateOperations(document)[operation.name?.value ?? ''], 'the operation');
+    const collect = (node: FieldNode) => {
+      const type = required(types.getParentType(), "a field's type").name;
+      if (!type.startsWith('__') && !node.name.value.startsWith('__')) found.push({ type, node });
+    };
+    visit(own, visitWithTypeInfo(types, { [Kind.FIELD]: collect }));
+    return found;
+  });
+}
+
+export function rootFieldsOf(args: ExecutionArgs, operation: OperationDefinitionNode): FieldNode[] {
+  const root = args.schema.getRootType(operation.operation)?.name;
+  return selectionsOf(args, operation).flatMap(({ type, node }) => (type === root ? node : []));
+}
+
+/** Checked before anything runs, so that a refusal is the same whichever records exist. */
+export function closedToPartners(args: ExecutionArgs, operation: OperationDefinitionNode): GraphQLError | undefined {
+  const closed = selectionsOf(args, operation).find(
+    ({ type, node }) => !partnerFields[type]?.includes(node.name.value),
+  );
+  return closed && locatedError(notForPartners(`${closed.type}.${closed.node.name.value}`), closed.node);
+}
