@@ -47,6 +47,8 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
   const record = (statement: Statement) => void (statement.values && statements.set(statement.text, statement));
   const { services } = await app.addNode({ workers: false, gateway: undefined, onStatement: record });
   await admin.registerEventType({ name: 'result' });
+  const recipientId = (await admin.createRecipient({ name: 'A lab' })).recipient.id;
+  await admin.createWebhook({ url: 'https://receiver.invalid/', events: ['result'], recipientId, purpose: 'treatment' });
   const wait = { type: 'waitForEvent', event: 'result' };
   const key = await define({ steps: [{ type: 'parallel', branches: [[ask], [wait, wait]] }] });
   const id = await trigger(key, {}, { correlationId: 'visit' });
@@ -108,6 +110,8 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
   await multiply('signals', 'true', others);
   await multiply('signals', 'true', { ...others, held: 'false' });
   await multiply('timers', 'true', {});
+  await multiply('deliveries', 'true', { id: copy('0'), status: `'DELIVERED'`, due_at: 'NULL' });
+  await multiply('deliveries', 'true', { id: copy('a'), status: `'PENDING'`, due_at: `now() - interval '1 hour'` });
   await multiply('dead_letters', 'true', { id: copy('a'), subject_id: copy('b') });
 
   expect.soft(await wasteful('generic'), 'planned without statistics').toEqual([]);
