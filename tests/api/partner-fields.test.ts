@@ -1,9 +1,18 @@
-import { getNamedType, type GraphQLField, isInterfaceType, isLeafType, isObjectType } from 'graphql';
+import {
+  getNamedType,
+  getOperationAST,
+  type GraphQLField,
+  isInterfaceType,
+  isLeafType,
+  isObjectType,
+  parse,
+} from 'graphql';
 import { describe, expect, it } from 'vitest';
 
 import { schema } from '../../src/resolvers/index.js';
 import { nodeEntities } from '../../src/schema/nodes.js';
 import { partnerFields } from '../../src/schema/partner-fields.js';
+import { closedToPartners } from '../../src/server/selections.js';
 import { useApp } from '../support/app.js';
 import { createBusyClinic, createClinic, SECRET_NOTE } from '../support/disclosures.js';
 
@@ -31,28 +40,39 @@ describe('the schema', () => {
     ]);
   });
 
-  it('refuses a partner every other root field, and every other field of a record', async () => {
-    const partner = await (await createClinic(app)).partnerWith({ role: 'admin' });
-    const operations = { Query: 'query', Mutation: 'mutation', Subscription: 'subscription' };
-    const requests = [...Object.keys(operations), ...nodeEntities.map(({ name }) => name)].flatMap((type) =>
-      fieldsOf(type).flatMap(({ name, args, type: result }) => {
-        if (isOpen(type, name)) return [];
-        const list = (items: string[]) => (items.length > 0 ? `(${items.join(' ')})` : '');
-        const variables = list(args.map((arg) => `$${arg.name}: ${String(arg.type)}`));
-        const field = `${name}${list(args.map((arg) => `${arg.name}: $${arg.name}`))} ${isLeafType(getNamedType(result)) ? '' : '{ __typename }'}`;
-        const root = Reflect.get(operations, type);
-        const text = `${root ?? 'query'} ${variables} { ${root ? '...F' : 'node(id: "x") { ...F }'} } fragment F on ${type} { alias: ${field} }`;
-        return { text, message: `A partner's key cannot use ${type}.${name}.`, live: type === 'Subscription' };
-      }),
+  it('closes every other field of every type, wherever it is written', () => {
+    const types = Object.keys(schema.getTypeMap()).filter((type) => !type.startsWith('__'));
+    const closed = types.flatMap((type) =>
+      fieldsOf(type).flatMap(({ name }) => (isOpen(type, name) ? [] : { type, name })),
     );
-    expect(requests.length).toBeGreaterThan(300);
-    await Promise.all(
-      requests.map(async ({ text, message, live }) => {
-        if (!live) return expect(partner.query(text)).rejects.toMatchObject({ code: 'forbidden', message });
-        const stream = partner.subscribe(text);
-        await expect.poll(() => stream.error?.message).toBe(message);
-      }),
-    );
+    expect(closed.length).toBeGreaterThan(500);
+    for (const { type, name } of closed) {
+      const document = parse(`{ ...F } fragment F on ${type} { id: ${name} @skip(if: true) }`);
+      const refusal = closedToPartners({ schema, document }, getOperationAST(document)!);
+      expect(refusal?.message).toBe(`A partner's key cannot use ${type}.${name}.`);
+    }
+  });
+
+  it('refuses the whole operation before it runs, whatever the role', async () => {
+    const { partnerWith, grant, publish, decisions } = await createClinic(app);
+    const partner = await partnerWith({ role: 'admin' });
+    await grant('ann');
+    const id = await publish('ann');
+    const refused = {
+      'Event.metadata': `{ node(id: "${id}") { id ... on Event { metadata } } }`,
+      'Execution.steps': '{ events { nodes { id executions { nodes { steps { __typename } } } } } }',
+      'Query.timeline': `{ timeline(correlationId: "${id}") { __typename } }`,
+      'Query.unreadEvents': '{ unreadEvents(consumer: "any") { __typename } }',
+      'Mutation.runWorkflow': 'mutation { runWorkflow(input: { key: "any" }) { output } }',
+      'Mutation.claimJobs': 'mutation { claimJobs(input: { queue: "any" }) { __typename } }',
+    };
+    for (const [field, text] of Object.entries(refused)) {
+      const message = `A partner's key cannot use ${field}.`;
+      await expect(partner.query(text)).rejects.toMatchObject({ code: 'forbidden', message });
+    }
+    const stream = partner.subscribe('subscription { taskUpdated { task { title } } }');
+    await expect.poll(() => stream.error?.message).toBe("A partner's key cannot use Task.title.");
+    expect(await decisions()).toEqual([]);
   });
 
   it('answers every open field, with the notice, and with nothing unmarked of a payload', async () => {

@@ -173,10 +173,8 @@ describe('reads', () => {
       const partner = await partnerWith({ purpose });
       const listed = await idsOf(partner, 'events(first: 500, filter: { correlationId: "all" })');
       expect(await decisions({ purpose, outcome: 'BLOCKED' })).toEqual([]);
-      const judged = await Promise.all(
-        ids.map(async (id) => (await partner.query(`query ($id: ID!) { event(id: $id) { id } }`, { id })).event?.id),
-      );
-      expect(listed.reverse()).toEqual(judged.filter(Boolean));
+      const judged = await partner.query(`{ ${ids.map((id, n) => `e${n}: event(id: "${id}") { id }`).join(' ')} }`);
+      expect(listed.reverse()).toEqual(ids.filter((_, n) => judged[`e${n}`]));
     }
     expect(new Set((await decisions()).map(({ reason }) => reason)).size).toBe(8);
   });
