@@ -11,7 +11,7 @@ import { devIssuer, storedSecret } from './dev-secrets.js';
 import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { startRuntime } from './runtime.js';
-import type { Settings } from './settings.js';
+import { mailOf, retentionOf, type Settings } from './settings.js';
 import { configuredIssuers } from './trust.js';
 
 export interface DevOptions {
@@ -45,9 +45,11 @@ export async function devCommand(
       poolSize: settings.CAREGATE_POOL_SIZE,
       keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key')),
       allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
+      mail: mailOf(settings),
       clock: systemClock,
       log: createLog(settings.CAREGATE_LOG_LEVEL),
       workers: true,
+      retention: retentionOf({ ...settings, DATABASE_URL: ownerUrl }),
       gateway: {
         host: '127.0.0.1',
         port,

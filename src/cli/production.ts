@@ -4,7 +4,7 @@ import type { GatewayOptions } from '../server/gateway.js';
 import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { startRuntime } from './runtime.js';
-import { appUrlOf, type Settings } from './settings.js';
+import { appUrlOf, mailOf, retentionOf, type Settings } from './settings.js';
 import { configuredIssuers } from './trust.js';
 
 export function serveCommand(settings: Settings, { host, port }: { host: string; port?: number }): Promise<void> {
@@ -28,10 +28,12 @@ async function run(settings: Settings, gateway: GatewayOptions | undefined): Pro
     poolSize: settings.CAREGATE_POOL_SIZE,
     keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, settings.CAREGATE_PLATFORM_KEY),
     allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
+    mail: mailOf(settings),
     clock: systemClock,
     log: createLog(settings.CAREGATE_LOG_LEVEL),
     gateway,
     workers: !gateway,
+    retention: gateway ? undefined : retentionOf(settings),
   });
   console.log(runtime.gateway ? `Caregate is serving ${runtime.gateway.url}/graphql` : 'Caregate is working');
   await stop;

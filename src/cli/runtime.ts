@@ -1,3 +1,4 @@
+import type { Retention } from '../core/retention/retire.js';
 import type { Hint, Services } from '../core/services.js';
 import { makePartitions } from '../db/cross-tenant.js';
 import { type DatabaseOptions, openDatabase } from '../db/database.js';
@@ -13,6 +14,7 @@ import type { Clock } from '../lib/clock.js';
 import { createIdSource } from '../lib/ids.js';
 import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
+import { createMailer, type MailSettings } from '../lib/mailer.js';
 import type { AllowedHosts } from '../lib/outbound/addresses.js';
 import { createOutbound } from '../lib/outbound/client.js';
 import { type Gateway, type GatewayOptions, startGateway } from '../server/gateway.js';
@@ -24,8 +26,11 @@ export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onSt
   log: Log;
   keyring: Keyring;
   allowedHosts: AllowedHosts;
+  mail?: MailSettings;
   gateway?: GatewayOptions;
   workers: boolean;
+  /** Has the workers apply it once a day. */
+  retention?: Retention;
 }
 
 export interface Runtime {
@@ -71,9 +76,10 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
       newId: createIdSource(clock),
       wakeTenant: waker.wake,
       outbound: keep(createOutbound(options.allowedHosts, clock)),
+      mailer: options.mail && createMailer(options.mail),
       startDeliveries: keep(openDeliveryQueue(backend, log)).start,
     };
-    const workers = options.workers ? keep(startWorkers(backend, services)) : undefined;
+    const workers = options.workers ? keep(startWorkers(backend, services, options.retention)) : undefined;
     const gateway = options.gateway && keep(await startGateway(services, options.gateway));
     return { services, gateway, workers, close };
   } catch (error) {

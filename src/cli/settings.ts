@@ -1,7 +1,9 @@
 import { z } from 'zod';
 
+import type { Retention } from '../core/retention/retire.js';
 import { SetupError } from '../lib/errors.js';
 import { logLevels } from '../lib/log.js';
+import type { MailSettings } from '../lib/mailer.js';
 import { parseAllowedHosts } from '../lib/outbound/addresses.js';
 
 const urlOf = (schemes: RegExp, example: string) =>
@@ -44,9 +46,16 @@ const schema = z.object({
       const message = 'must list host names, addresses or CIDR ranges, with commas between and no scheme or port';
       return parseAllowedHosts(list) ?? (context.addIssue(message), z.NEVER);
     }),
+  CAREGATE_SMTP_URL: z.url({ protocol: /^smtps?$/, error: 'must be a URL such as smtps://user:password@host:465' }).optional(),
+  CAREGATE_MAIL_FROM: z
+    .string()
+    .regex(/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/, 'must be an address such as Clinic <care@example.org>')
+    .optional(),
   CAREGATE_OIDC_ISSUER: webUrl.optional(),
   CAREGATE_OIDC_AUDIENCE: z.string().optional(),
   CAREGATE_OIDC_JWKS_URL: webUrl.optional(),
+  CAREGATE_RETENTION_MONTHS: wholeNumber(1, 1200).optional(),
+  CAREGATE_ARCHIVE_DIR: z.string().optional(),
   CAREGATE_POOL_SIZE: wholeNumber(2, 1000).default(10),
   CAREGATE_GRAPHIQL: z.stringbool('must be true or false').optional(),
   CAREGATE_LOG_LEVEL: z.enum(logLevels, `must be one of ${logLevels.join(', ')}`).default('info'),
@@ -79,3 +88,19 @@ export function need<Name extends keyof Settings>(
 
 export const appUrlOf = (settings: Settings) =>
   need(settings, 'DATABASE_APP_URL', 'the database as a role that owns nothing, which `caregate migrate` sets up');
+
+export function mailOf(settings: Settings): MailSettings | undefined {
+  const smtpUrl = settings.CAREGATE_SMTP_URL;
+  if (smtpUrl === undefined) return undefined;
+  return { smtpUrl, from: need(settings, 'CAREGATE_MAIL_FROM', 'the address that e-mail comes from') };
+}
+
+/** Off when neither setting is given. One without the other is a mistake, and is refused. */
+export function retentionOf(settings: Settings): Retention | undefined {
+  if (settings.CAREGATE_RETENTION_MONTHS === undefined && settings.CAREGATE_ARCHIVE_DIR === undefined) return undefined;
+  return {
+    months: need(settings, 'CAREGATE_RETENTION_MONTHS', 'how many months stay in the database before they are archived'),
+    archiveDir: need(settings, 'CAREGATE_ARCHIVE_DIR', 'the folder that retention writes its archives to'),
+    ownerUrl: need(settings, 'DATABASE_URL', 'the database as the role that owns the tables, which retention needs'),
+  };
+}

@@ -1,7 +1,7 @@
 import { eq, isNotNull, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 
-import { consents, eventTypes, organizations, roles, sites, webhooks, workflows, workflowVersions } from '../db/tables/index.js';
+import { connections, consents, eventTypes, notificationChannels, organizations, roles, sites, webhooks, workflows, workflowVersions } from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
 import { groupBy, required } from '../lib/collections.js';
 import { consentEventTypes } from './consents/event-types.js';
@@ -29,6 +29,9 @@ export interface Catalog {
   eventTypes: Map<string, EventTypeRow[]>;
   workflows: Map<string, LiveWorkflow>;
   webhooks: LiveWebhook[];
+  /** The IDs of the connections by their keys, and of the notification channels that are set up by their routes. */
+  connections: Map<string, string>;
+  channels: Map<string, string>;
   roleKeys: Set<string>;
   siteIds: Set<string>;
   /** The event types that some consent has been given until. */
@@ -59,7 +62,9 @@ export async function catalogOf(work: Work): Promise<Catalog> {
 }
 
 async function load({ orm }: Work) {
-  const [typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] = await Promise.all([
+  const [connectionRows, channelRows, typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] = await Promise.all([
+    orm.select({ key: connections.key, id: connections.id }).from(connections),
+    orm.select().from(notificationChannels),
     orm.select().from(eventTypes).orderBy(eventTypes.version),
     orm
       .select({
@@ -84,6 +89,8 @@ async function load({ orm }: Work) {
     eventTypes: groupBy([...typeRows, ...Object.values(consentEventTypes)], ({ name }) => name),
     workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),
     webhooks: webhookRows,
+    connections: new Map(connectionRows.map(({ key, id }) => [key, id])),
+    channels: new Map(channelRows.map(({ channel, id }) => [channel, id])),
     roleKeys: new Set(roleRows.map(({ key }) => key)),
     expiryEvents: new Set(expiryRows.map(({ type }) => type)),
     siteIds: new Set(siteRows.map(({ id }) => id)),

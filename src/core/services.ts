@@ -4,6 +4,7 @@ import type { Clock } from '../lib/clock.js';
 import { remember } from '../lib/collections.js';
 import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
+import type { Mailer } from '../lib/mailer.js';
 import type { Outbound } from '../lib/outbound/client.js';
 
 /** Each hint's key is an organization's ID. */
@@ -16,6 +17,8 @@ export interface Services {
   log: Log;
   keyring: Keyring;
   outbound: Outbound;
+  /** Absent if the server has no SMTP relay. */
+  mailer?: Mailer;
   bus: Bus<Hint>;
   newId(): string;
   /** Asks a worker to give the tenant a turn. Only a hint: the sweep makes up for a lost one. */

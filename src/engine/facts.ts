@@ -5,4 +5,4 @@ export const factNames = ['event', 'input', 'steps', 'item', 'index', 'trigger',
 export type FactName = (typeof factNames)[number];
 
 /** All that a condition or a template can read. */
-export type Facts = { readonly [name in FactName]?: Json };
+export type Facts = { readonly [name in FactName | 'notification']?: Json };

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 
-import { type FactName, factNames } from './facts.js';
+import { factNames, type Facts } from './facts.js';
 import { type Mistake, quote, suggestOneOf } from './mistakes.js';
 
 export interface Placeholder {
-  fact: FactName;
+  fact: keyof Facts;
   keys: string[];
 }
 
@@ -51,7 +51,7 @@ function parse(text: string): TemplatePart[] | Mistake {
 }
 
 function placeholderOf(name: string, keys: string): Placeholder | Mistake {
-  const fact = factNames.find((known) => known === name);
+  const fact = name === 'notification' ? name : factNames.find((known) => known === name);
   if (!fact) {
     return {
       message: `A placeholder cannot read ${quote(name)}.`,

@@ -1,4 +1,4 @@
-import type { ApprovalMode, Sensitivity, StepStatus, TaskIntent, TaskPriority } from '../db/enums.js';
+import type { ApprovalMode, ExternalChannel, Sensitivity, StepStatus, TaskIntent, TaskPriority } from '../db/enums.js';
 import type { Json, JsonObject } from '../lib/json.js';
 
 /** What crosses the engine's edge. Signals and failures are stored, so their shapes are a data format. */
@@ -37,6 +37,23 @@ export type Escalation = {
   priority: TaskPriority | null;
 };
 
+/** Text that is rendered, but for the fields of the `notification` fact. */
+export type Pieces = (string | { field: string })[];
+export type Wording = { title: Pieces; body: Pieces | null };
+
+/** What a step has to say, and by which channels. `step` is its name. */
+export type Message = {
+  step: string;
+  inApp: Wording | null;
+  external: (Wording & { channels: ExternalChannel[]; readsData: boolean }) | null;
+};
+
+/** For those whose work it is, and for each level of escalation. Null for the default. */
+export type Messages = { opening: Message | null; overdue: (Message | null)[] };
+
+/** Without `body`, none is sent. */
+export type HttpRequest = { method: string; path: string; idempotencyKey: string; body?: Json };
+
 /** `detached` things are left alone when their execution fails or is cancelled. */
 export type Command =
   | {
@@ -54,6 +71,7 @@ export type Command =
       form: Json;
       /** Null for the default. */
       escalations: Escalation[] | null;
+      messages: Messages | null;
       awaited: boolean;
       detached: boolean;
     }
@@ -66,7 +84,14 @@ export type Command =
       to: string | null;
       title: string;
       body: string | null;
+      toPatient: boolean;
+      marketing: boolean;
+      step: string;
+      inApp: boolean;
+      external: Message['external'];
     }
+  | { type: 'call'; deliveryId: string; runId: string; connection: string; request: HttpRequest }
+  | { type: 'cancelCall'; deliveryId: string }
   | {
       type: 'emit';
       eventId: string;
@@ -115,6 +140,7 @@ export type Command =
       requester: string | null;
       dueAt: number | null;
       escalations: Escalation[] | null;
+      messages: Messages | null;
     }
   | { type: 'cancelApproval'; approvalId: string }
   | {
@@ -129,7 +155,7 @@ export type Command =
       wait: boolean;
     }
   | { type: 'stopAwaitingConsent'; runId: string }
-  /** Cancels every task, approval, job, wait and child that the execution has open, save the detached ones. */
+  /** Cancels every task, approval, job, call, wait and child that the execution has open, save the detached ones. */
   | { type: 'closeAll' }
   | { type: 'markCompensated'; runId: string }
   | { type: 'inherit'; exposure: Exposure }
@@ -184,6 +210,9 @@ export interface World {
   /** The organization's. */
   timeZone: string;
   hasRole(key: string): boolean;
+  hasConnection(key: string): boolean;
+  /** The schema whose marks say what may leave of such an event's payload. */
+  payloadSchema(type: string, version: number): Json | undefined;
   /** The ID of the active principal with this ID, subject or e-mail address. */
   findPrincipal(reference: string): string | undefined;
   /** Why this event cannot be published, if it cannot. */

@@ -3,17 +3,29 @@ import { z } from 'zod';
 import { isObject, type Json } from '../lib/json.js';
 import { formatBytes, limits } from '../lib/limits.js';
 import type { Facts } from './facts.js';
-import { checkedString, type Mistake, type Path, report } from './mistakes.js';
+import { checkedString, type Mistake, type Path, report, suggestOneOf } from './mistakes.js';
 import { parseTemplate, type Placeholder, type TemplatePart } from './placeholders.js';
+import type { Pieces } from './protocol.js';
 import { StepError } from './steps/step-type.js';
 
 export function hasPlaceholder(text: string): boolean {
   return text.includes('{{');
 }
 
-function templateMistake(text: string): Mistake | undefined {
+const notificationFields = ['id', 'step', 'to', 'approver', 'assignee', 'dueAt'] as const;
+export type NotificationField = (typeof notificationFields)[number];
+
+function templateMistake(text: string, { inNotification = false } = {}): Mistake | undefined {
   const parsed = hasPlaceholder(text) ? parseTemplate(text) : [];
-  return Array.isArray(parsed) ? undefined : parsed;
+  if (!Array.isArray(parsed)) return parsed;
+  for (const part of parsed) {
+    if (typeof part === 'string' || part.fact !== 'notification') continue;
+    if (!inNotification) return { message: 'Only the notification of a task or an approval can read "notification".' };
+    const field = part.keys.join('.');
+    if (!notificationFields.some((known) => known === field))
+      return { message: 'A notification has no such field.', suggestion: suggestOneOf(field, notificationFields) };
+  }
+  return undefined;
 }
 
 function* jsonMistakes(value: unknown, path: Path): Iterable<Mistake> {
@@ -35,6 +47,10 @@ function* jsonMistakes(value: unknown, path: Path): Iterable<Mistake> {
 
 export const template = checkedString(templateMistake).describe(
   'Text, with placeholders such as {{ event.payload.x }}.',
+);
+
+export const notificationTemplate = checkedString((text) => templateMistake(text, { inNotification: true })).describe(
+  'Text, with placeholders that may also read {{ notification.step }}, approver, assignee, to, dueAt and id.',
 );
 
 // The refinement proves the type. z.json() would do so too, but reports a mistake at the root instead of where it is.
@@ -67,6 +83,16 @@ export function renderText(text: string, facts: Facts): string {
   return result;
 }
 
+/** Who is told, and whose work it is by then, is known only when a notification is sent. */
+export function renderAllButNotification(text: string, facts: Facts): Pieces {
+  const size = { units: 0 };
+  return partsOf(text).map((part) =>
+    typeof part !== 'string' && part.fact === 'notification'
+      ? { field: part.keys.join('.') }
+      : join([part], facts, size),
+  );
+}
+
 function renderValue(value: Json, facts: Facts, size: Size, depth: number): Json {
   if (typeof value === 'string') {
     const parts = partsOf(value);
@@ -84,7 +110,7 @@ function renderValue(value: Json, facts: Facts, size: Size, depth: number): Json
   );
 }
 
-function partsOf(text: string): TemplatePart[] {
+export function partsOf(text: string): TemplatePart[] {
   const parsed = hasPlaceholder(text) ? parseTemplate(text) : [text];
   if (!Array.isArray(parsed)) throw new StepError('invalid_input', parsed.message);
   return parsed;
@@ -102,7 +128,7 @@ function join(parts: TemplatePart[], facts: Facts, size: Size): string {
   return text;
 }
 
-function read({ fact, keys }: Placeholder, facts: Facts): Json {
+export function read({ fact, keys }: Placeholder, facts: Facts): Json {
   let value = facts[fact];
   for (const key of keys) {
     if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return null;

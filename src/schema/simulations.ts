@@ -8,6 +8,7 @@ const Kind = defineEnum<EffectKind>('SimulatedEffectKind', 'What a step would ha
   TASK: 'A task.',
   APPROVAL: 'A request for approval.',
   JOB: 'A job on a queue.',
+  HTTP: 'A call through a connection.',
   CONSENT: 'A question to the consent ledger.',
   CHILD: 'An execution of another workflow.',
   NOTIFICATION: 'A notification.',

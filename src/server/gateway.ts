@@ -13,6 +13,7 @@ import { type Call, disclose } from './failures.js';
 import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
 import { createGraphqlRoute } from './graphql-http.js';
 import { createSocketRoute } from './graphql-socket.js';
+import { createHooksRoute, HOOK_PATH } from './hooks-route.js';
 import { callOf, sendError, sendJson } from './http.js';
 import { Operations } from './operations.js';
 
@@ -64,6 +65,8 @@ export async function startGateway(
     '/': graphiql && { GET: (_, response) => void response.writeHead(302, { location: '/graphql' }).end() },
   };
 
+  const hooks: Record<string, Handler> = { POST: createHooksRoute(services) };
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const call = callOf(request, () => services.newId());
     const { requestId } = call.origin;
@@ -73,7 +76,7 @@ export async function startGateway(
       .setHeader('x-content-type-options', 'nosniff');
     try {
       const path = pathOf(request);
-      const methods = path.startsWith('/') ? routes[path] : undefined;
+      const methods = HOOK_PATH.test(path) ? hooks : path.startsWith('/') ? routes[path] : undefined;
       if (!methods) throw new AppError('not_found', 'There is nothing at this path. The API is at /graphql.');
       const handler = methods[request.method ?? ''];
       if (handler) return await handler(request, response, call);

@@ -34,7 +34,7 @@ export const tooLarge = () =>
   new AppError('limit_exceeded', `The request is larger than ${formatBytes(limits.requestBytes)}.`);
 
 /** Refuses as soon as the body is known to be too large, and keeps none of the excess. */
-function readBody(request: IncomingMessage): Promise<Buffer> {
+export function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     if (Number(request.headers['content-length']) > limits.requestBytes) return reject(tooLarge());
     const chunks: Buffer[] = [];

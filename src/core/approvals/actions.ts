@@ -44,12 +44,12 @@ function whyNoSeat(approval: Approval, { caller: { kind, principalId } }: Act): 
   return forbidden('No open seat of this approval is for you or your role.');
 }
 
-function revise(act: Act, before: Approval, given: Partial<Approval>): Approval {
+async function revise(act: Act, before: Approval, given: Partial<Approval>): Promise<Approval> {
   const changes = withAnswerers(before, given);
   const approval = { ...before, ...changes };
   act.update(approvals, { ...changes, id: before.id });
   announceApproval(act, approval, before);
-  callToSeats(act, approval, before);
+  await callToSeats(act, approval, before);
   return approval;
 }
 
@@ -85,7 +85,7 @@ const answering = (name: string, approved: boolean) =>
       const decisions = [...before.decisions, decision];
       const status = tally({ ...before, seats: before.seats.length }, decisions);
       const closedAt = status === 'PENDING' ? null : act.now;
-      const approval = revise(act, before, { decisions, status, closedAt });
+      const approval = await revise(act, before, { decisions, status, closedAt });
       act.record(approvalEntity, before.id, before, { seat: seat.index + 1, approved, comment, status, closedAt });
       if (closedAt) replyTo(act, approval.executionId, approval.stepRunId, { ok: true, output: outputOf(approval) });
       return { approval };
@@ -159,7 +159,7 @@ export const delegateApproval = defineAction({
       principalId: delegateId,
       delegatedFromId: first === delegateId ? null : first,
     };
-    const approval = revise(act, before, { seats: before.seats.with(seat.index, delegated) });
+    const approval = await revise(act, before, { seats: before.seats.with(seat.index, delegated) });
     act.record(
       approvalEntity,
       before.id,

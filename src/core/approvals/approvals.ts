@@ -7,7 +7,8 @@ import type { Actor } from '../access/caller.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import { allows, allowsId, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
-import { audienceOf, audiencesOf, notifyAbout } from '../notifications/notifications.js';
+import { audienceOf, audiencesOf } from '../notifications/notifications.js';
+import { callAttention } from '../notifications/sending.js';
 import type { Work } from '../work.js';
 import { addresseeOf, answerersOf, isAmong, openSeats, type PlacedSeat, unansweredSeats } from './seats.js';
 
@@ -106,14 +107,22 @@ export function announceApproval(work: Work, approval: Approval, before?: Approv
 }
 
 /** Tells those whose seat has opened, or has come to them, since `before`. A role hears once for all its seats. */
-export function callToSeats(work: Work, approval: Approval, before?: Approval): void {
+export async function callToSeats(work: Work, approval: Approval, before?: Approval): Promise<void> {
   const keyOf = ({ index, principalId }: PlacedSeat) => `${index} ${principalId}`;
   const called = new Set(before && openSeats(before).map(keyOf));
   const addressees = openSeats(approval)
     .filter((seat) => !called.has(keyOf(seat)))
     .map(addresseeOf);
   for (const addressee of new Map(addressees.map((each) => [audienceOf(each), each])).values()) {
-    notifyAbout(work, approval, addressee, 'Approval needed', `Approval ${approval.id} awaits your answer.`);
+    await callAttention(work, {
+      kind: 'Approval',
+      subject: approval,
+      addressee,
+      holders: [addressee],
+      heading: 'Approval needed',
+      body: `Approval ${approval.id} awaits your answer.`,
+      message: approval.messages?.opening,
+    });
   }
 }
 

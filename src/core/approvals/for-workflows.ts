@@ -8,7 +8,7 @@ import { replyTo } from '../executions/signals.js';
 import { audienceOf } from '../notifications/notifications.js';
 import { announceApproval, type Approval, approvalEntity, callToSeats, isPending, withAnswerers } from './approvals.js';
 import { peopleAmong, principalsNamedBy } from './people.js';
-import { answerersOf } from './seats.js';
+import { addresseeOf, answerersOf, openSeats } from './seats.js';
 
 type Request = CommandOf<'requestApproval'>;
 
@@ -51,13 +51,14 @@ export async function openApproval(
     description,
     escalations,
     escalationLevel: 0,
+    messages: command.messages,
     stepRunId: runId,
     closedAt: null,
   };
   work.insert(approvals, approval);
   work.audit(work.system, 'requestApproval', { entity: approvalEntity, id, before: null, after: summary });
   announceApproval(work, approval);
-  callToSeats(work, approval);
+  await callToSeats(work, approval);
   awaitNextLevel(work, 'escalateApproval', approval);
 }
 
@@ -80,5 +81,6 @@ export const escalateApproval = defineEscalation({
   isOpen: isPending,
   changesOf: (approval, level) =>
     level.reassign ? withAnswerers(approval, { deputies: [...approval.deputies, audienceOf(level)] }) : {},
+  holdersOf: (approval) => openSeats(approval).map(addresseeOf),
   announce: announceApproval,
 });

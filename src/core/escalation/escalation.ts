@@ -1,11 +1,12 @@
 import { and, eq, type SQL } from 'drizzle-orm';
 
-import type { Escalation } from '../../engine/protocol.js';
+import type { Escalation, Messages } from '../../engine/protocol.js';
 import { ADMIN_ROLE } from '../access/permissions.js';
 import type { SystemWork } from '../catalog.js';
 import type { Entity } from '../entity.js';
 import { findActivePrincipal } from '../identity/principals.js';
-import { notifyAbout, type Subject } from '../notifications/notifications.js';
+import type { Addressee, Subject } from '../notifications/notifications.js';
+import { callAttention } from '../notifications/sending.js';
 import { setTimer } from '../timers/timers.js';
 import type { Work } from '../work.js';
 
@@ -17,7 +18,7 @@ export type Deadline = {
   escalationLevel: number;
 };
 
-type Escalating = Deadline & Subject;
+type Escalating = Deadline & Subject & { messages: Messages | null };
 
 /** Names both the timer and the audit log's action. */
 type Kind = 'escalateTask' | 'escalateApproval';
@@ -54,6 +55,8 @@ export function defineEscalation<Row extends Escalating>(options: {
   isOpen: SQL;
   /** What a level does to the record, besides being counted. */
   changesOf(row: Row, level: Escalation): Partial<Row>;
+  /** Those whose work it is. */
+  holdersOf(row: NoInfer<Row>): Addressee[];
   announce(work: Work, row: NoInfer<Row>, before: NoInfer<Row>): void;
 }) {
   const { kind, entity } = options;
@@ -72,7 +75,15 @@ export function defineEscalation<Row extends Escalating>(options: {
     work.update(entity.table, { ...changes, id });
     work.audit(work.system, kind, { entity, id, before, after: changes });
     options.announce(work, row, before);
-    notifyAbout(work, row, level, 'Overdue', `${entity.name} ${id} was due at ${row.dueAt?.toISOString()}.`);
+    await callAttention(work, {
+      kind: kind === 'escalateTask' ? 'Task' : 'Approval',
+      subject: row,
+      addressee: level,
+      holders: options.holdersOf(before),
+      heading: 'Overdue',
+      body: `${entity.name} ${id} was due at ${row.dueAt?.toISOString()}.`,
+      message: before.messages?.overdue[before.escalationLevel],
+    });
     awaitNextLevel(work, kind, row);
   };
 }

@@ -1,16 +1,18 @@
-import { and, eq, ne, sql } from 'drizzle-orm';
+import { and, eq, isNotNull, ne, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { higherOf } from '../../db/enums.js';
-import { approvals, consentWaits, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
+import { approvals, consentWaits, deliveries, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
 import type { Command, CommandOf, Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
 import { cancelApprovals, openApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
+import { queueCall } from '../connections/carrier.js';
 import { checkConsent, stopAwaitingConsent } from '../consents/waits.js';
+import { cancelDeliveries } from '../deliveries/deliveries.js';
 import { appendEvent, newEvent } from '../events/append.js';
 import { cancelJobs, openJob } from '../jobs/for-workflows.js';
-import { sendNotification } from '../notifications/notifications.js';
+import { notify } from '../notifications/sending.js';
 import { cancelTasks, openTask } from '../tasks/for-workflows.js';
 import type { Execution } from './executions.js';
 import { cancellation, sendSignal, signalAll } from './signals.js';
@@ -36,7 +38,11 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
     case 'cancelApproval':
       return cancelApprovals(work, eq(approvals.id, command.approvalId));
     case 'notify':
-      return sendNotification(work, { ...command, id: command.notificationId, ...inheritedFrom(execution) });
+      return notify(work, execution, command);
+    case 'call':
+      return queueCall(work, execution, command);
+    case 'cancelCall':
+      return cancelDeliveries(work, eq(deliveries.id, command.deliveryId));
     case 'emit':
       return emit(work, execution, command);
     case 'listen':
@@ -130,6 +136,7 @@ async function closeAll(work: SystemWork, { id }: Execution): Promise<void> {
     cancelApprovals(work, eq(approvals.executionId, id)),
     cancelJobs(work, eq(jobs.executionId, id)),
     cancelTasks(work, and(eq(tasks.executionId, id), eq(tasks.detached, false))),
+    cancelDeliveries(work, and(eq(deliveries.executionId, id), isNotNull(deliveries.stepRunId))),
     signalAll(work, children, orphaned(work)),
   ]);
   work.execute(sql`UPDATE ${stepRuns} SET compensated_at = ${work.now} WHERE execution_id = ${id} AND status = 'COMPLETED'

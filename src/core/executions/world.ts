@@ -52,10 +52,12 @@ function refusalOf(check: () => unknown): Failure | undefined {
 export function configuredWorld(
   catalog: Catalog,
   now: Date,
-): Pick<World, 'timeZone' | 'hasRole' | 'refuseEvent' | 'refuseChild'> {
+): Pick<World, 'timeZone' | 'hasRole' | 'hasConnection' | 'payloadSchema' | 'refuseEvent' | 'refuseChild'> {
   return {
     timeZone: catalog.timeZone,
     hasRole: (key) => catalog.roleKeys.has(key),
+    hasConnection: (key) => catalog.connections.has(key),
+    payloadSchema: (type, version) => catalog.eventTypes.get(type)?.find((each) => each.version === version)?.schema,
     refuseEvent: (type, payload) => refusalOf(() => validate(catalog, { type, payload }, now, '')),
     refuseChild: (key, input) =>
       whyNotStartable(catalog, key) ??

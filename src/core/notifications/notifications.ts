@@ -5,7 +5,7 @@ import { isOneOf } from '../../db/conditions.js';
 import { notificationReads, notifications } from '../../db/tables/notifications.js';
 import { limits } from '../../lib/limits.js';
 import { truncate } from '../../lib/text.js';
-import type { Actor } from '../access/caller.js';
+import { type Actor, holds } from '../access/caller.js';
 import { ADMIN_ROLE } from '../access/permissions.js';
 import { defineAction } from '../action.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -23,6 +23,12 @@ export const audiencesOf = ({ role, principalId }: Actor) => [
   audienceOf({ role, to: principalId }),
 ];
 
+/** A person also gets what is addressed to the patients whom they act for. */
+const inboxesOf = (actor: Actor) => [
+  ...(holds(actor, 'notifications.read') ? audiencesOf(actor) : []),
+  ...(actor.own?.readableIds ?? []).map((id) => `patient:${id}`),
+];
+
 export function roleOf({ audience }: Notification): string | null {
   return audience.startsWith('role:') ? audience.slice('role:'.length) : null;
 }
@@ -30,8 +36,8 @@ export function roleOf({ audience }: Notification): string | null {
 export const notificationEntity = defineEntity({
   name: 'Notification',
   table: notifications,
-  permission: 'notifications.read',
-  visibleTo: (actor) => isOneOf(notifications.audience, audiencesOf(actor)),
+  permission: ['notifications.read', 'self.read'],
+  visibleTo: (actor) => isOneOf(notifications.audience, inboxesOf(actor)),
   audited: ['readAt'],
   appendOnly: true,
 });
@@ -53,7 +59,7 @@ export const notificationListing: Listing<Notification, Optional<{ unread: boole
 export const notificationChannel: Channel<'notification', Notification, object> = {
   topic: 'notification',
   entity: notificationEntity,
-  matches: (change, _filter, actor) => audiencesOf(actor).includes(change.audience),
+  matches: (change, _filter, actor) => [...audiencesOf(actor), ...inboxesOf(actor)].includes(change.audience),
 };
 
 /** When the reader read each notification, by its ID. */
@@ -66,12 +72,19 @@ export const readTimes: Lookup<Date> = async (orm, ids, actor) => {
   return new Map(rows.map((row) => [row.notificationId, row.readAt]));
 };
 
+type Links = Partial<Pick<Notification, 'taskId' | 'approvalId'>>;
+
+export const linkTo = (kind: 'Task' | 'Approval', { id }: Subject): Links =>
+  kind === 'Task' ? { taskId: id } : { approvalId: id };
+
 export function sendNotification(
   work: Work,
-  message: Omit<Notification, 'organizationId' | 'createdAt' | 'audience'> & Addressee,
+  message: Omit<Notification, 'organizationId' | 'createdAt' | 'audience' | keyof Links> &
+    Links &
+    Addressee & { toPatientId?: string },
 ): void {
-  const { id, title, body, executionId, patient, sensitivity } = message;
-  const audience = audienceOf(message);
+  const { id, title, body, executionId, taskId, approvalId, patient, sensitivity, toPatientId } = message;
+  const audience = toPatientId ? `patient:${toPatientId}` : audienceOf(message);
   const { organizationId, now: createdAt } = work;
   work.insert(notifications, {
     organizationId,
@@ -81,6 +94,8 @@ export function sendNotification(
     title,
     body,
     executionId,
+    taskId,
+    approvalId,
     patient,
     sensitivity,
   });
@@ -93,13 +108,14 @@ export type Subject = Pick<Notification, 'id' | 'title' | 'executionId' | 'patie
 /** The notification quotes the record's title, so it is as protected as the record. */
 export function notifyAbout(
   work: Work,
+  kind: 'Task' | 'Approval',
   subject: Subject,
   { role, to }: Addressee,
   heading: string,
   body: string,
 ): void {
   const title = truncate(`${heading}: ${subject.title}`, limits.titleLength);
-  sendNotification(work, { ...subject, id: work.services.newId(), role, to, title, body });
+  sendNotification(work, { ...subject, ...linkTo(kind, subject), id: work.services.newId(), role, to, title, body });
 }
 
 /** For word about the automation itself. The text must hold nothing about a patient. */
@@ -110,7 +126,7 @@ export function tellAdmins(work: Work, title: string, body: string): void {
 
 export const markNotificationRead = defineAction({
   name: 'markNotificationRead',
-  permission: 'notifications.read',
+  permission: notificationEntity.permission,
   input: z.object({ id: recordId }),
   async run(act, { id }) {
     const { organizationId, now: readAt, caller } = act;

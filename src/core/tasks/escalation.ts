@@ -13,5 +13,6 @@ export const escalateTask = defineEscalation({
     const moves = reassign && (to === null || to !== task.assigneeId);
     return { ...(raises && { priority }), ...(moves && handedOn(task, { assignRole: role, assigneeId: to })) };
   },
+  holdersOf: ({ assignRole, assigneeId }) => [{ role: assignRole, to: assigneeId }],
   announce: announceTask,
 });

@@ -4,15 +4,16 @@ import { isOneOf } from '../../db/conditions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { CommandOf } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
+import { callAttention } from '../notifications/sending.js';
 import { mentionPatient } from '../patients/mention.js';
 import { awaitNextLevel } from '../escalation/escalation.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
-export function openTask(
+export async function openTask(
   work: SystemWork,
   command: CommandOf<'createTask'>,
   inherited: Pick<Task, 'executionId' | 'patient' | 'sensitivity' | 'siteId'>,
-): void {
+): Promise<void> {
   const { taskId: id, title, description, priority, intent, assignRole, assigneeId, form, awaited, detached } = command;
   const summary = { title, priority, assignRole, assigneeId, executionId: inherited.executionId };
   const task: Task = {
@@ -30,6 +31,7 @@ export function openTask(
     patient: command.patient ?? inherited.patient,
     dueAt: command.dueAt === null ? null : new Date(command.dueAt),
     escalations: command.escalations,
+    messages: command.messages,
     stepRunId: command.runId,
   };
   work.insert(tasks, task);
@@ -37,6 +39,11 @@ export function openTask(
   mentionPatient(work, command.patient);
   announceTask(work, task);
   awaitNextLevel(work, 'escalateTask', task);
+  const message = task.messages?.opening;
+  if (!message) return;
+  const addressee = { role: assignRole, to: assigneeId };
+  const words = { heading: 'New task', body: `Task ${id} awaits you.`, message };
+  await callAttention(work, { kind: 'Task', subject: task, addressee, holders: [addressee], ...words });
 }
 
 /** Cancels those that are still open, and gives them. Their execution is not signalled, as it is the one asking. */

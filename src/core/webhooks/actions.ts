@@ -29,7 +29,7 @@ const listOf = (item: z.ZodType<string>, most: number) =>
     .refine(({ length }) => length <= most, overLimit(`must hold at most ${most} entries`))
     .pipe(z.array(item));
 
-const wait = duration.refine(
+export const wait = duration.refine(
   (text) => !isDuration(text) || nominalMs(text) <= nominalMs(MAX_WAIT),
   `must be at most ${MAX_WAIT}`,
 );

@@ -72,7 +72,13 @@ function parcelOf(work: SystemWork, delivery: Delivery, webhook: Stored, message
   };
 }
 
-function secretsOf({ services, now }: SystemWork, webhook: Stored): string[] {
+type Keyed = Pick<
+  Stored,
+  'organizationId' | 'id' | 'sealedSecret' | 'sealedPreviousSecret' | 'previousSecretExpiresAt'
+>;
+
+/** Those in force now: the current one, and the one before it while a rotation overlaps. */
+export function secretsOf({ services, now }: Pick<SystemWork, 'services' | 'now'>, webhook: Keyed): string[] {
   const { sealedPreviousSecret, previousSecretExpiresAt } = webhook;
   const current = unseal(services, webhook, 'sealedSecret');
   if (sealedPreviousSecret === null || !previousSecretExpiresAt || previousSecretExpiresAt <= now) return [current];

@@ -1,11 +1,14 @@
+import { createBudget } from '../../engine/conditions/budget.js';
 import { parseDefinition } from '../../engine/definition/parse.js';
-import { place, type Problem } from '../../engine/definition/problems.js';
+import { MAX_PROBLEMS, place, type Problem } from '../../engine/definition/problems.js';
 import type { Definition } from '../../engine/definition/schema.js';
 import { outlasts } from '../../engine/definition/shape.js';
 import { walkSteps } from '../../engine/definition/walk.js';
-import { matchesGlob } from '../../engine/globs.js';
+import { withheldIn } from '../../engine/disclosure.js';
+import { matchesAny, matchesGlob } from '../../engine/globs.js';
+import type { Mistake } from '../../engine/mistakes.js';
 import { stepTypeOf } from '../../engine/steps/index.js';
-import type { Name } from '../../engine/steps/step-type.js';
+import { type Name, type Step, StepError } from '../../engine/steps/step-type.js';
 import { hasPlaceholder } from '../../engine/templates.js';
 import { AppError, type FieldErrors } from '../../lib/errors.js';
 import { closest } from '../../lib/text.js';
@@ -13,6 +16,8 @@ import { type Actor, authorize } from '../access/caller.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import type { Services } from '../services.js';
 import { runWork } from '../work.js';
+
+const COST_OF_MATCHING = 20;
 
 export interface Review {
   /** Absent if there are problems. */
@@ -36,6 +41,33 @@ export function namedIn(definition: Definition, kind: Name['kind']): { key: stri
 function suggest(word: string, candidates: Iterable<string>, otherwise: string): string {
   const match = closest(word, candidates);
   return match === undefined ? otherwise : `Did you mean "${match}"?`;
+}
+
+/** What outbound templates read that would fail their steps, going by the latest version of each event type. */
+function withheldFields({ eventTypes }: Catalog, definition: Definition): Mistake[] {
+  const spend = createBudget();
+  function schemasOf(_event: unknown, wait?: Step) {
+    const globs = wait
+      ? stepTypeOf(wait)
+          .names?.(wait)
+          .flatMap(({ value }) => value ?? [])
+      : definition.trigger?.event;
+    spend(eventTypes.size * (globs?.length ?? 0) * COST_OF_MATCHING);
+    return [...eventTypes].flatMap(([type, versions]) =>
+      matchesAny(globs, type) ? { type, schema: versions.at(-1)?.schema } : [],
+    );
+  }
+  const mistakes: Mistake[] = [];
+  try {
+    for (const { step, path } of walkSteps(definition.steps)) {
+      for (const mistake of withheldIn(step, { definition, facts: {}, schemasOf, spend }))
+        mistakes.push({ ...mistake, path: [...path, ...(mistake.path ?? [])] });
+    }
+  } catch (error) {
+    // Too much work to go on with here. Each step is checked again when it runs.
+    if (!(error instanceof StepError)) throw error;
+  }
+  return mistakes.slice(0, MAX_PROBLEMS);
 }
 
 /** Parses the source, and holds it against what the organization has. */
@@ -77,6 +109,15 @@ export function review(catalog: Catalog, source: string, parsed = parseDefinitio
       .map(({ key, path }) =>
         locate(path, `There is no workflow "${key}".`, suggest(key, catalog.workflows.keys(), 'Publish it.')),
       ),
+    ...namedIn(definition, 'connection')
+      .filter(({ key }) => !catalog.connections.has(key))
+      .map(({ key, path }) =>
+        locate(path, `There is no connection "${key}".`, suggest(key, catalog.connections.keys(), 'Create it.')),
+      ),
+    ...namedIn(definition, 'channel')
+      .filter(({ key }) => !catalog.channels.has(key.toUpperCase()))
+      .map(({ key, path }) => locate(path, `The channel ${key} is not set up.`, 'Call configureNotificationChannel.')),
+    ...withheldFields(catalog, definition).map((mistake) => place(mistake, locate)),
     ...[outlasts(definition, { dueTimes: true }) ?? []].flat().map((mistake) => place(mistake, locate)),
   ];
 

@@ -3,6 +3,7 @@ import type { Json } from '../../lib/json.js';
 import { limits } from '../../lib/limits.js';
 import { makeStorable, truncate } from '../../lib/text.js';
 import { findStep } from '../definition/walk.js';
+import { assertDisclosable } from '../disclosure.js';
 import { addDuration } from '../durations.js';
 import type { Failure } from '../protocol.js';
 import { defaultRetryPolicy, retryDelayMs } from '../retry.js';
@@ -104,7 +105,15 @@ function newFrame({ turn, state }: Ledger, step: Step, previous: Frame | undefin
 
 function start(active: ActiveStep): Done | undefined {
   active.checkpoint({ isNew: true });
-  const started = stepTypeOf(active.step).start(active.step, active);
+  const { step, ledger } = active;
+  const type = stepTypeOf(step);
+  if (type.outbound)
+    assertDisclosable(step, active.world, {
+      definition: ledger.definition,
+      facts: active.facts,
+      spend: active.budget(),
+    });
+  const started = type.start(step, active);
   if (!('memory' in started)) return started;
   active.frame.memory = started.memory;
   return resume(active);

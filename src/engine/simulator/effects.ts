@@ -2,7 +2,7 @@ import type { JsonObject } from '../../lib/json.js';
 import type { CommandOf } from '../protocol.js';
 import { isoOf } from '../steps/deadlines.js';
 
-export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'CHILD' | 'CONSENT' | 'NOTIFICATION' | 'EVENT';
+export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'HTTP' | 'CHILD' | 'CONSENT' | 'NOTIFICATION' | 'EVENT';
 export type EffectStatus = 'OPEN' | 'COMPLETED' | 'FAILED' | 'CANCELLED';
 
 /** Something that a real execution would have made. */
@@ -19,7 +19,7 @@ export interface Effect {
   details: JsonObject;
 }
 
-type Making = CommandOf<'createTask' | 'requestApproval' | 'enqueueJob' | 'startChild' | 'checkConsent' | 'notify' | 'emit'>;
+type Making = CommandOf<'createTask' | 'requestApproval' | 'enqueueJob' | 'call' | 'startChild' | 'checkConsent' | 'notify' | 'emit'>;
 
 export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
   const { runId } = command;
@@ -42,6 +42,11 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
       const { queue, input, priority, attempt } = command;
       return { ...open, id: command.jobId, kind: 'JOB', details: { queue, input, priority, attempt } };
     }
+    case 'call': {
+      const { method, path, body = null } = command.request;
+      const details = { connection: command.connection, method, path, body };
+      return { ...open, id: command.deliveryId, kind: 'HTTP', details };
+    }
     case 'startChild': {
       const { workflow, input, patient } = command;
       return { ...open, id: command.executionId, kind: 'CHILD', details: { workflow, input, patient } };
@@ -51,8 +56,9 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
       return { ...open, id: runId, kind: 'CONSENT', details: { purpose, recipient, sensitivity, wait } };
     }
     case 'notify': {
-      const { role, to, title, body } = command;
-      return { ...sent, id: command.notificationId, kind: 'NOTIFICATION', details: { role, to, title, body } };
+      const { role, to, toPatient, title, body, inApp, external } = command;
+      const channels = [...(inApp ? ['in-app'] : []), ...(external?.channels ?? []).map((each) => each.toLowerCase())];
+      return { ...sent, id: command.notificationId, kind: 'NOTIFICATION', details: { role, to, toPatient, title, body, channels } };
     }
     case 'emit': {
       const { event: type, payload, patient, correlationId } = command;

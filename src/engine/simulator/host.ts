@@ -1,4 +1,5 @@
 import { required } from '../../lib/collections.js';
+import { DISCLOSE } from '../../lib/json-schema/disclosure.js';
 import type { Json, JsonObject } from '../../lib/json.js';
 import type { Definition } from '../definition/schema.js';
 import { matchesAny } from '../globs.js';
@@ -9,10 +10,12 @@ import { type Effect, effectOf } from './effects.js';
 /** The part of the world that an organization's configuration and members answer for. */
 export type Surroundings = Omit<World, 'events' | 'page' | 'history'>;
 
-/** Has every role, member, event type and workflow that it is asked about. */
+/** Has every role, member, connection, event type and workflow that it is asked about. Any payload may leave. */
 export const openSurroundings: Surroundings = {
   timeZone: 'UTC',
   hasRole: () => true,
+  hasConnection: () => true,
+  payloadSchema: () => ({ [DISCLOSE]: true }),
   findPrincipal: (reference) => reference || undefined,
   refuseEvent: () => undefined,
   refuseChild: () => undefined,
@@ -145,6 +148,7 @@ export class Host {
       case 'createTask':
       case 'requestApproval':
       case 'enqueueJob':
+      case 'call':
       case 'startChild':
       case 'checkConsent':
       case 'notify':
@@ -159,6 +163,8 @@ export class Host {
         return this.close(command.approvalId);
       case 'cancelJob':
         return this.close(command.jobId);
+      case 'cancelCall':
+        return this.close(command.deliveryId);
       case 'cancelChild':
         return this.close(command.executionId);
       case 'stopAwaitingConsent':

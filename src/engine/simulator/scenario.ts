@@ -79,6 +79,7 @@ export type Scenario = z.output<typeof scenarioSchema>;
 export function replyOf({ output, approved, error }: ScriptedReply, kind: EffectKind): Reply {
   if (!error) {
     if (kind === 'CONSENT') return { ok: true, output: output ?? { granted: true, reason: 'CONSENT', consentIds: [] } };
+    if (kind === 'HTTP') return { ok: true, output: output ?? { status: 200, body: null } };
     const usual = kind === 'APPROVAL' ? { approved: approved ?? true, decisions: [] } : null;
     return { ok: true, output: output ?? usual };
   }
@@ -87,7 +88,7 @@ export function replyOf({ output, approved, error }: ScriptedReply, kind: Effect
   return { ok: false, error: { ...usual, message: 'The scenario has it fail.', ...error } };
 }
 
-const answerable = ['task', 'approval', 'job', 'workflow', 'consent'];
+const answerable = ['task', 'approval', 'job', 'http', 'workflow', 'consent'];
 
 function unmet(schema: Json | undefined, value: Json, path: Path): Mistake[] {
   const errors = schema == null ? undefined : compileSchema(schema, 'schema')(value, String(path.at(-1)));
@@ -110,7 +111,7 @@ export function scenarioMistakes(definition: Definition, scenario: Scenario, sur
     const path = ['replies', stepId];
     const step = steps.find(({ id }) => id === stepId);
     if (!step) {
-      const message = `No task, approval, job or workflow step has the ID ${quote(stepId)}.`;
+      const message = `No task, approval, job, http, consent or workflow step has the ID ${quote(stepId)}.`;
       const ids = steps.map(({ id }) => id);
       return [{ path, message, suggestion: ids.length > 0 ? suggestOneOf(stepId, ids) : undefined }];
     }

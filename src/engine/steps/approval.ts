@@ -5,7 +5,15 @@ import { isObject, type Json } from '../../lib/json.js';
 import type { Stashed } from '../state.js';
 import { template } from '../templates.js';
 import { renderOptional, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
-import { deadlineFields, deadlineMistakes, escalationNames, isoOf, patience, resolveDeadline } from './deadlines.js';
+import {
+  deadlineFields,
+  deadlineMistakes,
+  deadlineNames,
+  deadlineOutbound,
+  isoOf,
+  patience,
+  resolveDeadline,
+} from './deadlines.js';
 import { awaitReply, defineStep, done, StepError } from './step-type.js';
 import { toEnum, word } from './word.js';
 
@@ -70,8 +78,9 @@ export const approvalStep = defineStep({
       path: ['approvers', index, 'role'],
       value: role,
     })),
-    ...escalationNames(step),
+    ...deadlineNames(step),
   ],
+  outbound: (step) => deadlineOutbound(step),
   waits: (step, measure) => patience(step, measure) + measure.of(step.onRejected),
   start(step, run) {
     const seats = step.approvers.flatMap(({ role, member, count }) => {

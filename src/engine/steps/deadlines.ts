@@ -2,13 +2,14 @@ import { z } from 'zod';
 
 import { taskPriorities } from '../../db/enums.js';
 import { addDuration, duration, nominalMs } from '../durations.js';
-import type { Escalation } from '../protocol.js';
+import type { Escalation, Messages } from '../protocol.js';
 import { template } from '../templates.js';
 import { resolvePrincipal, resolveRole } from './addressing.js';
-import type { Measure, Name, Run } from './step-type.js';
+import { messageNames, messageOutbound, notification, resolveMessage } from './messages.js';
+import type { Measure, Name, Outbound, Run, Step } from './step-type.js';
 import { toEnum, word } from './word.js';
 
-/** `due` and `escalate`, which tasks and approvals share. */
+/** `notification`, `due` and `escalate`, which tasks and approvals share. */
 
 export const MAX_ESCALATION_LEVELS = 10;
 
@@ -21,9 +22,11 @@ const level = z.strictObject({
     .default(true)
     .describe('Whether they are given the task, or may fill open seats of the approval; if not, they are only told.'),
   priority: word(taskPriorities).optional().describe("What to raise a task's priority to."),
+  notification: notification.optional().describe('What they are told, and by which channels.'),
 });
 
 export const deadlineFields = {
+  notification: notification.optional().describe('What those whose work it is are told, and by which channels.'),
   due: duration.optional().describe('How long after opening it is due.'),
   escalate: z
     .union([level, z.array(level).max(MAX_ESCALATION_LEVELS)])
@@ -43,24 +46,52 @@ export function deadlineMistakes({ due, escalate = [] }: Fields) {
     : [];
 }
 
-export function escalationNames({ escalate = [] }: Fields): Name[] {
-  return escalate.map(({ role }, index) => ({ kind: 'role', path: ['escalate', index, 'role'], value: role }));
+const notificationsOf = ({ notification, escalate = [] }: Fields) => [
+  { given: notification, at: ['notification'] },
+  ...escalate.map((each, index) => ({ given: each.notification, at: ['escalate', index, 'notification'] })),
+];
+
+export function deadlineNames(step: Fields): Name[] {
+  return [
+    ...(step.escalate ?? []).map(({ role }, index): Name => ({
+      kind: 'role',
+      path: ['escalate', index, 'role'],
+      value: role,
+    })),
+    ...notificationsOf(step).flatMap(({ given, at }) => messageNames(given, at)),
+  ];
+}
+
+export function deadlineOutbound(step: Fields): Outbound[] {
+  return notificationsOf(step).flatMap(({ given, at }) => messageOutbound(given, at));
 }
 
 export function resolveDeadline(
-  { due, escalate }: Fields,
+  step: Step & Fields,
   run: Run,
-): { dueAt: number | null; escalations: Escalation[] | null } {
-  if (due === undefined) return { dueAt: null, escalations: null };
-  const dueAt = addDuration(run.now, due);
-  const escalations = escalate?.map(({ after, role, to, reassign, priority }) => ({
-    at: after === undefined ? dueAt : addDuration(dueAt, after),
-    role: resolveRole(role, run),
-    to: resolvePrincipal(to, run),
-    reassign,
-    priority: priority === undefined ? null : toEnum(priority),
-  }));
-  return { dueAt, escalations: escalations?.sort((a, b) => a.at - b.at) ?? null };
+): { dueAt: number | null; escalations: Escalation[] | null; messages: Messages | null } {
+  const messageOf = (given: Fields['notification']) => (given ? resolveMessage(given, step, run) : null);
+  const opening = messageOf(step.notification);
+  if (step.due === undefined) return { dueAt: null, escalations: null, messages: opening && { opening, overdue: [] } };
+  const dueAt = addDuration(run.now, step.due);
+  const levels = step.escalate
+    ?.map(({ after, role, to, reassign, priority, notification }) => ({
+      escalation: {
+        at: after === undefined ? dueAt : addDuration(dueAt, after),
+        role: resolveRole(role, run),
+        to: resolvePrincipal(to, run),
+        reassign,
+        priority: priority === undefined ? null : toEnum(priority),
+      },
+      message: messageOf(notification),
+    }))
+    .sort((a, b) => a.escalation.at - b.escalation.at);
+  const overdue = levels?.map(({ message }) => message) ?? [];
+  return {
+    dueAt,
+    escalations: levels?.map(({ escalation }) => escalation) ?? null,
+    messages: opening || overdue.some(Boolean) ? { opening, overdue } : null,
+  };
 }
 
 /** How long a step that waits for an answer is prepared to wait. */

@@ -4,6 +4,7 @@ import { consentStep } from './consent.js';
 import { emitStep } from './emit.js';
 import { failStep } from './fail.js';
 import { forEachStep } from './for-each.js';
+import { httpStep } from './http.js';
 import { jobStep } from './job.js';
 import { notifyStep } from './notify.js';
 import { parallelStep } from './parallel.js';
@@ -32,6 +33,7 @@ export const stepTypes: readonly StepType[] = [
   approvalStep,
   workflowStep,
   jobStep,
+  httpStep,
   consentStep,
 ];
 

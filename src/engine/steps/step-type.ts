@@ -110,6 +110,8 @@ export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory =
   blocks?(step: StepOf<Fields>): { path: Path; steps: Step[] }[];
   /** The fields that name something in the organization, so that publishing can check them. */
   names?(step: StepOf<Fields>): Name[];
+  /** The templates whose values leave. They are checked before `start`, and when the workflow is published. */
+  outbound?(step: StepOf<Fields>): Outbound[];
   /** The milliseconds that it waits by its own account. By default, as long as its longest block. */
   waits?(step: StepOf<Fields>, measure: Measure): number;
   /** How many steps it can have open at once. By default, as many as its widest block. */
@@ -134,8 +136,15 @@ export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory =
   skip?(output: Json, run: Run): void;
 }
 
+export interface Outbound {
+  /** As `x-disclose` spells it. */
+  route: string;
+  path: Path;
+  template: Json | undefined;
+}
+
 export interface Name {
-  kind: 'role' | 'workflow' | 'emittedEvent' | 'awaitedEvent';
+  kind: 'role' | 'connection' | 'channel' | 'workflow' | 'emittedEvent' | 'awaitedEvent';
   path: Path;
   value: string | undefined;
 }

@@ -4,7 +4,15 @@ import { taskIntents, taskPriorities } from '../../db/enums.js';
 import { jsonSchema } from '../json-schema-field.js';
 import { template } from '../templates.js';
 import { renderOptional, renderReference, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
-import { deadlineFields, deadlineMistakes, escalationNames, isoOf, patience, resolveDeadline } from './deadlines.js';
+import {
+  deadlineFields,
+  deadlineMistakes,
+  deadlineNames,
+  deadlineOutbound,
+  isoOf,
+  patience,
+  resolveDeadline,
+} from './deadlines.js';
 import { awaitReply, defineStep, done } from './step-type.js';
 import { toEnum, word } from './word.js';
 
@@ -27,8 +35,18 @@ export const taskStep = defineStep({
       .optional()
       .describe('Without `wait`: leave it open even if the execution fails or is cancelled.'),
   }),
-  check: deadlineMistakes,
-  names: (step) => [{ kind: 'role', path: ['assignRole'], value: step.assignRole }, ...escalationNames(step)],
+  check: (step) =>
+    step.notification && step.assignRole === undefined && step.assignee === undefined
+      ? [
+          {
+            field: 'notification',
+            message: 'There is nobody to notify.',
+            suggestion: 'Add "assignRole" or "assignee".',
+          },
+        ]
+      : deadlineMistakes(step),
+  names: (step) => [{ kind: 'role', path: ['assignRole'], value: step.assignRole }, ...deadlineNames(step)],
+  outbound: (step) => deadlineOutbound(step),
   waits: (step, measure) => (step.wait ? patience(step, measure) : 0),
   start(step, run) {
     const task = {
