@@ -26,6 +26,7 @@ export async function devCommand(
 ): Promise<void> {
   const stop = stopRequested();
   const issuers = configuredIssuers(settings);
+  const log = createLog(settings.CAREGATE_LOG_LEVEL);
   let onUnexpectedExit: (reason: string) => void = () => {};
   const crash = new Promise<string>((resolve) => (onUnexpectedExit = resolve));
   const postgres = await startEmbeddedPostgres({ dataDir, onUnexpectedExit });
@@ -43,7 +44,7 @@ export async function devCommand(
       backend: { postgresUrl: appUrl },
       poolSize: settings.CAREGATE_POOL_SIZE,
       clock: systemClock,
-      log: createLog(settings.CAREGATE_LOG_LEVEL),
+      log,
       workers: true,
       gateway: {
         host: '127.0.0.1',
@@ -69,6 +70,8 @@ export async function devCommand(
       await runtime.close();
     }
   } finally {
+    // Connections that are still closing would report the server's going as a loss.
+    log.level = 'silent';
     await postgres.stop();
   }
 }

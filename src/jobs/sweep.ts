@@ -1,6 +1,7 @@
 import type { Services } from '../core/services.js';
 import { tenantsWithWork } from '../db/cross-tenant.js';
 import { coalesce } from '../lib/batching.js';
+import { warnSparingly } from '../lib/log.js';
 
 const SWEEP_MS = 1000;
 
@@ -44,7 +45,8 @@ export function startSweeping(services: Services, rescue: (organizationId: strin
     }
   }
 
-  const start = coalesce(sweep, (err) => stopped || log.warn({ err }, 'The sweep failed'));
+  const warn = warnSparingly(log, 'The sweep failed');
+  const start = coalesce(sweep, (err) => stopped || warn(err));
   const interval = setInterval(() => start(''), SWEEP_MS);
   start('');
   return {
