@@ -14,6 +14,9 @@ export interface GraphiqlOptions {
 
 const operationsFolder = new URL('../../examples/operations/', import.meta.url);
 
+/** GraphiQL's drag animation moves a pressed tab from under the pointer, so that the click misses it. */
+const STILL_TABS = '<style>.graphiql-tab { transform: none !important }</style>';
+
 export function wantsGraphiql(request: IncomingMessage): boolean {
   return request.method === 'GET' && (request.headers.accept ?? '').includes('text/html');
 }
@@ -47,6 +50,6 @@ export async function sendGraphiql(
       defaultQuery: queries[0],
       defaultTabs: queries.map((query) => ({ query, headers, variables: variablesOf(query) })),
       shouldPersistHeaders: false,
-    }),
+    }).replace('<title>', `${STILL_TABS}<title>`),
   );
 }
