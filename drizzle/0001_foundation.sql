@@ -56,6 +56,21 @@ CREATE TABLE "caregate"."audit_entries" (
 CALL caregate.isolate_tenants('caregate.audit_entries');
 CALL caregate.make_append_only('caregate.audit_entries');
 --> statement-breakpoint
+CREATE TABLE "caregate"."event_consumers" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"name" text NOT NULL,
+	"types" json NOT NULL,
+	"position" bigint NOT NULL,
+	"index" integer NOT NULL,
+	"resets" integer NOT NULL,
+	"committed_at" timestamp (3) with time zone,
+	CONSTRAINT "event_consumers_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "event_consumers_name" UNIQUE("organization_id","name")
+);
+CALL caregate.isolate_tenants('caregate.event_consumers');
+--> statement-breakpoint
 CREATE TABLE "caregate"."dead_letters" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,

@@ -2,6 +2,7 @@ import { and, type SQL } from 'drizzle-orm';
 import type { z } from 'zod';
 
 import { equalsIfGiven } from '../db/conditions.js';
+import type { Orm } from '../db/connection.js';
 import { sqlErrorOf } from '../db/sql-error.js';
 import { AppError, notFound } from '../lib/errors.js';
 import { authorize, type Caller, type Requirement } from './access/caller.js';
@@ -38,7 +39,7 @@ export interface Act extends Work {
   record(entity: Entity<unknown>, id: string, before: Snapshot | null, after: Snapshot | null): void;
 }
 
-interface ActionOptions<Schema extends z.ZodType, Result> {
+interface ActionOptions<Schema extends z.ZodType, Result, Prepared> {
   name: string;
   permission: Requirement;
   input: Schema;
@@ -46,23 +47,25 @@ interface ActionOptions<Schema extends z.ZodType, Result> {
   configures?: boolean;
   /** Unique constraint → the message of the `conflict` that its violation means. */
   conflicts?: Record<string, string>;
-  run(act: Act, input: z.output<Schema>): Result | Promise<Result>;
+  /** Slow work, done before the transaction so that it holds no lock and cannot outlast the session's lease. */
+  prepare?(input: z.output<Schema>, reader: Orm): Prepared | Promise<Prepared>;
+  run(act: Act, input: z.output<Schema>, prepared: Prepared): Result | Promise<Result>;
 }
 
 /** Checks the permission, parses the input, and runs in a tenant transaction that always holds an audit row. */
-export function defineAction<Schema extends z.ZodType, Result>(
-  options: ActionOptions<Schema, Result>,
+export function defineAction<Schema extends z.ZodType, Result, Prepared = undefined>(
+  options: ActionOptions<Schema, Result, Prepared>,
 ): Action<z.input<Schema>, Result> {
   const { name, permission } = options;
 
-  async function run(work: Work, caller: Caller, input: z.output<Schema>): Promise<Result> {
+  async function run(work: Work, caller: Caller, input: z.output<Schema>, prepared: Prepared): Promise<Result> {
     if (options.configures) lockCatalog(work);
     let effects = 0;
     const act = actOf(work, caller, (entity, id, before, after) => {
       effects += 1;
       work.audit(caller, name, { entity, id, before, after });
     });
-    const result = await options.run(act, input);
+    const result = await options.run(act, input, prepared);
     if (effects === 0) work.audit(caller, name);
     else if (options.configures) raiseCatalogVersion(work);
     return result;
@@ -74,8 +77,10 @@ export function defineAction<Schema extends z.ZodType, Result>(
     async perform(services, caller, given) {
       authorize(caller, permission);
       const input = parseInput(options.input, given);
+      // With no `prepare`, the type is undefined.
+      const prepared = (await options.prepare?.(input, services.database.reader(caller.organizationId))) as Prepared;
       try {
-        return await runWork(services, caller.organizationId, (work) => run(work, caller, input));
+        return await runWork(services, caller.organizationId, (work) => run(work, caller, input, prepared));
       } catch (error) {
         const conflict = options.conflicts?.[sqlErrorOf(error)?.constraint ?? ''];
         throw conflict === undefined ? error : new AppError('conflict', conflict);

@@ -69,3 +69,6 @@ export type JobStatus = (typeof jobStatuses)[number];
 
 export const scheduledStartStatuses = ['PENDING', 'STARTED', 'CANCELLED'] as const;
 export type ScheduledStartStatus = (typeof scheduledStartStatuses)[number];
+
+export const scheduledStartCancelReasons = ['EVENT', 'NO_DATE', 'PAST', 'MANUAL', 'UNAVAILABLE'] as const;
+export type ScheduledStartCancelReason = (typeof scheduledStartCancelReasons)[number];

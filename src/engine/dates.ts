@@ -23,3 +23,11 @@ export function readDate(value: Json, timeZone: string, shift = (time: number) =
     return undefined;
   }
 }
+
+export function isTimeZone(name: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone: name }));
+  } catch {
+    return false;
+  }
+}

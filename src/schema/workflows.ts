@@ -55,6 +55,12 @@ defineNode(workflowEntity, 'One published version of a workflow. Its source neve
     description: "Since when the workflow's executions are held by `pauseWorkflow`.",
     resolve: async ({ key }, _, { reader }) => (await reader.lookUp(headsByKey, key))?.pausedAt,
   }),
+  nextRunAt: t.field({
+    type: 'DateTime',
+    nullable: true,
+    description: 'When its cron next starts it; null if it has none, or is disabled.',
+    resolve: async ({ key }, _, { reader }) => (await reader.lookUp(headsByKey, key))?.nextRunAt,
+  }),
   circuit: t.field({
     type: Circuit,
     description: "The workflow's circuit breaker.",
@@ -73,7 +79,7 @@ defineNode(draftEntity, 'Unpublished source, which need not be valid. A workflow
 
 export const WorkflowUpdate = defineUpdate(
   workflowChannel,
-  'A workflow was published, switched, paused or resumed, or its circuit opened or closed.',
+  'A workflow was published, switched, paused or resumed, its next run moved, or its circuit opened or closed.',
 );
 
 export const WorkflowProblem = builder.objectRef<Problem>('WorkflowProblem').implement({

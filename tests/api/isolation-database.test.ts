@@ -147,7 +147,14 @@ describe('the catalogue', () => {
       `SELECT proname AS name, proconfig[1] AS path, has_function_privilege('public', oid, 'EXECUTE') AS public
        FROM pg_proc WHERE prosecdef ORDER BY 1`,
     );
-    const names = ['find_api_key', 'find_memberships', 'list_organizations', 'make_partitions', 'tenants_with_work'];
+    const names = [
+      'find_api_key',
+      'find_memberships',
+      'list_organizations',
+      'make_partitions',
+      'publish_event',
+      'tenants_with_work',
+    ];
     expect(functions).toEqual(names.map((name) => ({ name, path: 'search_path=pg_catalog, pg_temp', public: false })));
   });
 

@@ -101,6 +101,7 @@ export async function populate(app: App) {
   await waiter();
   const deadLetter = await casualty();
 
+  const { consumer } = await admin.createEventConsumer({ name: names.workflow });
   const { queue } = await admin.configureQueue({ name: names.workflow });
   const { job } = await admin.enqueueJob({ queue: queue.name, input: MARKER, patient: MARKER });
 
@@ -133,6 +134,7 @@ export async function populate(app: App) {
     AuditEntry: (await admin.auditEntries({ first: 1 })).nodes[0]!.id,
     DeadLetter: deadLetter.id,
     Event: execution.event!.id,
+    EventConsumer: consumer.id,
     EventType: eventType.id,
     Execution: execution.id,
     Job: job.id,

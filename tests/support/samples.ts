@@ -8,14 +8,17 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
   deadLetter: ({ ids }) => ({ id: ids.DeadLetter }),
   event: ({ ids }) => ({ id: ids.Event }),
+  eventConsumer: ({ names }) => ({ name: names.workflow }),
   eventType: ({ names }) => ({ name: names.eventType }),
   execution: ({ ids }) => ({ id: ids.Execution }),
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
   queue: ({ names }) => ({ name: names.workflow }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
-  simulateWorkflow: ({ names }) => ({ key: names.workflow }),
+  simulateWorkflow: ({ names }) => ({ source: sourceOf('simulated', names.eventType) }),
   task: ({ ids }) => ({ id: ids.Task }),
+  timeline: ({ ids }) => ({ correlationId: ids.Event }),
+  unreadEvents: ({ names }) => ({ consumer: names.workflow }),
   workflow: ({ names }) => ({ key: names.workflow }),
   workflowDraft: ({ names }) => ({ key: names.draft }),
 };
@@ -68,6 +71,10 @@ const newDeadLetter = async ({ casualty }: Populated) => ({ id: (await casualty(
 const newDeadLetters = async ({ casualty }: Populated) => ({
   filter: { source: (await casualty()).source },
   note: MARKER,
+});
+
+const newConsumer = async ({ admin }: Populated) => ({
+  name: (await admin.createEventConsumer({ name: unique('consumer') })).consumer.name,
 });
 
 const jobOf = () => ({ queue: unique('queue'), input: MARKER, deduplicationKey: MARKER, patient: MARKER });
@@ -199,6 +206,18 @@ export const mutationSamples: Record<string, Sample> = {
   completeTask: ['Task', taskWith({ output: { note: MARKER } })],
   failTask: ['Task', taskWith({ reason: MARKER })],
   cancelTask: ['Task', taskWith({ reason: MARKER })],
+
+  createEventConsumer: ['EventConsumer', () => ({ name: unique('consumer') })],
+  commitEventConsumer: [
+    'EventConsumer',
+    async ({ admin }) => {
+      const { name, offset } = (await admin.createEventConsumer({ name: unique('consumer') })).consumer;
+      return { name, offset };
+    },
+  ],
+  resetEventConsumer: ['EventConsumer', async (organization) => ({ ...(await newConsumer(organization)), to: 'OLDEST' })],
+  deleteEventConsumer: ['EventConsumer', newConsumer],
+  replayEvents: ['Execution', ({ names, ids }) => ({ workflowKey: names.workflow, correlationId: ids.Event })],
 
   configureQueue: ['Queue', () => ({ name: unique('queue'), visibilityTimeout: '1m' })],
   enqueueJob: ['Job', jobOf],

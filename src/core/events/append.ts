@@ -41,9 +41,15 @@ export function newEvent(work: Work, author: Author, type: EventTypeRow, given: 
 
 /** Stores the event with its key, its audit row and the executions that it starts. */
 export function appendEvent(work: Work, catalog: Catalog, author: Author, action: string, event: EventRow): void {
-  const { organizationId, id, type, version, sensitivity, payload } = event;
+  const { organizationId, id, eventId: key } = event;
+  if (key !== null) work.insert(eventKeys, { organizationId, key, eventId: id });
+  appendKeyedEvent(work, catalog, author, action, event);
+}
+
+/** The same, for an event whose key has been stored already. */
+export function appendKeyedEvent(work: Work, catalog: Catalog, author: Author, action: string, event: EventRow): void {
+  const { id, type, version, sensitivity, payload } = event;
   work.insert(events, event);
-  if (event.eventId !== null) work.insert(eventKeys, { organizationId, key: event.eventId, eventId: id });
   work.audit(author, action, { entity: eventEntity, id, before: null, after: { type, version, sensitivity, payload } });
   work.announce({ topic: 'event', id, type, correlationId: event.correlationId, patient: event.patient });
   dispatch(work, catalog, event);

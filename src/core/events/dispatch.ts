@@ -10,13 +10,21 @@ import { queueExecution, startFrom } from '../executions/start.js';
 import { tooDeep } from '../executions/world.js';
 import { setTimer } from '../timers/timers.js';
 import type { Work } from '../work.js';
-import { eventFact, type EventRow, exposureOf } from './events.js';
+import { eventFact, type EventRow } from './events.js';
+import { unreadableTrigger, withheldFrom } from './withheld.js';
 
 /** Who cares about one type of event. */
 interface Interest {
   triggered: LiveWorkflow[];
+  cancelled: LiveWorkflow[];
   awaited: boolean;
 }
+
+/** A disabled workflow still follows its dates, or enabling it would start what has since been moved or called off. */
+export const followsEvents = ({ enabled, definition }: LiveWorkflow) => enabled || definition.trigger?.at !== undefined;
+
+export const cancelsDate = ({ definition }: LiveWorkflow, type: string) =>
+  matchesAny(definition.trigger?.at?.cancelOn, type);
 
 const interests = new WeakMap<Catalog, Map<string, Interest>>();
 
@@ -27,7 +35,10 @@ function interestIn(catalog: Catalog, type: string): Interest {
     () => {
       const all = [...catalog.workflows.values()];
       return {
-        triggered: all.filter(({ enabled, definition }) => enabled && matchesAny(definition.trigger?.event, type)),
+        triggered: all.filter(
+          (each) => followsEvents(each) && matchesAny(each.definition.trigger?.event, type) && !cancelsDate(each, type),
+        ),
+        cancelled: all.filter((each) => cancelsDate(each, type)),
         awaited: all.some(({ awaitedEvents }) => matchesAny(awaitedEvents, type)),
       };
     },
@@ -49,8 +60,11 @@ const tooWide: Failure = {
 
 /** Starts what a new event triggers. The event is accepted whatever happens: what it may not start is a dead letter. */
 export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
-  const { triggered, awaited } = interestIn(catalog, event.type);
+  const { triggered, cancelled, awaited } = interestIn(catalog, event.type);
   if (awaited) setTimer(work, { kind: 'wakeWaits', eventId: event.id });
+  const followDate = ({ key }: LiveWorkflow) =>
+    setTimer(work, { kind: 'followDate', eventId: event.id, workflowKey: key });
+  cancelled.forEach(followDate);
 
   const withheld: string[] = [];
   let failure: Failure | undefined;
@@ -63,22 +77,12 @@ export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
       else if (++started > limits.workflowsPerEvent) refusal = tooWide;
     } catch (error) {
       if (!(error instanceof StepError)) throw error;
-      refusal = { code: error.code, message: `The trigger of ${workflow.key} could not be checked: ${error.message}` };
+      refusal = unreadableTrigger(workflow.key, error);
     }
     if (refusal) withheld.push(workflow.key);
+    else if (workflow.definition.trigger?.at) followDate(workflow);
     else queueExecution(work, workflow, startFrom(event));
     failure ??= refusal;
   }
-  if (!failure) return;
-  const context = { event: eventFact(event), workflowKeys: withheld };
-  const { id: subjectId, type: source, correlationId } = event;
-  fileNewDeadLetter(work, catalog, {
-    kind: 'EVENT',
-    subjectId,
-    source,
-    failure,
-    context,
-    correlationId,
-    ...exposureOf(event),
-  });
+  if (failure) fileNewDeadLetter(work, catalog, withheldFrom(event, withheld, failure));
 }

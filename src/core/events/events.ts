@@ -1,4 +1,4 @@
-import { and } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
@@ -7,6 +7,7 @@ import type { JsonObject } from '../../lib/json.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
+import type { Work } from '../work.js';
 
 export const eventEntity = defineEntity({
   name: 'Event',
@@ -39,6 +40,10 @@ export const eventChannel: Channel<'event', EventRow, Pick<EventFilter, 'type' |
     allows(filter.correlationId, change.correlationId) &&
     allows(filter.patient, change.patient),
 };
+
+export async function findEvent({ orm }: Work, id: string): Promise<EventRow | undefined> {
+  return (await orm.select().from(events).where(eq(events.id, id)))[0];
+}
 
 /** The patient that the event is about comes first. */
 export function exposureOf({ sensitivity, patient, lineage }: EventRow): Exposure {

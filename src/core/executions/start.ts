@@ -63,7 +63,8 @@ export function queueExecution(
     flowKey: null,
     heldBy: null,
     pausedSince: null,
-    wakeAt: work.now,
+    // `work.now` was read before any wait for the turn, and would put it ahead of what the last holder queued.
+    wakeAt: work.services.clock.now(),
     output: null,
     error: null,
     startedAt: null,
@@ -93,7 +94,7 @@ export function startingFacts(
 }
 
 /** Hashed, so that it fits an index and names no patient. Executions whose key cannot be rendered share one line. */
-function flowKeyOf(template: string, facts: Facts): string {
+export function flowKeyOf(template: string, facts: Facts): string {
   try {
     return createHash('sha256').update(renderText(template, facts)).digest('base64url').slice(0, 22);
   } catch (error) {

@@ -6,13 +6,16 @@ import { required } from '../../lib/collections.js';
 import { type Actor, authorize } from '../access/caller.js';
 import { ADMIN_ROLE, builtInRoles } from '../access/permissions.js';
 import { defineAction } from '../action.js';
+import { catalogOf } from '../catalog.js';
 import { defineEntity, type Entity } from '../entity.js';
+import { lockTurn } from '../executions/duty.js';
 import { issueKey } from '../identity/api-keys.js';
 import { principalEntity } from '../identity/principals.js';
 import { roleEntity } from '../identity/roles.js';
 import { line, slug, timeZone } from '../input.js';
 import { type Page, pageOf, type PageRequest, windowOf } from '../paging.js';
 import type { Services } from '../services.js';
+import { followTimeZone } from '../workflows/schedules.js';
 
 const DEAD_LETTER_THRESHOLD = 100;
 
@@ -64,6 +67,10 @@ export const updateOrganization = defineAction({
   input: z.object({ name: line().nullish(), timeZone: timeZone.nullish() }),
   configures: true,
   async run(act, input) {
+    if (input.timeZone != null) {
+      lockTurn(act);
+      await followTimeZone(act, await catalogOf(act), input.timeZone);
+    }
     const organization = await act.find(organizationEntity, act.organizationId);
     const changes = { name: input.name ?? undefined, timeZone: input.timeZone ?? undefined };
     return { organization: act.change(organizationEntity, organization, changes) };

@@ -39,8 +39,7 @@ function suggest(word: string, candidates: Iterable<string>, otherwise: string):
 }
 
 /** Parses the source, and holds it against what the organization has. */
-export function review(catalog: Catalog, source: string): Review {
-  const parsed = parseDefinition(source);
+export function review(catalog: Catalog, source: string, parsed = parseDefinition(source)): Review {
   if (!parsed.definition) return { problems: parsed.problems, warnings: [] };
   const { definition, locate } = parsed;
 
@@ -54,7 +53,10 @@ export function review(catalog: Catalog, source: string): Review {
       ),
     );
 
-  const triggers = (definition.trigger?.event ?? []).map((key, index) => ({ key, path: ['trigger', 'event', index] }));
+  const listed = (globs: string[] = [], ...path: string[]) =>
+    globs.map((key, index) => ({ key, path: ['trigger', ...path, index] }));
+  const { trigger } = definition;
+  const triggers = [...listed(trigger?.event, 'event'), ...listed(trigger?.at?.cancelOn, 'at', 'cancelOn')];
   const events = [...triggers, ...namedIn(definition, 'awaitedEvent'), ...namedIn(definition, 'emittedEvent')];
   // What is missing may be about to be added, so these do not stop publishing.
   const warnings = [

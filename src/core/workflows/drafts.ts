@@ -8,7 +8,7 @@ import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { defineAction } from '../action.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { line, overLimit } from '../input.js';
-import { publish } from './publish.js';
+import { parse, publish } from './publish.js';
 
 export const draftEntity = defineEntity({
   name: 'WorkflowDraft',
@@ -58,10 +58,16 @@ export const publishWorkflowDraft = defineAction({
   permission: 'workflows.manage',
   input: draftInput,
   configures: true,
-  async run(act, { key, revision }) {
+  async prepare({ key }, reader) {
+    const [draft] = await reader.select().from(workflowDrafts).where(hasKey(key));
+    return draft && parse(draft.source);
+  },
+  async run(act, { key, revision }, parsed) {
     const draft = await act.find(draftEntity, hasKey(key));
     assertRevision(draft, revision);
-    const published = await publish(act, draft.source);
+    if (parsed?.source !== draft.source)
+      throw new AppError('conflict', 'The draft was saved again while it was being checked. Fetch it again.');
+    const published = await publish(act, parsed);
     if (published.workflow.key !== key)
       throw invalidInput({ key: `differs from the key in the draft, "${published.workflow.key}"` });
     act.remove(draftEntity, draft);

@@ -1,17 +1,20 @@
 import { z } from 'zod';
 
 import { equalsIfGiven } from '../../db/conditions.js';
-import { workflows } from '../../db/tables/workflows.js';
+import { workflows, workflowVersions } from '../../db/tables/workflows.js';
+import { parseDefinition, type ParseResult } from '../../engine/definition/parse.js';
 import type { Problem } from '../../engine/definition/problems.js';
 import { notFound } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
 import type { ChangeKind } from '../events/event-types.js';
+import { lockTurn } from '../executions/duty.js';
 import { reviewLines } from '../executions/lines.js';
 import { line } from '../input.js';
 import { namedIn, problemsError, review } from './checks.js';
 import { definitionOf, storable } from './definitions.js';
+import { reschedule, scheduleOf } from './schedules.js';
 import { announceWorkflow, isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
 
 export interface Published {
@@ -49,12 +52,22 @@ const normalise = (source: string) =>
     .replace(/\r\n?/g, '\n')
     .replace(/(?<!\n)\n+$/, '')}\n`;
 
+export interface Parsed {
+  source: string;
+  result: ParseResult;
+}
+
+/** A large source takes seconds, so call this from an action's `prepare`. */
+export const parse = (source: string): Parsed => ({ source, result: parseDefinition(source) });
+
 /** Makes the source the workflow's next version, unless it is the current one. The action must `configure`. */
-export async function publish(act: Act, given: string): Promise<Published> {
-  const { definition, problems, warnings } = review(await catalogOf(act), given);
+export async function publish(act: Act, given: Parsed): Promise<Published> {
+  const catalog = await catalogOf(act);
+  const { definition, problems, warnings } = review(catalog, given.source, given.result);
   if (!definition) throw problemsError(problems);
   const { key } = definition;
-  const source = normalise(given);
+  const source = normalise(given.source);
+  lockTurn(act);
   const head = await findHead(act, key);
   const current = head && (await act.find(workflowEntity, head.currentVersionId));
   if (current?.source === source) return { workflow: current, change: 'UNCHANGED', warnings };
@@ -72,10 +85,13 @@ export async function publish(act: Act, given: string): Promise<Published> {
     currentVersionId: workflow.id,
     awaitedEvents: [...new Set([...(head?.awaitedEvents ?? []), ...awaited])],
   };
-  if (current && !sameJson(definitionOf(current).flow, definition.flow)) reviewLines(act, key);
+  if (current && !sameJson(definitionOf(current).flow, definition.flow)) reviewLines(act, key, definition.flow);
+  const next = { ...(head ?? { ...act.newRecord(), key, enabled: true, failures: 0 }), ...latest };
   if (head) act.update(workflows, { id: head.id, ...latest });
-  else act.insert(workflows, { ...act.newRecord(), key, enabled: true, failures: 0, ...latest });
-  announceWorkflow(act, { key, currentVersionId: workflow.id });
+  else act.insert(workflows, next);
+  const before = scheduleOf(catalog.workflows.get(key), catalog.timeZone);
+  reschedule(act, next, before, scheduleOf({ enabled: next.enabled, definition }, catalog.timeZone));
+  announceWorkflow(act, next);
   return { workflow, change: head ? 'UPDATED' : 'CREATED', warnings };
 }
 
@@ -84,7 +100,8 @@ export const publishWorkflow = defineAction({
   permission: 'workflows.manage',
   input: z.object({ source: z.string() }),
   configures: true,
-  run: (act, { source }) => publish(act, source),
+  prepare: ({ source }) => parse(source),
+  run: (act, _, parsed) => publish(act, parsed),
 });
 
 export const rollBackWorkflow = defineAction({
@@ -92,7 +109,12 @@ export const rollBackWorkflow = defineAction({
   permission: 'workflows.manage',
   input: z.object({ key: line(), version: z.int() }),
   configures: true,
-  run: async (act, { key, version }) => publish(act, (await act.find(workflowEntity, isVersion(key, version))).source),
+  async prepare({ key, version }, reader) {
+    const [earlier] = await reader.select().from(workflowVersions).where(isVersion(key, version));
+    if (!earlier) throw notFound('The workflow');
+    return parse(earlier.source);
+  },
+  run: (act, _, parsed) => publish(act, parsed),
 });
 
 const switchWorkflow = (name: string, enabled: boolean) =>
@@ -102,7 +124,11 @@ const switchWorkflow = (name: string, enabled: boolean) =>
     input: z.object({ key: line() }),
     configures: true,
     async run(act, { key }) {
-      return changeHead(act, await headOf(act, key), { enabled });
+      lockTurn(act);
+      const [head, { workflows: live, timeZone }] = await Promise.all([headOf(act, key), catalogOf(act)]);
+      const before = live.get(key);
+      reschedule(act, head, scheduleOf(before, timeZone), scheduleOf(before && { ...before, enabled }, timeZone));
+      return changeHead(act, head, { enabled });
     },
   });
 

@@ -1,5 +1,6 @@
 export * from './approvals.js';
 export * from './audit.js';
+export * from './consumers.js';
 export * from './dead-letters.js';
 export * from './events.js';
 export * from './executions.js';

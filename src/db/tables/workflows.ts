@@ -18,6 +18,9 @@ export const workflows = caregate.table(
     circuitOpenedAt: time(),
     /** While the circuit is open, when the next execution may go through. */
     probeAt: time(),
+    /** Its cron's next occurrence, and the last one that started an execution. */
+    nextRunAt: time(),
+    lastRunAt: time(),
   },
   (table) => [
     recordKey(table),
