@@ -40,7 +40,7 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'updateCursor'];
+    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'simulateWorkflow', 'updateCursor'];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -82,6 +82,7 @@ describe('a second organization', () => {
     expect(accepted.sort()).toEqual([
       'claimJobs',
       'configureQueue',
+      'createEventConsumer',
       'createRecipient',
       'createRole',
       'createSite',
@@ -128,6 +129,7 @@ describe('within an organization', () => {
     AuditEntry: 'audit.read',
     DeadLetter: 'dead_letters.read',
     Event: 'events.read',
+    EventConsumer: 'events.read',
     EventType: 'event_types.read',
     Execution: 'executions.read',
     Job: 'jobs.read',

@@ -5,6 +5,7 @@ import {
   type GraphQLInputType,
   type GraphQLNamedType,
   type GraphQLObjectType,
+  isAbstractType,
   isInputObjectType,
   isInterfaceType,
   isListType,
@@ -21,7 +22,7 @@ export const nodeTypes = isInterfaceType(node) ? schema.getPossibleTypes(node).m
 
 /** Every scalar of a type, and of the objects up to `depth` links away. */
 function selectionOf(type: GraphQLNamedType, depth: number): string {
-  if (isInterfaceType(type)) {
+  if (isAbstractType(type)) {
     return `{ ${schema
       .getPossibleTypes(type)
       .map((each) => `... on ${each.name} ${objectSelection(each, depth, `${each.name}_`)}`)
@@ -34,7 +35,7 @@ function selectionOf(type: GraphQLNamedType, depth: number): string {
 function objectSelection(type: GraphQLObjectType, depth: number, prefix = ''): string {
   const fields = Object.values(type.getFields()).flatMap(({ name, type: fieldType, args }) => {
     const target = getNamedType(fieldType);
-    const isLink = isObjectType(target) || isInterfaceType(target);
+    const isLink = isObjectType(target) || isAbstractType(target);
     const below = name === 'nodes' ? depth : depth - 1;
     if (name === 'edges' || args.some(isRequiredArgument) || (isLink && below < 0)) return [];
     return `${prefix && `${prefix}${name}: `}${name} ${selectionOf(target, below)}`;

@@ -12,6 +12,8 @@ export const permissionCatalog = {
   'event_types.manage': 'Register and deprecate event types.',
   'events.read': 'Read events and their payloads.',
   'events.publish': 'Publish events.',
+  'consumers.commit': "Commit event consumers' offsets.",
+  'consumers.manage': 'Create, reset and delete event consumers.',
   'workflows.read': 'See workflows and drafts.',
   'workflows.manage': 'Draft, publish, roll back and disable workflows.',
   'executions.read': 'See executions and their steps.',

@@ -4,7 +4,7 @@ import { type Actor, authorize } from '../access/caller.js';
 import type { Entity } from '../entity.js';
 import { perProcess, type Services } from '../services.js';
 import type { Change, ChangeOf, Topic } from './changes.js';
-import { decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
+import { changesFrom, decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
 import { FEED_RETENTION_DAYS, settleHead } from './store.js';
 import { Tail } from './tail.js';
 
@@ -89,13 +89,10 @@ async function* pages<Which extends Topic>(
       const batches = await tail.read(position);
       if (batches[0]?.position !== position) throw expired();
       const updates: Update<Which>[] = [];
-      for (const { changes } of batches) {
-        changes.forEach((change, index) => {
-          if (index < skip || !wanted(change)) return;
-          const next =
-            index + 1 < changes.length ? { position, index: index + 1 } : { position: position + 1, index: 0 };
-          updates.push({ cursor: encodeCursor(next), change });
-        });
+      for (const batch of batches) {
+        for (const { change, next } of changesFrom([batch], { position, index: skip })) {
+          if (wanted(change)) updates.push({ cursor: encodeCursor(next), change });
+        }
         [position, skip] = [position + 1, 0];
         if (updates.length >= UPDATES_PER_PAGE) break;
       }
