@@ -40,7 +40,14 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'simulateWorkflow', 'updateCursor'];
+    const withoutRecords = [
+      'checkWorkflow',
+      'deadLetterDepth',
+      'organizations',
+      'permissions',
+      'simulateWorkflow',
+      'updateCursor',
+    ];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -140,6 +147,7 @@ describe('within an organization', () => {
     Queue: 'jobs.read',
     Recipient: 'organization.read',
     Role: 'members.read',
+    ScheduledStart: 'executions.read',
     Site: 'organization.read',
     StepRun: 'executions.read',
     Task: 'tasks.read',
