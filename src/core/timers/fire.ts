@@ -10,8 +10,8 @@ import { publishFromDatabase } from '../events/from-database.js';
 import type { Duty } from '../executions/duty.js';
 import { wakeWaits } from '../executions/waits.js';
 import { expireLease } from '../jobs/failures.js';
-import { escalateTask } from '../tasks/escalation.js';
 import { followDate, startAtDate } from '../scheduled-starts/actions.js';
+import { escalateTask } from '../tasks/escalation.js';
 import { runSchedule } from '../workflows/schedules.js';
 import type { Timer, TimerOf } from './timers.js';
 
@@ -36,6 +36,7 @@ function fire<Kind extends Timer['kind']>(work: SystemWork, kind: Kind, timer: T
 }
 
 export const fireTimers: Duty<typeof timers.$inferSelect> = {
+  name: 'timers',
   claim: (work, most) =>
     work.orm
       .select()
