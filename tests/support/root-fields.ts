@@ -36,7 +36,7 @@ function objectSelection(type: GraphQLObjectType, depth: number, prefix = ''): s
   const fields = Object.values(type.getFields()).flatMap(({ name, type: fieldType, args }) => {
     const target = getNamedType(fieldType);
     const isLink = isObjectType(target) || isAbstractType(target);
-    const below = name === 'nodes' ? depth : depth - 1;
+    const below = name === 'nodes' || name === 'entries' ? depth : depth - 1;
     if (name === 'edges' || args.some(isRequiredArgument) || (isLink && below < 0)) return [];
     return `${prefix && `${prefix}${name}: `}${name} ${selectionOf(target, below)}`;
   });
