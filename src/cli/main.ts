@@ -94,6 +94,14 @@ program
     await apply(connectApi(url, key), folder, console.log);
   });
 
+program
+  .command('test')
+  .description('run workflow tests on a virtual clock, with no server')
+  .argument('<folder>', 'a folder with .test.yaml files below it, or one such file')
+  .action(async (folder: string) => {
+    if (!(await (await import('./test/run-tests.js')).runTests(folder, console.log))) process.exitCode = 1;
+  });
+
 try {
   await program.parseAsync();
 } catch (error) {

@@ -12,9 +12,9 @@ export { type Condition, condition } from './conditions/schema.js';
  * Answers as json-rules-engine does with `allowUndefinedFacts`. Where that would throw, the whole condition is false,
  * so that a `not` cannot turn a failure into a match. Throws StepError if the work runs out.
  */
-export function evaluate(condition: Condition, facts: Facts): boolean {
+export function evaluate(condition: Condition, facts: Facts, spend: Spend = createBudget()): boolean {
   try {
-    return holds(condition, facts, createBudget());
+    return holds(condition, facts, spend);
   } catch (error) {
     if (error instanceof StepError || error instanceof Unloaded) throw error;
     return false;

@@ -25,7 +25,8 @@ function* threadsIn(thread: Thread): Iterable<Thread> {
   for (const inner of Object.values(thread.frame?.threads ?? {})) yield* threadsIn(inner);
 }
 
-const idsBefore = ({ step, siblings }: Position) => siblings.slice(0, siblings.indexOf(step)).map(({ id }) => id);
+const stepsBefore = ({ step, siblings }: Position) => siblings.slice(0, siblings.indexOf(step));
+const idsWithin = (steps: readonly Step[]) => new Set([...walkSteps(steps)].map(({ step }) => step.id));
 
 /**
  * Why an execution in this state cannot go on under the other version. A state names steps by ID and holds what its
@@ -42,21 +43,27 @@ export function migrationObstacles(
   const { ending } = state;
   const top = ending ? ending.current?.thread : state.root;
 
+  /** `passed` are the steps that a thread has left behind, and `behind` those that the new version has there. */
+  function compare(passed: readonly Step[], behind: readonly Step[], where: string): void {
+    const [passedIds, behindIds] = [idsWithin(passed), idsWithin(behind)];
+    const lost = behind.find(({ id }) => !passedIds.has(id));
+    const again = [...passedIds].find((id) => !behindIds.has(id) && after.has(id));
+    if (lost) obstacles.add(`The step "${lost.id}" ${where}, so it would never run.`);
+    if (again) obstacles.add(`It is past the step "${again}", which has moved and so could run again.`);
+  }
+
   for (const { at = '', frame, output } of top ? threadsIn(top) : []) {
     const [old, next] = [before.get(at), after.get(at)];
-    if (!old || output) continue;
-    if (!next) obstacles.add(`It is at the step "${at}", which the new version does not have.`);
+    if (!old) continue;
+    if (output) {
+      const successor = [...after.values()].find(({ home }) => sameJson(home, old.home));
+      compare(old.siblings, successor?.siblings ?? [], 'is now in a branch that has ended');
+    } else if (!next) obstacles.add(`It is at the step "${at}", which the new version does not have.`);
     else if (!sameJson(old.home, next.home))
       obstacles.add(`It is at the step "${at}", which has moved to another block.`);
     else if (frame && old.step.type !== next.step.type)
       obstacles.add(`It is at the step "${at}", whose type has changed.`);
-    else {
-      const [passed, behind] = [idsBefore(old), idsBefore(next)];
-      const lost = behind.find((id) => !passed.includes(id));
-      const again = passed.find((id) => !behind.includes(id) && after.has(id));
-      if (lost) obstacles.add(`The step "${lost}" now comes before "${at}", so it would never run.`);
-      if (again) obstacles.add(`The step "${again}" has run, and has moved, so it could run again.`);
-    }
+    else compare(stepsBefore(old), stepsBefore(next), `now comes before "${at}"`);
   }
 
   const undos = [

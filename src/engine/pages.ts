@@ -1,14 +1,15 @@
-import { required } from '../lib/collections.js';
-import type { PagedList, Stashed } from './state.js';
+import type { Chunk, PagedList, Queue, Stashed } from './state.js';
 
 const INLINE_CHARACTERS = 2048;
+const TAIL_CHARACTERS = 8192;
 const ITEMS_PER_PAGE = 100;
 
-export const emptyList = <Item>(): PagedList<Item> => ({ pages: [], tail: [] });
+export const emptyList = <Item>(): PagedList<Item> => ({ tail: [] });
 
-export const lengthOf = (list: PagedList<unknown>) => list.pages.length * ITEMS_PER_PAGE + list.tail.length;
-
-/** Keeps large values and long lists out of the state, so that a turn costs the same however far a loop has come. */
+/**
+ * Keeps large values and long lists out of the state. The pages of a list name each other, and the state names only
+ * one, so that a turn costs the same however long a loop is and however far it has come.
+ */
 export class Pages {
   private readonly fresh = new Map<string, unknown>();
 
@@ -22,32 +23,38 @@ export class Pages {
     return 'value' in stashed ? stashed.value : this.load<Value>(stashed.page);
   }
 
-  /** For a list that will only be read. Its last page may be short, so it does not stay in the state either. */
-  listOf<Item>(items: Item[]): Stashed<Item[]>[] {
-    const chunks: Stashed<Item[]>[] = [];
-    for (let start = 0; start < items.length; start += ITEMS_PER_PAGE) {
-      const chunk = items.slice(start, start + ITEMS_PER_PAGE);
-      chunks.push(items.length > ITEMS_PER_PAGE ? { page: this.save(chunk) } : this.stash(chunk));
+  queueOf<Item>(items: Item[]): Queue<Item> {
+    let rest: Stashed<Chunk<Item>> | undefined;
+    for (let page = Math.ceil(items.length / ITEMS_PER_PAGE) - 1; page > 0; page--) {
+      rest = { page: this.save({ items: items.slice(page * ITEMS_PER_PAGE, (page + 1) * ITEMS_PER_PAGE), rest }) };
     }
-    return chunks;
+    return { chunk: this.stash({ items: items.slice(0, ITEMS_PER_PAGE), rest }), taken: 0 };
   }
 
-  itemAt<Item>(chunks: Stashed<Item[]>[], index: number): Item | undefined {
-    return this.recall(required(chunks[Math.floor(index / ITEMS_PER_PAGE)], 'a page of items'))[index % ITEMS_PER_PAGE];
+  shift<Item>(queue: Queue<Item>): Item | undefined {
+    const { items, rest } = this.recall(queue.chunk);
+    const item = items[queue.taken++];
+    if (rest && queue.taken === items.length) Object.assign(queue, { chunk: rest, taken: 0 });
+    return item;
   }
 
   push<Item>(list: PagedList<Item>, item: Item): void {
-    if (list.tail.push(item) === ITEMS_PER_PAGE) list.pages.push(this.save(list.tail.splice(0)));
+    if (list.tail.push(item) < ITEMS_PER_PAGE && JSON.stringify(list.tail).length <= TAIL_CHARACTERS) return;
+    Object.assign(list, { earlier: this.save({ ...list }), tail: [] });
   }
 
   pop<Item>(list: PagedList<Item>): Item | undefined {
-    const page = list.tail.length === 0 ? list.pages.pop() : undefined;
-    if (page !== undefined) list.tail = structuredClone(this.load<Item[]>(page));
+    if (list.tail.length === 0 && list.earlier !== undefined) {
+      const { earlier, tail } = structuredClone(this.load<PagedList<Item>>(list.earlier));
+      Object.assign(list, { earlier, tail });
+    }
     return list.tail.pop();
   }
 
   all<Item>(list: PagedList<Item>): Item[] {
-    return [...list.pages.flatMap((page) => this.load<Item[]>(page)), ...list.tail];
+    const parts = [list.tail];
+    for (let page = list; page.earlier !== undefined; parts.push(page.tail)) page = this.load(page.earlier);
+    return parts.reverse().flat();
   }
 
   private save(value: unknown): string {

@@ -61,6 +61,7 @@ export type Command =
   | {
       type: 'notify';
       notificationId: string;
+      runId: string;
       role: string | null;
       to: string | null;
       title: string;
@@ -69,6 +70,7 @@ export type Command =
   | {
       type: 'emit';
       eventId: string;
+      runId: string;
       event: string;
       payload: JsonObject;
       patient: string | null;
@@ -142,6 +144,8 @@ export interface Checkpoint {
   error: Failure | null;
   startedAt: number;
   finishedAt: number | null;
+  /** How long it computed for, if it began and ended in one turn. Those two times are then the same. */
+  computeMs: number;
 }
 
 export type PastRun = Pick<Checkpoint, 'stepId' | 'path' | 'compensation' | 'status' | 'output' | 'error'> & {

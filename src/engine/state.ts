@@ -20,9 +20,20 @@ export interface State {
 export type Stashed<Value> = { value: Value } | { page: string };
 
 export interface PagedList<Item> {
-  /** Each holds the same number of items. */
-  pages: string[];
+  /** The page that holds the list up to the tail, in this same form. */
+  earlier?: string;
   tail: Item[];
+}
+
+/** A list that is read once, from the front. */
+export interface Queue<Item> {
+  chunk: Stashed<Chunk<Item>>;
+  taken: number;
+}
+
+export interface Chunk<Item> {
+  items: Item[];
+  rest?: Stashed<Chunk<Item>>;
 }
 
 export interface Result {
@@ -74,11 +85,21 @@ export interface Undo {
   path: string;
   /** What the step could see in its round of a loop, and its own result. */
   scope: Scope;
+  /** The steps of its compensation that are through, which a retry of that compensation passes over. */
+  passed?: PagedList<Outcome>;
 }
 
-/** What earlier runs gave, by path, spread over buckets by a hash of the path. */
+/** What a run gave. With `error`, it failed and `onError` dealt with that. */
+export interface Outcome {
+  path: string;
+  output: Json;
+  error: Failure | null;
+}
+
+/** What earlier runs gave, sorted by a key made from the path, so that a turn reads few of the buckets. */
 export interface Replay {
-  buckets: Stashed<Record<string, { output: Json; error: Failure | null }>>[];
+  /** `rank` is the order in which they ran. */
+  buckets: { first: string; last: string; outcomes: Stashed<(Outcome & { key: string; rank: number })[]> }[];
   /** Whether they were another execution's, so that this one should show them as skipped. */
   borrowed?: true;
   /** A step has run again, so what was computed from its output may be out of date. */
@@ -89,7 +110,7 @@ export interface Replay {
 export interface Ending {
   status: 'FAILED' | 'TIMED_OUT' | 'CANCELLED';
   error: Failure;
-  current?: { undo: Undo; thread: Thread };
+  current?: { undo: Undo; thread: Thread; replay?: Replay };
   /** The compensations that failed, and the first of their failures. */
   stuck: PagedList<Undo>;
   stuckOn?: Failure;

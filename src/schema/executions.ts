@@ -136,8 +136,9 @@ defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
   finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
   durationMs: t.float({
     nullable: true,
-    description: 'From start to end. A step that does not wait takes effect at one instant, so this is 0 for it.',
-    resolve: ({ createdAt, finishedAt }) => finishedAt && finishedAt.getTime() - createdAt.getTime(),
+    description: 'From start to end. For a step that does not wait, this is its computing time, to the microsecond.',
+    resolve: ({ createdAt, finishedAt, computeMs }) =>
+      finishedAt && finishedAt.getTime() - createdAt.getTime() + computeMs,
   }),
   execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution that it belongs to.'),
 }));

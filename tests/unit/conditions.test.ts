@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 
 import { condition, evaluate } from '../../src/engine/conditions.js';
 import type { Facts } from '../../src/engine/facts.js';
+import { StepError } from '../../src/engine/steps/step-type.js';
 import type { Json } from '../../src/lib/json.js';
 
 const event = {
@@ -60,6 +61,7 @@ describe('evaluate', () => {
 
 describe('bounds on evaluation', () => {
   const zeros = Array<number>(130_000).fill(0);
+  const outOfWork = new StepError('limit_exceeded', 'The condition takes too much work on this data.', false);
 
   it('has room for the longest list that a payload can hold', () => {
     expect(holds(leaf('$.zeros[*]', 'everyFact:lessThan', 1), { event: { zeros } })).toBe(true);
@@ -68,13 +70,13 @@ describe('bounds on evaluation', () => {
   it.each(['everyFact:everyValue:equal', 'everyFact:in'])('gives up on %s over two long lists', (operator) => {
     const given = leaf('$.list', operator, { fact: 'event', path: '$.list' });
     expect(holds(given, { event: { list: zeros.slice(0, 100) } })).toBe(true);
-    expect(holds(given, { event: { list: zeros } })).toBe(false);
+    expect(() => holds(given, { event: { list: zeros } })).toThrow(outOfWork);
   });
 
   it('shares the allowance between all the paths of a condition', () => {
     const all = Array.from({ length: 1000 }, () => leaf('$..*', 'notEqual', 1));
     expect(holds({ all }, { event: { zeros: [0] } })).toBe(true);
-    expect(holds({ all }, { event: { zeros } })).toBe(false);
+    expect(() => holds({ all }, { event: { zeros } })).toThrow(outOfWork);
   });
 
   it('runs a pattern that would make a backtracking engine hang', () => {

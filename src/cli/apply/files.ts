@@ -5,6 +5,7 @@ import { describeProblem } from '../../core/workflows/checks.js';
 import { readYaml } from '../../engine/definition/read-yaml.js';
 import { decodeText } from '../../lib/decode-text.js';
 import { messageOf, SetupError } from '../../lib/errors.js';
+import { TEST_SUFFIX } from '../test/names.js';
 import type { Item, Kind } from './kind.js';
 import { kinds } from './kinds.js';
 
@@ -22,7 +23,7 @@ export interface Contents {
 }
 
 /** Links are followed, and `visited` keeps one that leads back from being followed for ever. */
-async function findFiles(folder: string, visited = new Set<string>()): Promise<string[]> {
+export async function findFiles(folder: string, visited = new Set<string>()): Promise<string[]> {
   const real = await realpath(folder);
   if (visited.has(real)) return [];
   visited.add(real);
@@ -44,6 +45,7 @@ export async function readContents(path: string): Promise<Contents> {
   const stats = await stat(path).catch(() => Promise.reject(new SetupError(`There is no folder or file at ${path}.`)));
   const contents: Contents = { declared: [], skipped: [], problems: [] };
   for (const file of stats.isDirectory() ? await findFiles(path) : [path]) {
+    if (TEST_SUFFIX.test(file)) continue;
     try {
       readOne(decodeText(await readFile(file)), file, relative(path, file).split(sep), contents);
     } catch (error) {

@@ -10,6 +10,7 @@ import { type Claim, claim, claimReady } from './claim.js';
 import type { Duty } from './duty.js';
 import { isFinished, stateOf } from './executions.js';
 import { holdOn, park } from './holds.js';
+import { Kin } from './kin.js';
 import { recordProgress } from './record.js';
 import { cancellation } from './signals.js';
 import { startingFacts } from './start.js';
@@ -20,8 +21,10 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
   const circuits = await Circuits.load(work);
   const worldOf = worldsOf(work);
   const taken: number[] = [];
+  const kin = new Kin();
   for await (const claimed of claims) {
     const { execution, definition, event, inbox } = claimed;
+    if (kin.hasNewsFor(execution)) continue;
     if (!isFinished(execution.status)) {
       const given: Signal[] = inbox.map(({ signal }) => signal);
       const hold = given.some(({ type }) => type === 'cancel') ? undefined : await holdOn(work, circuits, execution);
@@ -29,6 +32,7 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
         given.push(cancellation(work, 'debounced', 'A newer event took its place.'));
       } else if (hold) {
         park(work, claimed, hold);
+        circuits.noteHeld(execution);
         continue;
       }
       const now = work.now.getTime();
@@ -43,10 +47,11 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
         world: worldOf(execution),
         newId: () => work.services.newId(),
         random: Math.random,
+        stopwatch: () => performance.now(),
       };
-      circuits.count(
-        await recordProgress(work, claimed, await loadingOnDemand(() => advance(definition, stateOf(execution), turn))),
-      );
+      const progress = await loadingOnDemand(() => advance(definition, stateOf(execution), turn));
+      circuits.count(await recordProgress(work, claimed, progress));
+      kin.note(execution, progress);
     }
     taken.push(...inbox.map(({ sequence }) => sequence));
   }
@@ -68,7 +73,8 @@ async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<v
     .set({ status: 'FAILED', error, finishedAt: work.now })
     .where(and(eq(stepRuns.executionId, id), isNull(stepRuns.finishedAt)));
   const state = abandonedState(stateOf(claimed.execution), error);
-  await recordProgress(work, claimed, {
+  const circuits = await Circuits.load(work);
+  const failed = await recordProgress(work, claimed, {
     state,
     status: 'FAILED',
     error,
@@ -77,9 +83,12 @@ async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<v
     checkpoints: [],
     commands: [{ type: 'closeAll' }],
   });
+  circuits.count(failed);
+  circuits.save();
 }
 
 export const advanceExecutions: Duty<Claim> = {
+  name: 'executions',
   claim: claimReady,
   run: advanceAll,
   setAside: giveUp,

@@ -5,7 +5,7 @@ import { executionPages, executions, signals, stepRuns } from '../../db/tables/e
 import type { Progress } from '../../engine/interpreter/advance.js';
 import type { Checkpoint, Signal } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
-import { fileDeadLetter } from '../dead-letters/dead-letters.js';
+import { fileDeadLetter, fileNewDeadLetter } from '../dead-letters/dead-letters.js';
 import { eventFact } from '../events/events.js';
 import type { Work } from '../work.js';
 import type { Claim } from './claim.js';
@@ -36,16 +36,18 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
   };
   const execution = { ...before, ...changes };
   for (const checkpoint of progress.checkpoints) recordCheckpoint(work, id, checkpoint);
-  for (const command of progress.commands) await carryOut(work, execution, command);
+  // One that ends in its first turn, before it has done anything, has nothing to close. In a storm that is most of them.
+  const untouched = before.state === null && progress.commands[0]?.type === 'closeAll';
+  for (const command of progress.commands.slice(untouched ? 1 : 0)) await carryOut(work, execution, command);
   await assertNoAnswerMissed(work, claim, progress);
   work.update(executions, changes);
 
-  if (status !== before.status || before.heldBy || progress.checkpoints.length > 0) {
+  if (status !== before.status || before.heldBy || before.pausedSince || progress.checkpoints.length > 0) {
     work.audit(work.system, 'advanceExecution', { entity: executionEntity, id, before, after: { status } });
     announceExecution(work, execution);
   }
   if (before.status === 'QUEUED' || isFinished(status)) wakeNextInLine(work, execution);
-  if (isFinished(status)) await recordEnd(work, { ...claim, execution }, progress);
+  if (isFinished(status)) await recordEnd(work, claim, execution, progress);
   return execution;
 }
 
@@ -63,6 +65,7 @@ function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoin
     attempt,
     compensation,
     input,
+    computeMs: checkpoint.computeMs,
   };
   work.insert(stepRuns, { organizationId, executionId, ...start, ...outcome });
 }
@@ -84,7 +87,7 @@ async function assertNoAnswerMissed(work: Work, { execution, inbox }: Claim, { c
   }
 }
 
-async function recordEnd(work: SystemWork, { execution, event }: Claim, { state }: Progress): Promise<void> {
+async function recordEnd(work: SystemWork, { execution: before, event }: Claim, execution: ExecutionRow, { state }: Progress): Promise<void> {
   const { id, status, workflowKey, correlationId, output, error, input, parentId, parentRunId, sensitivity, patients } =
     execution;
   const exposure = { sensitivity, patients };
@@ -102,8 +105,8 @@ async function recordEnd(work: SystemWork, { execution, event }: Claim, { state 
     if (state.paged) work.execute(sql`DELETE FROM ${executionPages} WHERE execution_id = ${id}`);
     return;
   }
-  await fileDeadLetter(work, {
-    kind: 'EXECUTION',
+  const casualty = {
+    kind: 'EXECUTION' as const,
     subjectId: id,
     source: workflowKey,
     // The parent has been told, and starts a new child if it is retried. Redriving this one would do the work twice.
@@ -111,5 +114,7 @@ async function recordEnd(work: SystemWork, { execution, event }: Claim, { state 
     context: { workflowKey, status, stepId: error.stepId ?? null, input, event: event ? eventFact(event) : null },
     correlationId,
     ...exposure,
-  });
+  };
+  if (before.state === null) fileNewDeadLetter(work, work.catalog, casualty);
+  else await fileDeadLetter(work, casualty);
 }

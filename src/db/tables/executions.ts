@@ -1,5 +1,15 @@
 import { sql } from 'drizzle-orm';
-import { bigint, boolean, type ExtraConfigColumn, index, integer, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
+import {
+  bigint,
+  boolean,
+  doublePrecision,
+  type ExtraConfigColumn,
+  index,
+  integer,
+  primaryKey,
+  text,
+  uuid,
+} from 'drizzle-orm/pg-core';
 
 import { executionStatuses, holdReasons, sensitivities, startKinds, stepStatuses } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
@@ -101,6 +111,8 @@ export const stepRuns = caregate.table(
     output: json(),
     error: json<StoredFailure>(),
     finishedAt: time(),
+    /** How long it computed for, if it did not wait; its start and its end are then one instant. */
+    computeMs: doublePrecision().notNull(),
   },
   (table) => [
     recordKey(table),

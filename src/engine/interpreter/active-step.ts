@@ -1,12 +1,17 @@
 import type { StepStatus } from '../../db/enums.js';
 import type { Json } from '../../lib/json.js';
+import { createBudget, type Spend, WORK_PER_CONDITION } from '../conditions/budget.js';
+import { emptyList } from '../pages.js';
 import type { Checkpoint, Command, Failure } from '../protocol.js';
 import type { Frame, Result, Stashed, Thread } from '../state.js';
 import type { Done, Run, Step } from '../steps/step-type.js';
-import type { Ledger } from './ledger.js';
+import { type Ledger, UNITS_PER_TURN } from './ledger.js';
 import { factsAt, merge, ownScope, type Place, placeInside, scopesOf, threadsDownTo } from './place.js';
 
 export type AdvanceThread = (ledger: Ledger, place: Place, steps: readonly Step[]) => Done | undefined;
+
+export const resultOf = (output: Stashed<Json>, error?: Failure | null): Result =>
+  error ? { status: 'FAILED', output, error } : { status: 'COMPLETED', output };
 
 /** A step that is open, with its place: what its type sees as `Run`, and the interpreter's records of it. */
 export class ActiveStep implements Run {
@@ -20,6 +25,9 @@ export class ActiveStep implements Run {
 
   get id() {
     return this.frame.runId;
+  }
+  get path() {
+    return this.place.prefix + this.step.id;
   }
   get idempotencyKey() {
     return this.frame.firstRunId ?? this.frame.runId;
@@ -62,6 +70,10 @@ export class ActiveStep implements Run {
 
   spend(units: number): void {
     this.ledger.fuel -= units;
+  }
+
+  budget(): Spend {
+    return createBudget((work) => this.spend((work * UNITS_PER_TURN) / WORK_PER_CONDITION));
   }
 
   recordInput(input: Json): void {
@@ -113,7 +125,7 @@ export class ActiveStep implements Run {
       parentId: place.parentId,
       stepId: step.id,
       stepType: step.type,
-      path: place.prefix + step.id,
+      path: this.path,
       attempt: frame.attempt,
       compensation: place.compensating,
       isNew,
@@ -123,24 +135,30 @@ export class ActiveStep implements Run {
       error: null,
       startedAt: frame.startedAt,
       finishedAt: null,
+      computeMs: 0,
     };
+    if (isNew) ledger.startTiming(frame.runId);
     ledger.checkpoints.set(frame.runId, checkpoint);
     return checkpoint;
   }
 
   endRun(status: StepStatus, output: Json = null, error: Failure | null = null): void {
-    Object.assign(this.checkpoint(), { status, output, error, finishedAt: this.frame.failedAt ?? this.now });
+    const checkpoint = this.checkpoint();
+    Object.assign(checkpoint, { status, output, error, finishedAt: this.frame.failedAt ?? this.now });
+    checkpoint.computeMs += this.ledger.stopTiming(this.id);
   }
 
-  setResult(result: Result): void {
+  setResult(result: Result, stepId = this.step.id): void {
     const scope = ownScope(this.place);
-    scope.results = { ...scope.results, [this.step.id]: result };
+    scope.results = { ...scope.results, [stepId]: result };
   }
 
   /** Lets the thread move on from this step. With `error`, the step failed and `onError` has dealt with it. */
-  pass(output: Json, error?: Failure | null): Stashed<Json> {
+  pass(output: Json, error: Failure | null = null): Stashed<Json> {
     const stashed = this.pages.stash(output, this.ledger.weigh(output));
-    this.setResult(error ? { status: 'FAILED', output: stashed, error } : { status: 'COMPLETED', output: stashed });
+    this.setResult(resultOf(stashed, error));
+    const undo = this.ledger.state.ending?.current?.undo;
+    if (undo) this.pages.push((undo.passed ??= emptyList()), { path: this.path, output, error });
     for (const thread of Object.values(this.frame.threads ?? {})) this.takeConsumed(thread);
     delete this.place.thread.frame;
     return stashed;
@@ -151,9 +169,9 @@ export class ActiveStep implements Run {
     const stashed = this.pass(output);
     const { ledger, place, step } = this;
     if (step.compensate) {
-      const own = { results: { [step.id]: { status: 'COMPLETED' as const, output: stashed } } };
+      const own = { results: { [step.id]: resultOf(stashed) } };
       const scope = merge([...scopesOf(place).slice(1), own]);
-      ledger.pages.push(ledger.state.undo, { stepId: step.id, runId: this.id, path: place.prefix + step.id, scope });
+      ledger.pages.push(ledger.state.undo, { stepId: step.id, runId: this.id, path: this.path, scope });
     }
     return stashed;
   }

@@ -10,7 +10,7 @@ import { render } from '../templates.js';
 import { advanceCompensation, beginEnding, outcomeOf, reopen } from './compensation.js';
 import { Ledger, type Turn } from './ledger.js';
 import { factsAt, rootPlace } from './place.js';
-import { replayOf } from './replay.js';
+import { replayOf, standingRuns } from './replay.js';
 import { advanceThread, cutShort, Failed, failureOf } from './threads.js';
 
 export type { Turn } from './ledger.js';
@@ -43,6 +43,7 @@ export function advance(definition: Definition, previous: State | null, turn: Tu
   const cancel = turn.signals.find((signal) => signal.type === 'cancel');
   for (const signal of turn.signals) course.prepare(signal);
   if (cancel && !state.ending) ledger.fuel = 0;
+  if (cancel) course.expectCancellation(cancel.error);
   ledger.undelivered.sort((a, b) => a.at - b.at);
 
   for (let reply = ledger.undelivered[0]; reply; reply = ledger.undelivered[0]) {
@@ -56,6 +57,7 @@ export function advance(definition: Definition, previous: State | null, turn: Tu
   }
   course.runTimers(turn.now);
   course.pass(turn.now);
+  if (ledger.cutShort) course.pass(turn.now);
   return course.progress();
 }
 
@@ -67,6 +69,7 @@ function initialState({ timeout }: Definition, now: number): State {
 /** The execution as a whole: going forward, undoing, or over. */
 class Course {
   private completion?: { output: Json };
+  private cancelling = false;
   private readonly state: State;
 
   constructor(private readonly ledger: Ledger) {
@@ -81,19 +84,24 @@ class Course {
     const { ledger, state } = this;
     if (signal.type === 'retry' && state.ending?.over) reopen(ledger, state.ending);
     if (signal.type === 'rerun') {
-      state.replay = {
-        ...replayOf(ledger.turn.world.history(signal.executionId), ledger.pages, signal.stepId),
-        borrowed: true,
-      };
+      const standing = standingRuns(ledger.turn.world.history(signal.executionId), signal.stepId);
+      state.replay = { ...replayOf(standing, ledger.pages), borrowed: true };
     }
   }
 
-  /** A cancellation does not interrupt undoing, but does call off a retry that was to follow it. */
-  cancel(error: Failure): void {
+  /**
+   * From here on it cannot complete, as a parent that has given up on it would never undo it. A cancellation does not
+   * interrupt undoing, but does call off a retry that was to follow it.
+   */
+  expectCancellation(error: Failure): void {
+    this.cancelling = true;
     const { ending } = this.state;
+    if (ending?.restart && !ending.over) Object.assign(ending, { status: 'CANCELLED', error, restart: undefined });
+  }
+
+  cancel(error: Failure): void {
     if (this.over) return;
-    if (!ending) beginEnding(this.ledger, 'CANCELLED', error);
-    else if (ending.restart) Object.assign(ending, { status: 'CANCELLED', error, restart: undefined });
+    if (!this.state.ending) beginEnding(this.ledger, 'CANCELLED', error);
     this.pass(this.ledger.turn.now);
   }
 
@@ -137,7 +145,7 @@ class Course {
     const root = rootPlace(state.root);
     try {
       const ended = advanceThread(ledger, root, steps);
-      if (ended) {
+      if (ended && !this.cancelling) {
         this.completion = output === undefined ? ended : { output: render(output, factsAt(ledger, root)) };
       } else if (state.deadline !== undefined && state.deadline <= ledger.horizon) {
         this.end('TIMED_OUT', { code: 'timed_out', message: `The execution passed its timeout of ${timeout}.` });
@@ -167,7 +175,7 @@ class Course {
       // The history must show what has just been undone, so the steps start again in the next turn.
       ledger.outOfFuel = true;
     } else {
-      const replay = replayOf(ledger.turn.world.history(), ledger.pages);
+      const replay = replayOf(standingRuns(ledger.turn.world.history()), ledger.pages);
       Object.assign(state, initialState(ledger.definition, ledger.turn.now), { replay, ending: undefined });
       this.pass(ledger.turn.now);
     }
@@ -178,7 +186,7 @@ class Course {
 export function abandonedState(previous: State | null, error: Failure): State {
   const { undo = emptyList<Undo>(), ending, paged } = previous ?? {};
   const stuck = {
-    pages: ending?.stuck.pages ?? [],
+    earlier: ending?.stuck.earlier,
     tail: [...(ending?.stuck.tail ?? []), ...(ending?.current ? [ending.current.undo] : [])],
   };
   const root = { scope: previous?.root.scope ?? { results: {} } };

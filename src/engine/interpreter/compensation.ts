@@ -5,6 +5,7 @@ import type { Ending } from '../state.js';
 import { Stop } from '../steps/step-type.js';
 import type { Ledger } from './ledger.js';
 import { rootPlace } from './place.js';
+import { replayOf } from './replay.js';
 import { advanceThread, cutShort, Failed } from './threads.js';
 
 export function beginEnding(ledger: Ledger, status: Ending['status'], error: Failure): void {
@@ -21,7 +22,8 @@ export function advanceCompensation(ledger: Ledger, ending: Ending): boolean {
     if (!ending.current) {
       const undo = pages.pop(state.undo);
       if (!undo) return true;
-      ending.current = { undo, thread: { scope: { ...undo.scope } } };
+      const replay = undo.passed && replayOf(pages.all(undo.passed), pages);
+      ending.current = { undo, thread: { scope: { ...undo.scope } }, replay };
     }
     const { undo, thread } = ending.current;
     const place = {

@@ -16,10 +16,14 @@ export interface Turn {
   newId(): string;
   /** In [0, 1). */
   random(): number;
+  /** Milliseconds since any fixed moment. It only fills in `computeMs`, and decides nothing. */
+  stopwatch?(): number;
+  /** About how many steps may start; UNITS_PER_TURN by default. */
+  fuel?: number;
 }
 
 /** A step costs one unit, and one more for each CHARACTERS_PER_UNIT of its input and output. */
-const UNITS_PER_TURN = 500;
+export const UNITS_PER_TURN = 500;
 const CHARACTERS_PER_UNIT = 4096;
 
 /** One turn's working memory: what it has produced, what it may still spend, and the moment that it has come to. */
@@ -28,7 +32,7 @@ export class Ledger {
   readonly commands: Command[] = [];
   readonly pages: Pages;
   /** No step starts once this is used up; the execution then asks for another turn. */
-  fuel = UNITS_PER_TURN;
+  fuel: number;
   /** The replies in this turn's signals that no step has been offered yet. */
   readonly undelivered: Extract<Signal, { type: 'reply' }>[];
 
@@ -38,6 +42,10 @@ export class Ledger {
   wakeAt: number | undefined;
   outOfFuel = false;
   retrying = false;
+  /** A step was closed after it may have had its say in `wakeAt` and `retrying`. */
+  cutShort = false;
+
+  private readonly timings = new Map<string, number>();
 
   constructor(
     readonly definition: Definition,
@@ -45,6 +53,7 @@ export class Ledger {
     readonly turn: Turn,
   ) {
     this.horizon = turn.now;
+    this.fuel = turn.fuel ?? UNITS_PER_TURN;
     this.undelivered = turn.signals.filter((signal) => signal.type === 'reply');
     this.pages = new Pages({
       load: (pageId) => turn.world.page(pageId),
@@ -58,7 +67,7 @@ export class Ledger {
   }
 
   beginPass(horizon: number, delivery?: Ledger['delivery']): void {
-    Object.assign(this, { horizon, delivery, wakeAt: undefined, outOfFuel: false, retrying: false });
+    Object.assign(this, { horizon, delivery, wakeAt: undefined, outOfFuel: false, retrying: false, cutShort: false });
   }
 
   reached(time: number): boolean {
@@ -72,6 +81,17 @@ export class Ledger {
     if (this.fuel > 0) return this.fuel-- > 0;
     this.outOfFuel = true;
     return false;
+  }
+
+  startTiming(runId: string): void {
+    if (this.turn.stopwatch) this.timings.set(runId, this.turn.stopwatch());
+  }
+
+  /** To the microsecond. Zero unless the run is being timed. */
+  stopTiming(runId: string): number {
+    const start = this.timings.get(runId);
+    this.timings.delete(runId);
+    return start === undefined ? 0 : Math.round(((this.turn.stopwatch?.() ?? start) - start) * 1000) / 1000;
   }
 
   /** Charges for a value that will be stored, and gives its size. */

@@ -1,52 +1,91 @@
-import type { Json } from '../../lib/json.js';
 import type { Pages } from '../pages.js';
-import type { Failure, PastRun } from '../protocol.js';
-import type { Replay } from '../state.js';
+import type { PastRun } from '../protocol.js';
+import type { Outcome, Replay } from '../state.js';
 
 /**
  * A retry or a rerun starts from the top, and passes over each step whose earlier run still stands. That needs no
  * record of where it stopped, and works on a newer version too.
  */
 
-const RUNS_PER_BUCKET = 500;
+const CHARACTERS_PER_BUCKET = 64 * 1024;
 
-export type Outcome = { output: Json; error: Failure | null };
+/** Sorts a step's nested steps together, and a loop's rounds by number. */
+const keyOf = (path: string) =>
+  path
+    .split('/')
+    .map((part, index) => (index % 2 === 0 ? part : part.padStart(5, '0')))
+    .join('/');
 
-function hashOf(path: string): number {
-  let hash = 0;
-  for (let index = 0; index < path.length; index++) hash = (Math.imul(hash, 31) + path.charCodeAt(index)) >>> 0;
-  return hash;
-}
-
-/** The paths of the steps that this one is nested in, and its own. */
-function lineageOf(path: string): string[] {
+/** The paths of the steps that this one is nested in, outermost first. */
+export function ancestorsOf(path: string): string[] {
   const parts = path.split('/');
-  return parts.flatMap((_, index) => (index % 2 === 0 ? parts.slice(0, index + 1).join('/') : []));
+  return parts.slice(0, -1).flatMap((_, index) => (index % 2 === 0 ? parts.slice(0, index + 1).join('/') : []));
 }
 
-/** With `from`, the first run of that step and all that started after it do not stand. */
-export function replayOf(history: PastRun[], pages: Pages, from?: string): Replay {
-  const forward = history.filter(({ compensation }) => !compensation);
-  const latest = new Map(forward.map((run) => [run.path, run]));
-  const cut = forward.findIndex(({ stepId }) => stepId === from);
-  const redone = [
-    ...[...latest.values()].filter(({ compensated }) => compensated),
-    ...(cut < 0 ? [] : forward.slice(cut)),
-  ];
-  const fallen = new Set(redone.flatMap(({ path }) => lineageOf(path)));
-  const standing = [...latest.values()].filter(
-    ({ path, status, error }) =>
-      !fallen.has(path) && (status === 'COMPLETED' || status === 'SKIPPED' || error?.handled),
-  );
+/**
+ * The runs that need no repeating. Undoing a step undoes all that ran inside it, and the steps around it must be
+ * entered again to reach it. With `from`, the first run of that step and all that started after it do not stand.
+ */
+export function standingRuns(history: PastRun[], from?: string): Outcome[] {
+  const runs = history.filter(({ compensation }) => !compensation);
+  const cut = runs.findIndex(({ stepId }) => stepId === from);
+  const latest = new Map<string, PastRun & { rank: number }>();
+  // By path, the rank below which the runs nested in that step are undone.
+  const undoneInside = new Map<string, number>();
+  for (const [rank, run] of runs.entries()) {
+    if (run.compensated) undoneInside.set(run.path, Infinity);
+    else if (latest.get(run.path)?.compensated) undoneInside.set(run.path, rank);
+    latest.set(run.path, { ...run, rank });
+  }
 
-  const buckets = Array.from({ length: Math.ceil(standing.length / RUNS_PER_BUCKET) }, (): [string, Outcome][] => []);
-  for (const { path, output, error } of standing)
-    buckets[hashOf(path) % buckets.length]?.push([path, { output, error }]);
-  return { buckets: buckets.map((entries) => pages.stash(Object.fromEntries(entries))) };
+  const fallen = new Set<string>();
+  for (const { path, rank, compensated } of latest.values()) {
+    const around = ancestorsOf(path);
+    if (around.some((outer) => rank < (undoneInside.get(outer) ?? 0))) fallen.add(path);
+    if (!compensated && (cut < 0 || rank < cut) && !fallen.has(path)) continue;
+    fallen.add(path);
+    // A step that was entered again since has had its chance to repeat this one.
+    for (const outer of around) if ((latest.get(outer)?.rank ?? 0) < rank) fallen.add(outer);
+  }
+  return [...latest.values()]
+    .filter(
+      ({ path, status, error }) =>
+        !fallen.has(path) && (status === 'COMPLETED' || status === 'SKIPPED' || error?.handled),
+    )
+    .sort((a, b) => a.rank - b.rank);
 }
 
-export function earlierOutcome({ buckets }: Replay, pages: Pages, path: string): Outcome | undefined {
-  const bucket = buckets[hashOf(path) % buckets.length];
-  const outcomes = bucket && pages.recall(bucket);
-  return outcomes && Object.hasOwn(outcomes, path) ? outcomes[path] : undefined;
+/** `outcomes` are in the order in which they ran. Of several with one path, the last counts. */
+export function replayOf(outcomes: Outcome[], pages: Pages): Replay {
+  const byPath = new Map(outcomes.map(({ path, output, error }, rank) => [path, { path, output, error, rank }]));
+  const sorted = [...byPath.values()]
+    .map((outcome) => ({ ...outcome, key: keyOf(outcome.path) }))
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
+  const buckets: Replay['buckets'] = [];
+  let [start, size] = [0, 0];
+  for (const [index, outcome] of sorted.entries()) {
+    size += JSON.stringify(outcome).length;
+    if (size < CHARACTERS_PER_BUCKET && index < sorted.length - 1) continue;
+    const bucket = sorted.slice(start, index + 1);
+    buckets.push({ first: (bucket[0] ?? outcome).key, last: outcome.key, outcomes: pages.stash(bucket, size) });
+    [start, size] = [index + 1, 0];
+  }
+  return { buckets };
+}
+
+function between({ buckets }: Replay, pages: Pages, low: string, high: string) {
+  return buckets
+    .filter(({ first, last }) => first <= high && last >= low)
+    .flatMap(({ outcomes }) => pages.recall(outcomes).filter(({ key }) => key >= low && key <= high));
+}
+
+export function earlierOutcome(replay: Replay, pages: Pages, path: string): Outcome | undefined {
+  const key = keyOf(path);
+  return between(replay, pages, key, key)[0];
+}
+
+/** Those of the steps nested in this one, in the order in which they ran. */
+export function outcomesInside(replay: Replay, pages: Pages, path: string): Outcome[] {
+  const prefix = `${keyOf(path)}/`;
+  return between(replay, pages, prefix, `${prefix}\uffff`).sort((a, b) => a.rank - b.rank);
 }

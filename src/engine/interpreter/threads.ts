@@ -12,7 +12,7 @@ import { type Done, done, type Step, StepError, Stop } from '../steps/step-type.
 import { ActiveStep } from './active-step.js';
 import type { Ledger } from './ledger.js';
 import type { Place } from './place.js';
-import { earlierOutcome } from './replay.js';
+import { skip } from './skip.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
 
@@ -27,7 +27,13 @@ export class Failed extends Error {
 }
 
 export function failureOf({ code, message, transient }: StepError, stepId?: string): Failure {
-  return { code, message: makeStorable(truncate(message, MAX_MESSAGE_LENGTH)), stepId, transient };
+  // Steps read a failure as JSON, which has no undefined.
+  return {
+    code,
+    message: makeStorable(truncate(message, MAX_MESSAGE_LENGTH)),
+    ...(stepId !== undefined && { stepId }),
+    ...(transient !== undefined && { transient }),
+  };
 }
 
 /** Takes a list of steps as far as it can go; gives its last step's output once it has ended. */
@@ -96,25 +102,6 @@ function newFrame({ turn, state }: Ledger, step: Step, previous: Frame | undefin
   return frame;
 }
 
-function skip(active: ActiveStep): Stashed<Json> | undefined {
-  const { ledger, place, step } = active;
-  const { replay } = ledger.state;
-  if (!replay || place.compensating) return undefined;
-  const type = stepTypeOf(step);
-  const earlier =
-    type.pure && replay.diverged ? undefined : earlierOutcome(replay, ledger.pages, place.prefix + step.id);
-  if (!earlier) {
-    if (!type.blocks) replay.diverged = true;
-    return undefined;
-  }
-  if (replay.borrowed) {
-    active.checkpoint({ isNew: true });
-    active.endRun('SKIPPED', earlier.output, earlier.error);
-  }
-  type.skip?.(earlier.output, active);
-  return active.pass(earlier.output, earlier.error);
-}
-
 function start(active: ActiveStep): Done | undefined {
   active.checkpoint({ isNew: true });
   const started = stepTypeOf(active.step).start(active.step, active);
@@ -130,13 +117,14 @@ function resume(active: ActiveStep): Done | undefined {
   if (outcome || frame.timeoutAt === undefined || !active.reached(frame.timeoutAt)) return outcome;
   const late = answerInHand(active);
   if (late) return late;
-  type.abandon?.(frame.memory, active);
   throw new StepError('timed_out', `The step did not end within ${step.timeout}.`, type.retriesByDefault);
 }
 
 function fail(active: ActiveStep, failure: Failure, { own }: { own: boolean }): void {
   const { step, frame, ledger } = active;
   cutShortInside(active);
+  // However it failed, what it has open must close. A failure that came as a reply has closed it already.
+  if (own && frame.memory !== undefined && active.reply?.ok !== false) stepTypeOf(step).abandon?.(frame.memory, active);
   active.endRun('FAILED', null, failure);
   const policy =
     step.retry ?? (own && failure.transient && stepTypeOf(step).retriesByDefault ? defaultRetryPolicy : undefined);
@@ -155,8 +143,9 @@ function handle(active: ActiveStep, failure: Failure): Stashed<Json> | undefined
   const { onError } = active.step;
   const handled = Array.isArray(onError) ? active.advance('onError', onError) : done();
   if (!handled) return undefined;
-  active.endRun('FAILED', handled.output, { ...failure, handled: true });
-  return active.pass(handled.output, failure);
+  const error = { ...failure, handled: true };
+  active.endRun('FAILED', handled.output, error);
+  return active.pass(handled.output, error);
 }
 
 /**
@@ -166,9 +155,11 @@ function handle(active: ActiveStep, failure: Failure): Stashed<Json> | undefined
 function answerInHand(active: ActiveStep): Done | undefined {
   const { ledger, step, frame } = active;
   const { delivery, fuel } = ledger;
-  const index = ledger.undelivered.findIndex(({ runId, reply }) => runId === frame.runId && reply.ok);
-  if (index < 0 || frame.failure || frame.threads) return undefined;
-  [ledger.delivery] = ledger.undelivered.splice(index, 1);
+  if (frame.failure || frame.threads || stepTypeOf(step).overhears) return undefined;
+  // The reply that this pass carries may not have come as far as its step.
+  const answer = [delivery, ...ledger.undelivered].find((given) => given?.runId === frame.runId && given.reply.ok);
+  if (!answer) return undefined;
+  ledger.delivery = answer;
   ledger.fuel = 0;
   try {
     return stepTypeOf(step).resume?.(step, frame.memory, active);
@@ -188,6 +179,7 @@ function cutShortInside(active: ActiveStep): void {
 export function cutShort(ledger: Ledger, place: Place): void {
   const { frame, at } = place.thread;
   if (!frame) return;
+  ledger.cutShort = true;
   const step = required(findStep(ledger.definition.steps, at), 'an open step');
   const active = new ActiveStep(ledger, place, step, frame, advanceThread);
   const late = answerInHand(active);

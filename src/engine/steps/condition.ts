@@ -15,7 +15,7 @@ export const conditionStep = defineStep({
   ],
   start(step, run) {
     run.recordInput({ when: step.when });
-    return { memory: { result: evaluate(step.when, run.facts) } };
+    return { memory: { result: evaluate(step.when, run.facts, run.budget()) } };
   },
   resume(step, { result }, run) {
     const branch = result ? 'then' : 'else';

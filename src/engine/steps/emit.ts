@@ -24,7 +24,7 @@ export const emitStep = defineStep({
     const patient = renderReference(step.patient, 'patient', run);
     const correlationId = renderReference(step.correlationId, 'correlationId', run);
     const eventId = run.newId();
-    run.issue({ type: 'emit', eventId, event: step.event, payload, patient, correlationId });
+    run.issue({ type: 'emit', eventId, runId: run.id, event: step.event, payload, patient, correlationId });
     return done({ eventId });
   },
 });

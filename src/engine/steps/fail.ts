@@ -5,7 +5,7 @@ import { defineStep, StepError } from './step-type.js';
 
 export const failStep = defineStep({
   type: 'fail',
-  description: 'Fails the execution.',
+  description: 'Fails, and so fails the execution unless an `onError` deals with it.',
   fields: () => ({
     message: template.describe('Why it failed.'),
     code: z

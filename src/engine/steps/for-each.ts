@@ -19,6 +19,7 @@ export const forEachStep = defineStep({
   }),
   blocks: (step) => [{ path: ['steps'], steps: step.steps }],
   width: (step, measure) => step.concurrency * measure.of(step.steps),
+  privateRounds: true,
   start(step, run) {
     const items = render(step.items, run.facts);
     if (!Array.isArray(items)) throw new StepError('invalid_input', '"items" must come to a list.');
@@ -28,7 +29,7 @@ export const forEachStep = defineStep({
     const outputs = emptyList<[index: number, output: Json]>();
     return {
       memory: {
-        items: run.pages.listOf(items),
+        items: run.pages.queueOf(items),
         count: items.length,
         next: 0,
         open: new Array<number>(),
@@ -41,7 +42,7 @@ export const forEachStep = defineStep({
     function stillOpen(index: number): boolean {
       const ended = run.advance(String(index), step.steps, () => ({
         index,
-        item: run.pages.itemAt(memory.items, index),
+        item: run.pages.shift(memory.items),
       }));
       if (!ended) return true;
       if ((memory.size += JSON.stringify(ended.output).length) > limits.stepOutputBytes) {

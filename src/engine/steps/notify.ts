@@ -32,7 +32,7 @@ export const notifyStep = defineStep({
     };
     const notificationId = run.newId();
     run.recordInput(notification);
-    run.issue({ type: 'notify', notificationId, ...notification });
+    run.issue({ type: 'notify', notificationId, runId: run.id, ...notification });
     return done({ notificationId });
   },
 });

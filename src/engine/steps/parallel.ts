@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
-import { defineStep, done } from './step-type.js';
+import { formatBytes, limits } from '../../lib/limits.js';
+import { defineStep, done, StepError } from './step-type.js';
 
 export const parallelStep = defineStep({
   type: 'parallel',
@@ -26,14 +27,21 @@ export const parallelStep = defineStep({
   width: (step, measure) => step.branches.reduce((sum, steps) => sum + measure.of(steps), 0),
   start(step, run) {
     run.recordInput({ join: step.join });
-    return { memory: null };
+    return { memory: { counted: new Array<number>(), size: 0 } };
   },
-  resume(step, _memory, run) {
+  resume(step, memory, run) {
     const outputs = [];
     for (const [branch, steps] of step.branches.entries()) {
       const ended = run.advance(String(branch), steps);
       if (ended && step.join === 'first') return done({ branch, output: ended.output });
-      if (ended) outputs.push(ended.output);
+      if (!ended) continue;
+      outputs.push(ended.output);
+      if (memory.counted.includes(branch)) continue;
+      memory.counted.push(branch);
+      if ((memory.size += JSON.stringify(ended.output).length) > limits.stepOutputBytes) {
+        const message = `The branches' outputs pass ${formatBytes(limits.stepOutputBytes)}. End each with a small "set" step.`;
+        throw new StepError('limit_exceeded', message, false);
+      }
     }
     return outputs.length === step.branches.length ? done(outputs) : undefined;
   },

@@ -24,7 +24,7 @@ export const repeatStep = defineStep({
       if (!run.advance(String(index), step.steps, () => ({ index }))) return undefined;
       run.release(String(index), { keep: true });
       const rounds = ++memory.rounds;
-      const met = step.until !== undefined && evaluate(step.until, { ...run.facts, index });
+      const met = step.until !== undefined && evaluate(step.until, { ...run.facts, index }, run.budget());
       if (met || rounds >= step.max) return done({ rounds, met });
     }
   },

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 
 import type { Json } from '../../lib/json.js';
+import type { Spend } from '../conditions/budget.js';
 import type { Facts } from '../facts.js';
 import type { Pages } from '../pages.js';
 import type { Command, Failure, Reply, World } from '../protocol.js';
@@ -38,6 +39,8 @@ export interface Run {
   reached(time: number): boolean;
   /** Counts work that is not a step against the turn's budget. */
   spend(units: number): void;
+  /** An allowance for conditions, whose use counts against the turn's budget too. */
+  budget(): Spend;
   /** Checkpoints the step's fields as rendered. */
   recordInput(input: Json): void;
   /** Lets the steps nested in this one read its output before it has ended. */
@@ -115,13 +118,17 @@ export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory =
   retriesByDefault?: true;
   /** It gives `timeout` a meaning of its own. */
   ownsTimeout?: true;
+  /** Its replies are news, not answers that somebody was told would count. Once cut short, it takes no more. */
+  overhears?: true;
+  /** Later steps cannot read the results of its rounds. */
+  privateRounds?: true;
   /** It has no effect, so a retried execution computes it anew once an earlier step has run again. */
   pure?: true;
   /** Ends the step, or gives the JSON that it must remember; `resume` then follows at once. */
   start(step: StepOf<Fields>, run: Run): Done | { memory: Memory };
   /** Called whenever the execution wakes, for whatever reason; gives nothing to go on waiting. May change `memory`. */
   resume?(step: StepOf<Fields>, memory: Memory, run: Run): Done | undefined;
-  /** Closes what the step has open, when it is cut short. Its nested steps are closed for it. */
+  /** Closes what the step has open, when it fails or is cut short. Its nested steps are closed for it. */
   abandon?(memory: Memory, run: Run): void;
   /** Called in place of `start` when a retried execution passes over this step. */
   skip?(output: Json, run: Run): void;

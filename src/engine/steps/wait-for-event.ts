@@ -18,9 +18,15 @@ interface Memory {
 
 const idOf = (event: Json) => (isObject(event) && typeof event.id === 'string' ? event.id : undefined);
 
-function accept(when: Condition | undefined, event: Json, exposure: Exposure | undefined, run: Run): Done | undefined {
+function accept(
+  when: Condition | undefined,
+  { fact: event, exposure }: { fact: Json; exposure?: Exposure },
+  run: Run,
+  spend = run.budget(),
+): Done | undefined {
   const id = idOf(event);
-  if (id === undefined || run.consumed.has(id) || (when && !evaluate(when, { ...run.facts, event }))) return undefined;
+  if (id === undefined || run.consumed.has(id)) return undefined;
+  if (when && !evaluate(when, { ...run.facts, event }, spend)) return undefined;
   run.consumed.add(id);
   if (exposure) run.issue({ type: 'inherit', exposure });
   return done(event);
@@ -28,13 +34,14 @@ function accept(when: Condition | undefined, event: Json, exposure: Exposure | u
 
 /** Searches the events that have been accepted since the execution's trigger. */
 function lookBack(when: Condition | undefined, { query, until }: Memory, run: Run): Done | undefined {
+  const spend = run.budget();
   for (let afterId: string | null = null, searched = 0; searched < MAX_EVENTS_SEARCHED;) {
     const arrivals = run.world.events(query, afterId);
     if (arrivals.length === 0) return undefined;
-    for (const { id, at, fact, exposure } of arrivals) {
-      const answer = until !== null && at > until ? undefined : accept(when, fact, exposure, run);
+    for (const arrival of arrivals) {
+      const answer = until !== null && arrival.at > until ? undefined : accept(when, arrival, run, spend);
       if (answer) return answer;
-      afterId = id;
+      afterId = arrival.id;
     }
     searched += arrivals.length;
     run.spend(arrivals.length / 20);
@@ -69,6 +76,7 @@ export const waitForEventStep = defineStep({
   names: (step) => step.event.map((value, index) => ({ kind: 'awaitedEvent', path: ['event', index], value })),
   waits: (step, measure) => patience(step, measure) + measure.of(step.onTimeout),
   ownsTimeout: true,
+  overhears: true,
   start(step, run) {
     const wanted = step.correlationId ?? '{{ execution.correlationId }}';
     const query = {
@@ -85,13 +93,14 @@ export const waitForEventStep = defineStep({
   resume(step, memory, run) {
     if (!memory.timedOut) {
       const { reply } = run;
-      const heard = reply?.ok ? accept(step.when, reply.output, reply.exposure, run) : undefined;
+      const heard = reply?.ok ? accept(step.when, { fact: reply.output, exposure: reply.exposure }, run) : undefined;
       if (!heard && (memory.until === null || !run.reached(memory.until))) return undefined;
       // An event that came in time counts, even if word of it is still on its way.
       const answer = heard ?? lookBack(step.when, memory, run);
+      if (!answer && !step.onTimeout)
+        throw new StepError('timed_out', `No matching event came within ${step.timeout}.`);
       run.issue({ type: 'stopListening', runId: run.id });
       if (answer) return answer;
-      if (!step.onTimeout) throw new StepError('timed_out', `No matching event came within ${step.timeout}.`);
       memory.timedOut = true;
     }
     return run.advance('onTimeout', step.onTimeout ?? []) && done();

@@ -1,0 +1,2 @@
+/** `x.test.yaml` holds the tests of the workflow in `x.yaml`. */
+export const TEST_SUFFIX = /\.test\.(ya?ml|json)$/i;

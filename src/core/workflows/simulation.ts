@@ -1,0 +1,96 @@
+import { z } from 'zod';
+
+import { explainIssues } from '../../engine/definition/explain.js';
+import { MAX_PROBLEMS } from '../../engine/definition/problems.js';
+import type { Definition } from '../../engine/definition/schema.js';
+import type { Mistake } from '../../engine/mistakes.js';
+import { Unloaded } from '../../engine/protocol.js';
+import { scenarioMistakes, scenarioSchema } from '../../engine/simulator/scenario.js';
+import { Simulation, type SimulationResult } from '../../engine/simulator/simulate.js';
+import { remember } from '../../lib/collections.js';
+import { AppError, type FieldErrors, invalidInput } from '../../lib/errors.js';
+import { formatPath } from '../../lib/json.js';
+import { limits } from '../../lib/limits.js';
+import { createPace, type Pace } from '../../lib/pacing.js';
+import { didYouMean } from '../../lib/text.js';
+import { authorize, type Caller } from '../access/caller.js';
+import { type Catalog, catalogOf } from '../catalog.js';
+import { configuredWorld, onDemand } from '../executions/world.js';
+import { findActivePrincipal } from '../identity/principals.js';
+import { jsonValue, line, parseInput } from '../input.js';
+import type { Services } from '../services.js';
+import { runWork } from '../work.js';
+import { problemsError, review } from './checks.js';
+
+/** A simulation shows which members exist, as publishing the workflow and running it would. */
+export const simulationPermission = 'workflows.manage';
+
+const request = z.object({ source: z.string().nullish(), key: line().nullish(), scenario: jsonValue.optional() });
+
+const overTime = () =>
+  new AppError('limit_exceeded', `Simulations may compute for ${limits.simulationSeconds} seconds in one operation.`);
+
+/** By caller, of which each operation has its own. Its simulations run one after another, on one allowance of time. */
+const lines = new WeakMap<Caller, { pace: Pace; last: Promise<unknown> }>();
+
+export function simulateWorkflow(
+  services: Services,
+  caller: Caller,
+  input: z.input<typeof request>,
+): Promise<SimulationResult> {
+  authorize(caller, simulationPermission);
+  const queue = remember(lines, caller, () => ({
+    pace: createPace(limits.simulationSeconds * 1000, overTime),
+    last: Promise.resolve(),
+  }));
+  const result = queue.last.then(() => play(services, caller, input, queue.pace));
+  queue.last = result.catch(() => undefined);
+  return result;
+}
+
+async function play(services: Services, { organizationId }: Caller, input: unknown, pace: Pace) {
+  const { source, key, scenario: given } = await pace(() => parseInput(request, input));
+  const catalog = await runWork(services, organizationId, catalogOf);
+  const surroundings = {
+    ...configuredWorld(catalog, services.clock.now()),
+    findPrincipal: onDemand((reference: string) =>
+      runWork(services, organizationId, (work) => findActivePrincipal(work, reference)),
+    ),
+  };
+  const simulation = await pace(() => {
+    const definition = definitionFrom(catalog, source, key);
+    const { data: scenario, error } = scenarioSchema.safeParse(given ?? {});
+    if (error) throw scenarioError(explainIssues(error.issues, scenarioSchema, given ?? {}));
+    const mistakes = scenarioMistakes(definition, scenario, surroundings);
+    if (mistakes.length > 0) throw scenarioError(mistakes);
+    return new Simulation(definition, scenario, surroundings);
+  });
+  for (;;) {
+    try {
+      if (!(await pace(() => simulation.move()))) return simulation.result();
+    } catch (error) {
+      if (!(error instanceof Unloaded)) throw error;
+      await error.load();
+    }
+  }
+}
+
+function definitionFrom(catalog: Catalog, source?: string | null, key?: string | null): Definition {
+  if (source != null && key == null) {
+    const { definition, problems } = review(catalog, source);
+    if (!definition) throw problemsError(problems);
+    return definition;
+  }
+  if (key == null || source != null) throw invalidInput({ source: 'give either this or key' });
+  const workflow = catalog.workflows.get(key);
+  if (workflow) return workflow.definition;
+  throw new AppError('not_found', `There is no workflow "${key}".${didYouMean(key, catalog.workflows.keys())}`);
+}
+
+function scenarioError(mistakes: Mistake[]): AppError {
+  const fields: FieldErrors = {};
+  for (const { path = [], message, suggestion } of mistakes.slice(0, MAX_PROBLEMS)) {
+    fields[formatPath(['scenario', ...path])] ??= suggestion ? `${message} ${suggestion}` : message;
+  }
+  return invalidInput(fields, mistakes.find(({ code }) => code === 'limit_exceeded')?.code);
+}
