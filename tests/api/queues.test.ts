@@ -1,5 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 
+import { checkRedis } from '../../src/jobs/redis.js';
 import { type App, useApp } from '../support/app.js';
 import { times } from '../support/calls.js';
 import { describeEachBackend } from '../support/redis.js';
@@ -48,6 +49,15 @@ describeEachBackend('queues', (backend) => {
     await publish(20);
     await app.redis!.start();
     await expect.poll(completed).toBe(40);
+  });
+
+  it.runIf(backend === 'redis')('warn at start-up if Redis may evict them', async () => {
+    const warnings = () => app.logs.filter((line) => line.includes('noeviction'));
+    expect(warnings()).toEqual([]);
+    await app.redis!.command('CONFIG', 'SET', 'maxmemory-policy', 'allkeys-lru');
+    await checkRedis(app.redis!.url, app.services.log);
+    await app.redis!.command('CONFIG', 'SET', 'maxmemory-policy', 'noeviction');
+    expect(warnings()).toHaveLength(1);
   });
 
   it("do not keep a tenant waiting behind others' backlogs", async () => {

@@ -1,16 +1,17 @@
 import { and, eq } from 'drizzle-orm';
 
 import { equalsIfGiven, isOneOf, oneOfIfGiven } from '../../db/conditions.js';
+import type { Orm } from '../../db/connection.js';
 import type { DeadLetterKind, DeadLetterStatus } from '../../db/enums.js';
 import { deadLetters, type PastFailure } from '../../db/tables/dead-letters.js';
 import type { Failure } from '../../engine/protocol.js';
 import { makeStorable, truncate } from '../../lib/text.js';
+import type { Act } from '../action.js';
 import type { Catalog, SystemWork } from '../catalog.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 import { tellAdmins } from '../notifications/notifications.js';
-import type { Lookup } from '../reader.js';
 import { setTimer } from '../timers/timers.js';
 import type { Work } from '../work.js';
 import { watchDepth } from './depth.js';
@@ -66,7 +67,7 @@ export const deadLetterChannel: Channel<'deadLetter', DeadLetter, DeadLetterFilt
     allows(filter.errorCode, change.errorCode),
 };
 
-export const deadLettersBySubject: Lookup<DeadLetter> = async (orm, ids) =>
+export const deadLettersBySubject = async (orm: Orm, ids: readonly string[]): Promise<Map<string, DeadLetter>> =>
   new Map(
     (await orm.select().from(deadLetters).where(isOneOf(deadLetters.subjectId, ids))).map((letter) => [
       letter.subjectId ?? '',
@@ -77,6 +78,12 @@ export const deadLettersBySubject: Lookup<DeadLetter> = async (orm, ids) =>
 export function announceDeadLetter(work: Work, { id, status, kind, source, errorCode }: DeadLetter): void {
   work.announce({ topic: 'deadLetter', id, status, kind, source, errorCode });
   watchDepth(work);
+}
+
+/** Someone has started the subject's work in another way, so a redrive would do it twice. */
+export async function callOffRedrive(act: Act, subjectId: string): Promise<void> {
+  const letter = await act.findIfAny(deadLetterEntity, eq(deadLetters.subjectId, subjectId));
+  if (letter?.nextRedriveAt) announceDeadLetter(act, act.change(deadLetterEntity, letter, { nextRedriveAt: null }));
 }
 
 export type Casualty = Pick<
@@ -147,7 +154,7 @@ function file(
     tellAdmins(
       work,
       `A dead letter of ${source} needs a person`,
-      `It was redriven ${redrives} times, and failed again with ${errorCode}. Its ID is ${id}.`,
+      `It failed again with ${errorCode} at redrive ${redrives}, which was the last. Its ID is ${id}.`,
     );
   }
 }

@@ -48,6 +48,11 @@ export class Circuits {
     return true;
   }
 
+  /** Only the oldest of the held is woken to probe. If something else now holds it, the next must take its place. */
+  noteHeld({ workflowKey: key, heldBy }: Execution): void {
+    if (heldBy === 'CIRCUIT_OPEN' && !this.pausedAt(key)) this.touch(key);
+  }
+
   /** Counts an execution that has ended. */
   count({ workflowKey: key, status }: Execution): void {
     if (status === 'COMPLETED' && (this.stored.has(key) || this.touched.has(key))) this.touch(key).failures = 0;

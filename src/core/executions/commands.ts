@@ -119,15 +119,17 @@ function startChild(work: SystemWork, parent: Execution, command: CommandOf<'sta
 /** A step whose task or child is cancelled here is marked as undone, so that a retry opens it again. */
 async function closeAll(work: SystemWork, { id }: Execution): Promise<void> {
   stopListening(work, eq(eventWaits.executionId, id));
-  await cancelApprovals(work, eq(approvals.executionId, id));
-  await cancelJobs(work, eq(jobs.executionId, id));
-  const cancelled = await cancelTasks(work, and(eq(tasks.executionId, id), eq(tasks.detached, false)));
   const children = and(eq(executions.parentId, id), ne(executions.bond, 'DETACHED'));
+  const [, , cancelled] = await Promise.all([
+    cancelApprovals(work, eq(approvals.executionId, id)),
+    cancelJobs(work, eq(jobs.executionId, id)),
+    cancelTasks(work, and(eq(tasks.executionId, id), eq(tasks.detached, false))),
+    signalAll(work, children, orphaned(work)),
+  ]);
   work.execute(sql`UPDATE ${stepRuns} SET compensated_at = ${work.now} WHERE execution_id = ${id} AND status = 'COMPLETED'
     AND (${isOneOf(
       stepRuns.id,
       cancelled.flatMap(({ stepRunId }) => stepRunId ?? []),
     )}
       OR id IN (SELECT parent_run_id FROM ${executions} WHERE ${children} AND finished_at IS NULL))`);
-  await signalAll(work, children, orphaned(work));
 }

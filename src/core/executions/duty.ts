@@ -1,18 +1,25 @@
 import { setImmediate } from 'node:timers/promises';
 
+import { LRUCache } from 'lru-cache';
+
 import { mayBeBadRow } from '../../db/sql-error.js';
 import { asSystem, type SystemWork } from '../catalog.js';
-import type { Services } from '../services.js';
+import { perProcess, type Services } from '../services.js';
 import { runWork, type Work } from '../work.js';
 
 const ITEMS_PER_TURN = 200;
+const FEWEST_ITEMS = 10;
 /** Past this, the rest of the batch is left for the tenant's next turn. */
 const TURN_BUDGET_MS = 100;
 /** How long a batch may keep other tenants' requests from the event loop. */
 const SLICE_MS = 2;
 
+/** By tenant and duty, while its turns run out of time: loading items that they will not come to only slows them more. */
+const batchSizesOf = perProcess(() => new LRUCache<string, number>({ max: 2000 }));
+
 /** One kind of work that a tenant's turn does in batches. */
 export interface Duty<Item> {
+  name: string;
   claim(work: Work, most: number): PromiseLike<Item[]>;
   /** `items` ends early when the turn's time is up. */
   run(work: SystemWork, items: AsyncIterable<Item>): Promise<void>;
@@ -43,13 +50,22 @@ export async function perform<Item, Result>(
       return last(work);
     });
 
-  for (let most = ITEMS_PER_TURN; ;) {
+  const sizes = batchSizesOf(services);
+  const key = `${organizationId} ${duty.name}`;
+  const size = sizes.get(key) ?? ITEMS_PER_TURN;
+  function resize(done: number, ranOut: boolean): void {
+    const next = ranOut ? Math.max(FEWEST_ITEMS, 2 * done) : 2 * size;
+    if (next < ITEMS_PER_TURN) sizes.set(key, next);
+    else sizes.delete(key);
+  }
+
+  for (let most = size; ;) {
     let claimed: Item[] = [];
     try {
       return await inTurn(async (work) => {
         const [items, system] = await Promise.all([duty.claim(work, most), asSystem(work)]);
         claimed = items;
-        if (items.length > 0) await duty.run(system, withinBudget(items));
+        if (items.length > 0) await duty.run(system, withinBudget(items, resize));
       });
     } catch (err) {
       const [first] = claimed;
@@ -62,15 +78,19 @@ export async function perform<Item, Result>(
   }
 }
 
-async function* withinBudget<Item>(items: Item[]): AsyncIterable<Item> {
+async function* withinBudget<Item>(
+  items: Item[],
+  report: (done: number, ranOut: boolean) => void,
+): AsyncIterable<Item> {
   const start = performance.now();
   let rested = start;
-  for (const item of items) {
+  for (const [index, item] of items.entries()) {
     yield item;
     const now = performance.now();
-    if (now - start > TURN_BUDGET_MS) return;
+    if (now - start > TURN_BUDGET_MS) return report(index + 1, true);
     if (now - rested < SLICE_MS) continue;
     await setImmediate();
     rested = performance.now();
   }
+  report(items.length, false);
 }

@@ -1,7 +1,7 @@
-import { and, isNotNull, isNull } from 'drizzle-orm';
+import { and, eq, isNotNull, isNull } from 'drizzle-orm';
 
-import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
-import type { ExecutionStatus } from '../../db/enums.js';
+import { equalsIfGiven, isOneOf, oneOfIfGiven } from '../../db/conditions.js';
+import { type ExecutionStatus, executionStatuses } from '../../db/enums.js';
 import { executions, stepRuns } from '../../db/tables/executions.js';
 import type { State } from '../../engine/state.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
@@ -87,6 +87,12 @@ export function announceExecution(
 export function isFinished(status: ExecutionStatus): boolean {
   return status === 'COMPLETED' || status === 'FAILED' || status === 'TIMED_OUT' || status === 'CANCELLED';
 }
+
+const unfinished = executionStatuses.filter((status) => !isFinished(status));
+
+/** By status, so that an index can pass over the workflow's history. */
+export const unfinishedOf = (workflowKey: string) =>
+  and(eq(executions.workflowKey, workflowKey), isOneOf(executions.status, unfinished));
 
 export function stateOf(execution: ExecutionRow): State | null {
   return execution.state as State | null; // Only recordProgress() writes it.

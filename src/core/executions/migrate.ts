@@ -1,4 +1,4 @@
-import { and, eq, gt, isNull, ne } from 'drizzle-orm';
+import { and, eq, gt, ne } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { isOneOf } from '../../db/conditions.js';
@@ -16,7 +16,7 @@ import type { Work } from '../work.js';
 import { definitionOf, definitionsOf } from '../workflows/definitions.js';
 import { headOf } from '../workflows/publish.js';
 import { isVersion, workflowEntity } from '../workflows/workflows.js';
-import { announceExecution, executionEntity, type ExecutionRow, stateOf } from './executions.js';
+import { announceExecution, executionEntity, type ExecutionRow, stateOf, unfinishedOf } from './executions.js';
 import { operation } from './operation.js';
 import { loadingOnDemand, loadPage, onDemand } from './world.js';
 
@@ -27,7 +27,9 @@ function obstaclesFor(work: Work, execution: ExecutionRow, from: Definition, to:
 }
 
 /** For an execution that is about to be retried. */
-export async function moveToCurrent(work: SystemWork, execution: ExecutionRow, from: Definition): Promise<void> {
+export async function moveToCurrent(work: SystemWork, execution: ExecutionRow): Promise<void> {
+  const { workflowVersionId: fromId } = execution;
+  const from = required((await definitionsOf(work, [fromId])).get(fromId), "an execution's definition");
   const { versionId, definition } = required(
     work.catalog.workflows.get(execution.workflowKey),
     "an execution's workflow",
@@ -80,8 +82,7 @@ export const migrateExecutions = operation(
       .from(executions)
       .where(
         and(
-          eq(executions.workflowKey, key),
-          isNull(executions.finishedAt),
+          unfinishedOf(key),
           ne(executions.workflowVersionId, workflow.id),
           source && eq(executions.workflowVersionId, source.id),
           executionIds ? isOneOf(executions.id, executionIds) : undefined,

@@ -8,14 +8,15 @@ import { required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import type { Act } from '../action.js';
 import { asSystem, type LiveWorkflow, type SystemWork } from '../catalog.js';
+import { callOffRedrive, deadLettersBySubject } from '../dead-letters/dead-letters.js';
 import { line, prose, recordId } from '../input.js';
 import { definitionsOf } from '../workflows/definitions.js';
 import { changeHead, headOf } from '../workflows/publish.js';
 import { workflowEntity } from '../workflows/workflows.js';
 import { advanceAll } from './advance.js';
-import { closedCircuit } from './circuits.js';
+import { Circuits, closedCircuit } from './circuits.js';
 import { claim } from './claim.js';
-import { announceExecution, type Execution, executionEntity, isFinished } from './executions.js';
+import { announceExecution, type Execution, executionEntity, isFinished, unfinishedOf } from './executions.js';
 import { release } from './holds.js';
 import { wakeNextInLine } from './lines.js';
 import { moveToCurrent } from './migrate.js';
@@ -56,6 +57,11 @@ export const pauseExecution = operation('pauseExecution', byId, async (act, { id
   });
   announceExecution(act, execution);
   wakeNextInLine(act, execution);
+  if (before.heldBy === 'CIRCUIT_OPEN') {
+    const circuits = await Circuits.load(await asSystem(act, act.caller.requestId));
+    circuits.noteHeld(before);
+    circuits.save();
+  }
   return { execution };
 });
 
@@ -68,13 +74,24 @@ export const resumeExecution = operation('resumeExecution', byId, async (act, { 
   return { execution };
 });
 
+/** A parent that is retried starts a new child. A child that is only half undone must be taken up all the same. */
+async function assertParentWillNotRedo(work: SystemWork, { parentId, bond, error }: Execution): Promise<void> {
+  if (parentId === null || bond !== 'AWAITED' || error?.code === 'compensation_failed') return;
+  const letter = (await deadLettersBySubject(work.orm, [parentId])).get(parentId);
+  if (letter?.status === 'PENDING' || letter?.status === 'RETRIED') {
+    throw new AppError(
+      'conflict',
+      `Its parent failed too, and a retry of the parent's dead letter, ${letter.id}, does this work. Resolve this one.`,
+    );
+  }
+}
+
 /** Puts a FAILED or TIMED_OUT execution back in its line. The caller holds the turn. */
 export async function retryExecution(work: SystemWork, id: string, { useCurrentVersion = false }): Promise<void> {
-  const { execution, definition } = required(
-    (await claim(work, eq(executions.id, id)))[0],
-    "a dead letter's execution",
-  );
-  if (useCurrentVersion) await moveToCurrent(work, execution, definition);
+  const [found] = await work.orm.select().from(executions).where(eq(executions.id, id));
+  const execution = required(found, "a dead letter's execution");
+  await assertParentWillNotRedo(work, execution);
+  if (useCurrentVersion) await moveToCurrent(work, execution);
   const changes = { id, status: 'QUEUED' as const, error: null, finishedAt: null, wakeAt: work.now };
   work.update(executions, changes);
   sendSignal(work, id, { type: 'retry', at: work.now.getTime() });
@@ -109,6 +126,7 @@ export const rerunExecution = operation(
     if (fromStep != null)
       sendSignal(act, execution.id, { type: 'rerun', at: act.now.getTime(), executionId: id, stepId: fromStep });
     act.record(executionEntity, execution.id, null, execution);
+    await callOffRedrive(act, id);
     return { execution };
   },
 );
@@ -118,7 +136,9 @@ async function versionToRerun(
   { workflowKey: key, workflowVersionId }: Execution,
   current: boolean,
 ): Promise<Pick<LiveWorkflow, 'key' | 'versionId' | 'definition'>> {
-  const versionId = current ? (await headOf(act, key)).currentVersionId : workflowVersionId;
+  const head = await headOf(act, key);
+  if (!head.enabled) throw new AppError('conflict', `The workflow "${key}" is disabled.`);
+  const versionId = current ? head.currentVersionId : workflowVersionId;
   return { key, versionId, definition: required((await definitionsOf(act, [versionId])).get(versionId), 'a version') };
 }
 
@@ -141,7 +161,7 @@ export const resetCircuit = operation('resetCircuit', byKey, async (act, { key }
 
 export const cancelWorkflow = operation('cancelWorkflow', byKey.extend(reason), async (act, { key, reason }) => {
   const workflow = await act.find(workflowEntity, (await headOf(act, key)).currentVersionId);
-  const count = await signalAll(act, eq(executions.workflowKey, key), cancelledFor(act, reason));
+  const count = await signalAll(act, unfinishedOf(key), cancelledFor(act, reason));
   act.record(workflowEntity, workflow.id, {}, { cancelled: count });
   return { workflow, count };
 });

@@ -87,7 +87,12 @@ async function assertNoAnswerMissed(work: Work, { execution, inbox }: Claim, { c
   }
 }
 
-async function recordEnd(work: SystemWork, { execution: before, event }: Claim, execution: ExecutionRow, { state }: Progress): Promise<void> {
+async function recordEnd(
+  work: SystemWork,
+  { execution: before, event }: Claim,
+  execution: ExecutionRow,
+  { state }: Progress,
+): Promise<void> {
   const { id, status, workflowKey, correlationId, output, error, input, parentId, parentRunId, sensitivity, patients } =
     execution;
   const exposure = { sensitivity, patients };

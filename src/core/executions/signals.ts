@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 
 import { executions, signals } from '../../db/tables/executions.js';
 import type { Reply, Signal } from '../../engine/protocol.js';
+import { makeStorable } from '../../lib/text.js';
 import type { Work } from '../work.js';
 
 /** A signal waits in the inbox, so it cannot be lost by coming early or during a turn. */
@@ -10,8 +11,9 @@ export function sendSignal(work: Work, executionId: string, signal: Signal): voi
   work.wake();
 }
 
-/** Answers a waiting step. */
-export function replyTo(work: Work, executionId: string, runId: string, reply: Reply, at = work.now): void {
+/** Answers a waiting step. A failure's message may be another system's, and hold anything. */
+export function replyTo(work: Work, executionId: string, runId: string, given: Reply, at = work.now): void {
+  const reply = given.ok ? given : { ...given, error: { ...given.error, message: makeStorable(given.error.message) } };
   sendSignal(work, executionId, { type: 'reply', at: at.getTime(), runId, reply });
 }
 
@@ -25,7 +27,7 @@ export async function signalAll(work: Work, which: SQL | undefined, signal: Sign
     WITH sent AS (
       INSERT INTO ${signals} (organization_id, execution_id, signal, held)
       SELECT organization_id, id, ${JSON.stringify(signal)}::json, false FROM ${executions}
-      WHERE ${which} AND finished_at IS NULL ORDER BY id RETURNING 1
+      WHERE ${which} AND finished_at IS NULL RETURNING 1
     ) SELECT count(*)::int AS count FROM sent`);
   work.wake();
   return sent?.count ?? 0;

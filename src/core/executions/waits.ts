@@ -1,4 +1,4 @@
-import { and, eq, gt, lt, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, lt, type SQL, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
 import { events, eventWaits } from '../../db/tables/index.js';
@@ -68,7 +68,7 @@ export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): 
     .from(eventWaits)
     .where(
       and(
-        isOneOf(eventWaits.correlationId, [event.correlationId, ANY_CORRELATION]),
+        inArray(eventWaits.correlationId, [event.correlationId, ANY_CORRELATION]),
         lt(eventWaits.listensAfter, event.id),
         timer.afterWaitId === undefined ? undefined : gt(eventWaits.id, timer.afterWaitId),
       ),
