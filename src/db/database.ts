@@ -6,6 +6,8 @@ import { isSqlError, SqlError } from './sql-error.js';
 import { beginStatement, runTransaction, type Transaction } from './transaction.js';
 
 const CONTENTION_ATTEMPTS = 4;
+const SLOW_MS = 100;
+const REPLAN_EVERY_MS = 5000;
 
 /** The restricted role's pool. Nothing is set for longer than a transaction. */
 export interface Database {
@@ -39,15 +41,32 @@ export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOption
   // A connection that breaks while in use also emits an error, which would end the process. Its statements report it.
   pool.on('connect', (client) => client.on('error', () => undefined));
 
+  const replannedAt = new WeakMap<pg.PoolClient, number>();
+
+  /**
+   * To the planner, all indexes of an empty table are as good as each other, and it keeps its choice until the next
+   * ANALYZE. In a burst that can mean a minute of reading all of a tenant's rows for each look-up.
+   */
+  function replanIfSlow(client: pg.PoolClient, send: Send, startedAt: number): void {
+    const now = performance.now();
+    if (now - startedAt < SLOW_MS || now - (replannedAt.get(client) ?? -Infinity) < REPLAN_EVERY_MS) return;
+    replannedAt.set(client, now);
+    send({ text: 'DISCARD PLANS' }).catch(() => undefined);
+  }
+
   async function withConnection<Result>(use: (send: Send) => Promise<Result>): Promise<Result> {
     const client = await pool.connect().catch((error: unknown) => Promise.reject(new SqlError(error)));
-    const send = senderOf(client);
+    const sendNow = senderOf(client);
+    const send: Send = (statement) => {
+      onStatement?.(statement);
+      return sendNow(statement);
+    };
+    const startedAt = performance.now();
     let broken = false;
     try {
-      return await use((statement) => {
-        onStatement?.(statement);
-        return send(statement);
-      });
+      const result = await use(send);
+      replanIfSlow(client, send, startedAt);
+      return result;
     } catch (error) {
       broken = isSqlError(error, 'unavailable');
       throw error;
