@@ -19,6 +19,7 @@ const program = new Command('npm run bench --')
   .addOption(new Option('--backend <name>', 'where jobs are kept').choices(['postgres', 'redis']).default('postgres'))
   .option('--rounds <number>', 'measured rounds, after one to warm up', upTo(50), 5)
   .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
+  .option('--executions <number>', 'how many are queued in fairness, or asleep in sleepers', upTo(1_000_000))
   .option('--profile', 'write CPU profiles of the gateway and the worker to bench/profiles/', false)
   .parse();
 const options = program.opts<Options>();
@@ -34,6 +35,8 @@ for (const [name, scenario] of chosen) {
     const contenders = await scenario.prepare(bench);
     const results = await Promise.race([compare(contenders, options.rounds), interrupted]);
     console.log(`\n${tabulate(scenario.unit, results)}`);
+    const weighed = results.map(({ name, memory }) => ({ name, figures: memory }));
+    if (weighed.every(({ figures }) => figures.length > 0)) console.log(`\n${tabulate('resident MiB', weighed)}`);
   } finally {
     await bench.close();
   }

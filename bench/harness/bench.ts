@@ -8,6 +8,8 @@ export interface Options {
   backend: 'postgres' | 'redis';
   rounds: number;
   seconds: number;
+  /** The size of a scenario's backlog, in place of its own. */
+  executions?: number;
   profile: boolean;
 }
 

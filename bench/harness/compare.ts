@@ -7,13 +7,19 @@ export interface Result {
 }
 
 /** Contenders take turns, in an order that flips, so that drift and one another's clean-up fall on all alike. */
-export async function compare(contenders: Contender[], rounds: number): Promise<Result[]> {
-  const entries = contenders.map((contender) => ({ contender, name: contender.name, figures: new Array<number>() }));
+export async function compare(contenders: Contender[], rounds: number): Promise<(Result & { memory: number[] })[]> {
+  const entries = contenders.map((contender) => ({
+    contender,
+    name: contender.name,
+    figures: new Array<number>(),
+    memory: new Array<number>(),
+  }));
   for (let round = 0; round <= rounds; round++) {
-    for (const { contender, name, figures } of round % 2 ? entries : entries.toReversed()) {
+    for (const { contender, name, figures, memory } of round % 2 ? entries : entries.toReversed()) {
       const figure = await contender.measure();
       console.error(`${round ? `round ${round}` : 'warm-up'}: ${name}: ${figure.toFixed(1)}`);
       if (round) figures.push(figure);
+      if (round && contender.memory) memory.push(await contender.memory());
     }
   }
   for (const contender of contenders) await contender.verify();

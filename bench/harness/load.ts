@@ -32,8 +32,12 @@ export function throughput({ call, drain, ...subject }: Subject, seconds: number
   return { ...subject, measure };
 }
 
-/** The median milliseconds from a lone call until its work is done. */
-export function idleLatency({ call, drain, ...subject }: Subject, seconds: number): Contender {
+/** The median milliseconds from a lone call until its work is done. The round ends early once `holds` is false. */
+export function idleLatency(
+  { call, drain, ...subject }: Subject,
+  seconds: number,
+  holds?: () => Promise<boolean>,
+): Contender {
   async function measure() {
     const end = performance.now() + seconds * 1000;
     const times: number[] = [];
@@ -42,8 +46,11 @@ export function idleLatency({ call, drain, ...subject }: Subject, seconds: numbe
       const start = performance.now();
       await call();
       await drain();
-      times.push(performance.now() - start);
+      const time = performance.now() - start;
+      if (holds && !(await holds())) break;
+      times.push(time);
     }
+    if (times.length === 0) throw new Error('The round was over before one call was. Raise --executions.');
     return median(times);
   }
   return { ...subject, measure };

@@ -3,6 +3,7 @@ import { connect, countUpdates } from '../../harness/client.js';
 import type { Subject } from '../../harness/load.js';
 import { startCaregate } from '../../harness/servers.js';
 import { assertRows } from '../../harness/sql.js';
+import { openTenant, type Tenant } from '../../harness/tenant.js';
 import { newEpisode } from './episode.js';
 
 const eventType = {
@@ -42,14 +43,14 @@ function newEvent() {
   return { type: eventType.name, eventId: payload.entity_id, patient: payload.chart_id, payload };
 }
 
-/** Everything goes through the public API, and a workflow is done when a socket has been told so. */
 export async function caregate(bench: Bench, eventsPerCall = 1): Promise<Subject> {
-  const { url, platformKey, databaseUrl } = await startCaregate(bench);
-  const platform = connect(bench, url, platformKey);
-  const { secret: adminKey } = await platform<{ secret: string }>(
-    'mutation { createOrganization(input: { slug: "bench", name: "Bench" }) { secret } }',
-  );
-  const admin = connect(bench, url, adminKey);
+  return threeSteps(bench, await openTenant(bench, await startCaregate(bench), 'bench'), eventsPerCall);
+}
+
+/** Everything goes through the public API, and a workflow is done when a socket has been told so. */
+export async function threeSteps(bench: Bench, tenant: Tenant, eventsPerCall = 1): Promise<Subject> {
+  const { url, databaseUrl, adminKey, admin } = tenant;
+  const ours = `organization_id = '${tenant.id}' AND created_at >= '${new Date().toISOString()}'`;
   await admin('mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }', {
     input: eventType,
   });
@@ -72,12 +73,12 @@ export async function caregate(bench: Bench, eventsPerCall = 1): Promise<Subject
     drain: () => completed(published),
     verify: () =>
       assertRows(databaseUrl, {
-        'caregate.events': published,
-        "caregate.audit_entries WHERE entity_type = 'Event'": published,
-        "caregate.executions WHERE status = 'COMPLETED'": published,
-        "caregate.step_runs WHERE status = 'COMPLETED'": published * 3,
-        'caregate.tasks': published,
-        'caregate.notifications': published,
+        [`caregate.events WHERE ${ours}`]: published,
+        [`caregate.audit_entries WHERE entity_type = 'Event' AND ${ours}`]: published,
+        [`caregate.executions WHERE status = 'COMPLETED' AND ${ours}`]: published,
+        [`caregate.step_runs WHERE status = 'COMPLETED' AND ${ours}`]: published * 3,
+        [`caregate.tasks WHERE ${ours}`]: published,
+        [`caregate.notifications WHERE ${ours}`]: published,
       }),
   };
 }

@@ -1,0 +1,15 @@
+import type { Bench } from './bench.js';
+import { connect } from './client.js';
+import type { Caregate } from './servers.js';
+
+/** A new organization, and its admin. */
+export async function openTenant(bench: Bench, server: Caregate, slug: string) {
+  const platform = connect(bench, server.url, server.platformKey);
+  const { organization, secret } = await platform<{ organization: { id: string }; secret: string }>(
+    'mutation ($slug: String!) { createOrganization(input: { slug: $slug, name: $slug }) { organization { id } secret } }',
+    { slug },
+  );
+  return { ...server, id: organization.id, adminKey: secret, admin: connect(bench, server.url, secret) };
+}
+
+export type Tenant = Awaited<ReturnType<typeof openTenant>>;

@@ -1,0 +1,31 @@
+import type { Bench } from '../harness/bench.js';
+import { idleLatency } from '../harness/load.js';
+import type { Contender, Scenario } from '../harness/scenario.js';
+import { startCaregate } from '../harness/servers.js';
+import { openTenant } from '../harness/tenant.js';
+import { backlog } from '../workloads/backlog.js';
+import { threeSteps } from '../workloads/three-steps/caregate.js';
+
+/** Both deployments start as many executions, as a heap stays large for a while after any load. */
+async function deployment(bench: Bench, status: 'WAITING' | 'COMPLETED', sleep: object): Promise<Contender> {
+  const { executions = 100_000, seconds } = bench;
+  const tenant = await openTenant(bench, await startCaregate(bench, status.toLowerCase()), 'bench');
+  const sleepers = await backlog(tenant, [{ type: 'sleep', ...sleep }]);
+  await sleepers.add(executions);
+  const latency = idleLatency(await threeSteps(bench, tenant), seconds);
+  return {
+    ...latency,
+    name: status === 'WAITING' ? `With ${executions} asleep` : 'With none asleep',
+    memory: tenant.memory,
+    verify: () => latency.verify().then(() => sleepers.assertAll(status)),
+  };
+}
+
+export const sleepers: Scenario = {
+  title: "An organization's latency, and the memory of gateway and worker, while many of its executions sleep.",
+  unit: 'median ms',
+  prepare: async (bench) => [
+    await deployment(bench, 'WAITING', { for: '30d' }),
+    await deployment(bench, 'COMPLETED', { until: '2000-01-01' }),
+  ],
+};
