@@ -1,3 +1,4 @@
+import type { Permission } from '../core/access/permissions.js';
 import type { FieldMap, InputFieldMap, InputObjectRef, InputShapeFromFields, ObjectRef } from '@pothos/core';
 
 import type { Action } from '../core/action.js';
@@ -68,6 +69,19 @@ export const idOf = (what: string) => (t: InputFields) => ({
   id: t.id({ required: true, description: `The ID of ${what}.` }),
 });
 
+/** For a mutation that takes a long list one page at a time. */
+export const continuing = (t: InputFields) => ({
+  after: t.string({ description: "The last call's `nextCursor`, to go on from there." }),
+});
+
+export const returnsNextCursor = <Result extends { nextCursor: string | null }>(t: ObjectFields<Result>): FieldMap => ({
+  nextCursor: t.string({
+    nullable: true,
+    description: 'If more remain, call again with this as `after`.',
+    resolve: ({ nextCursor }) => nextCursor,
+  }),
+});
+
 /** `<name>(id: ID!)` */
 export function recordQuery(name: string, entity: Entity): void {
   builder.queryField(name, (t) =>
@@ -110,13 +124,17 @@ export function listQuery<Given extends object>(
   );
 }
 
+export const subscriptionPermissions = new Set<Permission>();
+
 /** `<topic>Updated(filter, after)`. Its stream yields pages, whose updates src/server/subscriptions.ts resolves together. */
 export function subscription<Which extends Topic, Given extends object>(
   channel: Channel<Which, unknown, NoInfer<Given>>,
   type: ObjectRef<Types, Update<Which>>,
   filter?: FilterRef<Given>,
+  name = `${channel.topic}Updated`,
 ): void {
-  builder.subscriptionField(`${channel.topic}Updated`, (t) =>
+  subscriptionPermissions.add(channel.entity.permission);
+  builder.subscriptionField(name, (t) =>
     t.field({
       type,
       description: 'Every committed change, in order: from now, or from the cursor in `after`.',

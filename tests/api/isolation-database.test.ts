@@ -96,7 +96,16 @@ async function expectEveryTableIsolated() {
   const sameTenant = `(organization_id = ( SELECT (NULLIF(current_setting('caregate.organization_id'::text, true), ''::text))::uuid AS "nullif"))`;
   const tenant = { cmd: 'ALL', roles: ['public'], qual: sameTenant, with_check: sameTenant };
   const functions = { cmd: 'SELECT', roles: ['caregate_owner'], qual: '(CURRENT_USER <> SESSION_USER)' };
-  const openToFunctions = ['api_keys', 'executions', 'memberships', 'organizations', 'principals', 'roles', 'signals'];
+  const openToFunctions = [
+    'api_keys',
+    'executions',
+    'memberships',
+    'organizations',
+    'principals',
+    'roles',
+    'signals',
+    'timers',
+  ];
   const found = await app.database.sql(
     `SELECT relname AS name, relkind AS kind, relrowsecurity AND relforcerowsecurity AS forced,
        (SELECT json_agg(p ORDER BY policyname DESC) FROM pg_policies p
@@ -138,7 +147,14 @@ describe('the catalogue', () => {
       `SELECT proname AS name, proconfig[1] AS path, has_function_privilege('public', oid, 'EXECUTE') AS public
        FROM pg_proc WHERE prosecdef ORDER BY 1`,
     );
-    const names = ['find_api_key', 'find_memberships', 'list_organizations', 'make_partitions', 'tenants_with_work'];
+    const names = [
+      'find_api_key',
+      'find_memberships',
+      'list_organizations',
+      'make_partitions',
+      'publish_event',
+      'tenants_with_work',
+    ];
     expect(functions).toEqual(names.map((name) => ({ name, path: 'search_path=pg_catalog, pg_temp', public: false })));
   });
 

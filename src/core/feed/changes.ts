@@ -1,10 +1,19 @@
-import type { ExecutionStatus, TaskPriority, TaskStatus } from '../../db/enums.js';
+import type {
+  ApprovalStatus,
+  DeadLetterKind,
+  DeadLetterStatus,
+  ExecutionStatus,
+  JobStatus,
+  ScheduledStartStatus,
+  TaskPriority,
+  TaskStatus,
+} from '../../db/enums.js';
 import { feedBatches } from '../../db/tables/feed.js';
 import type { Transaction } from '../../db/transaction.js';
 
 /** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
 export type Change =
-  | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string }
+  | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string; held?: true }
   | {
       topic: 'task';
       id: string;
@@ -15,6 +24,27 @@ export type Change =
       executionId: string | null;
       patient: string | null;
       dueAt: number | null;
+    }
+  | {
+      topic: 'approval';
+      id: string;
+      status: ApprovalStatus;
+      /** Who may answer, and who might until this change, so that both see it move. */
+      answerers: { awaiting: string[]; excluded: string[] }[];
+      executionId: string;
+      patient: string | null;
+    }
+  | { topic: 'event'; id: string; type: string; correlationId: string; patient: string | null }
+  | { topic: 'job'; id: string; status: JobStatus; queue: string; executionId: string | null }
+  | { topic: 'scheduledStart'; id: string; workflowKey: string; key: string; status: ScheduledStartStatus }
+  | { topic: 'workflow'; id: string; key: string }
+  | {
+      topic: 'deadLetter';
+      id: string;
+      status: DeadLetterStatus;
+      kind: DeadLetterKind;
+      source: string;
+      errorCode: string;
     }
   | { topic: 'notification'; id: string; audience: string };
 

@@ -6,19 +6,24 @@ import { required } from '../../lib/collections.js';
 import { type Actor, authorize } from '../access/caller.js';
 import { ADMIN_ROLE, builtInRoles } from '../access/permissions.js';
 import { defineAction } from '../action.js';
+import { catalogOf } from '../catalog.js';
 import { defineEntity, type Entity } from '../entity.js';
+import { lockTurn } from '../executions/duty.js';
 import { issueKey } from '../identity/api-keys.js';
 import { principalEntity } from '../identity/principals.js';
 import { roleEntity } from '../identity/roles.js';
 import { line, slug, timeZone } from '../input.js';
 import { type Page, pageOf, type PageRequest, windowOf } from '../paging.js';
 import type { Services } from '../services.js';
+import { followTimeZone } from '../workflows/schedules.js';
+
+const DEAD_LETTER_THRESHOLD = 100;
 
 export const organizationEntity: Entity<OrganizationSummary> = defineEntity({
   name: 'Organization',
   table: organizations,
   permission: 'organization.read',
-  audited: ['slug', 'name', 'timeZone'],
+  audited: ['slug', 'name', 'timeZone', 'deadLetterThreshold'],
 });
 
 const setUpOrganization = defineAction({
@@ -30,7 +35,12 @@ const setUpOrganization = defineAction({
     const { organizationId } = act;
     const system = act.create(principalEntity, { kind: 'SYSTEM', name: 'Caregate', subject: null, email: null });
     const organization = { ...act.newRecord(), ...input, id: organizationId, timeZone: input.timeZone ?? 'UTC' };
-    act.insert(organizations, { ...organization, systemPrincipalId: system.id, catalogVersion: 1 });
+    act.insert(organizations, {
+      ...organization,
+      systemPrincipalId: system.id,
+      catalogVersion: 1,
+      deadLetterThreshold: DEAD_LETTER_THRESHOLD,
+    });
     act.insert(feedHeads, { organizationId, position: 0 });
     act.record(organizationEntity, organizationId, null, organization);
     const roles = Object.entries(builtInRoles).map(([key, role]) =>
@@ -57,6 +67,10 @@ export const updateOrganization = defineAction({
   input: z.object({ name: line().nullish(), timeZone: timeZone.nullish() }),
   configures: true,
   async run(act, input) {
+    if (input.timeZone != null) {
+      lockTurn(act);
+      await followTimeZone(act, await catalogOf(act), input.timeZone);
+    }
     const organization = await act.find(organizationEntity, act.organizationId);
     const changes = { name: input.name ?? undefined, timeZone: input.timeZone ?? undefined };
     return { organization: act.change(organizationEntity, organization, changes) };

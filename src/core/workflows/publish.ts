@@ -1,16 +1,21 @@
 import { z } from 'zod';
 
 import { equalsIfGiven } from '../../db/conditions.js';
-import { workflows } from '../../db/tables/workflows.js';
+import { workflows, workflowVersions } from '../../db/tables/workflows.js';
+import { parseDefinition, type ParseResult } from '../../engine/definition/parse.js';
 import type { Problem } from '../../engine/definition/problems.js';
 import { notFound } from '../../lib/errors.js';
+import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
 import type { ChangeKind } from '../events/event-types.js';
+import { lockTurn } from '../executions/duty.js';
+import { reviewLines } from '../executions/lines.js';
 import { line } from '../input.js';
-import { problemsError, review } from './checks.js';
-import { storable } from './definitions.js';
-import { isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
+import { namedIn, problemsError, review } from './checks.js';
+import { definitionOf, storable } from './definitions.js';
+import { reschedule, scheduleOf } from './schedules.js';
+import { announceWorkflow, isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
 
 export interface Published {
   workflow: WorkflowVersion;
@@ -22,6 +27,24 @@ export async function findHead(act: Act, key: string): Promise<WorkflowHead | un
   return (await act.orm.select().from(workflows).where(equalsIfGiven(workflows.key, key)))[0];
 }
 
+export async function headOf(act: Act, key: string): Promise<WorkflowHead> {
+  const head = await findHead(act, key);
+  if (!head) throw notFound('The workflow');
+  return head;
+}
+
+/** Changes what can change about a workflow, and gives its current version. */
+export async function changeHead(
+  act: Act,
+  head: WorkflowHead,
+  changes: Partial<WorkflowHead>,
+): Promise<{ workflow: WorkflowVersion }> {
+  if (Object.keys(changes).length > 0) act.update(workflows, { ...changes, id: head.id });
+  act.record(workflowEntity, head.currentVersionId, head, changes);
+  announceWorkflow(act, head);
+  return { workflow: await act.find(workflowEntity, head.currentVersionId) };
+}
+
 /** How an editor ends lines and files is no part of a workflow. */
 const normalise = (source: string) =>
   `${source
@@ -29,12 +52,22 @@ const normalise = (source: string) =>
     .replace(/\r\n?/g, '\n')
     .replace(/(?<!\n)\n+$/, '')}\n`;
 
+export interface Parsed {
+  source: string;
+  result: ParseResult;
+}
+
+/** A large source takes seconds, so call this from an action's `prepare`. */
+export const parse = (source: string): Parsed => ({ source, result: parseDefinition(source) });
+
 /** Makes the source the workflow's next version, unless it is the current one. The action must `configure`. */
-export async function publish(act: Act, given: string): Promise<Published> {
-  const { definition, problems, warnings } = review(await catalogOf(act), given);
+export async function publish(act: Act, given: Parsed): Promise<Published> {
+  const catalog = await catalogOf(act);
+  const { definition, problems, warnings } = review(catalog, given.source, given.result);
   if (!definition) throw problemsError(problems);
   const { key } = definition;
-  const source = normalise(given);
+  const source = normalise(given.source);
+  lockTurn(act);
   const head = await findHead(act, key);
   const current = head && (await act.find(workflowEntity, head.currentVersionId));
   if (current?.source === source) return { workflow: current, change: 'UNCHANGED', warnings };
@@ -47,8 +80,18 @@ export async function publish(act: Act, given: string): Promise<Published> {
     definition: storable(definition),
     publisherId: act.caller.principalId,
   });
-  if (head) act.update(workflows, { id: head.id, currentVersionId: workflow.id });
-  else act.insert(workflows, { ...act.newRecord(), key, currentVersionId: workflow.id, enabled: true });
+  const awaited = namedIn(definition, 'awaitedEvent').map((name) => name.key);
+  const latest = {
+    currentVersionId: workflow.id,
+    awaitedEvents: [...new Set([...(head?.awaitedEvents ?? []), ...awaited])],
+  };
+  if (current && !sameJson(definitionOf(current).flow, definition.flow)) reviewLines(act, key, definition.flow);
+  const next = { ...(head ?? { ...act.newRecord(), key, enabled: true, failures: 0 }), ...latest };
+  if (head) act.update(workflows, { id: head.id, ...latest });
+  else act.insert(workflows, next);
+  const before = scheduleOf(catalog.workflows.get(key), catalog.timeZone);
+  reschedule(act, next, before, scheduleOf({ enabled: next.enabled, definition }, catalog.timeZone));
+  announceWorkflow(act, next);
   return { workflow, change: head ? 'UPDATED' : 'CREATED', warnings };
 }
 
@@ -57,7 +100,8 @@ export const publishWorkflow = defineAction({
   permission: 'workflows.manage',
   input: z.object({ source: z.string() }),
   configures: true,
-  run: (act, { source }) => publish(act, source),
+  prepare: ({ source }) => parse(source),
+  run: (act, _, parsed) => publish(act, parsed),
 });
 
 export const rollBackWorkflow = defineAction({
@@ -65,7 +109,12 @@ export const rollBackWorkflow = defineAction({
   permission: 'workflows.manage',
   input: z.object({ key: line(), version: z.int() }),
   configures: true,
-  run: async (act, { key, version }) => publish(act, (await act.find(workflowEntity, isVersion(key, version))).source),
+  async prepare({ key, version }, reader) {
+    const [earlier] = await reader.select().from(workflowVersions).where(isVersion(key, version));
+    if (!earlier) throw notFound('The workflow');
+    return parse(earlier.source);
+  },
+  run: (act, _, parsed) => publish(act, parsed),
 });
 
 const switchWorkflow = (name: string, enabled: boolean) =>
@@ -75,11 +124,11 @@ const switchWorkflow = (name: string, enabled: boolean) =>
     input: z.object({ key: line() }),
     configures: true,
     async run(act, { key }) {
-      const head = await findHead(act, key);
-      if (!head) throw notFound('The workflow');
-      act.update(workflows, { id: head.id, enabled });
-      act.record(workflowEntity, head.currentVersionId, head, { enabled });
-      return { workflow: await act.find(workflowEntity, head.currentVersionId) };
+      lockTurn(act);
+      const [head, { workflows: live, timeZone }] = await Promise.all([headOf(act, key), catalogOf(act)]);
+      const before = live.get(key);
+      reschedule(act, head, scheduleOf(before, timeZone), scheduleOf(before && { ...before, enabled }, timeZone));
+      return changeHead(act, head, { enabled });
     },
   });
 

@@ -1,5 +1,5 @@
 import { condition, evaluate } from '../conditions.js';
-import { defineStep, done, waiting } from './step-type.js';
+import { defineStep, done } from './step-type.js';
 
 export const conditionStep = defineStep({
   type: 'condition',
@@ -15,10 +15,10 @@ export const conditionStep = defineStep({
   ],
   start(step, run) {
     run.recordInput({ when: step.when });
-    return { memory: { result: evaluate(step.when, run.facts) } };
+    return { memory: { result: evaluate(step.when, run.facts, run.budget()) } };
   },
   resume(step, { result }, run) {
     const branch = result ? 'then' : 'else';
-    return run.advance(branch, step[branch] ?? []) ? done({ result }) : waiting();
+    return run.advance(branch, step[branch] ?? []) && done({ result });
   },
 });
