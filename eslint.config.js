@@ -14,23 +14,25 @@ const impure = {
 const sqlLibraries = { regex: '^(pg$|drizzle-orm)|/db/(?!enums)', message: 'SQL and rules belong in src/core/.' };
 const alsoBarred = { engine: [impure], resolvers: [sqlLibraries], schema: [sqlLibraries] };
 
-const layerRules = layers.slice(1).map((layer, index) => {
-  const above = layers.slice(0, index + 1);
-  const upward = {
-    regex: `^(\\.\\./)+(${above.join('|')})/`,
-    message: `src/${layer}/ may import only from the folders below it.`,
-  };
-  return {
-    files: [`src/${layer}/**`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: [upward, ...(alsoBarred[layer] ?? [])] }],
-      'no-restricted-properties': [
-        'error',
-        { object: 'process', property: 'env', message: 'Only src/cli/ reads the environment.' },
-      ],
-    },
-  };
-});
+/** A rule for each depth, because a feature's folder inside a layer may have the name of another layer. */
+const layerRules = layers.slice(1).flatMap((layer, index) =>
+  [1, 2, 3, 4].map((depth) => {
+    const upward = {
+      regex: `^(\\.\\./){${depth}}(${layers.slice(0, index + 1).join('|')})/`,
+      message: `src/${layer}/ may import only from the folders below it.`,
+    };
+    return {
+      files: [`src/${layer}/${'*/'.repeat(depth - 1)}*.ts`],
+      rules: {
+        'no-restricted-imports': ['error', { patterns: [upward, ...(alsoBarred[layer] ?? [])] }],
+        'no-restricted-properties': [
+          'error',
+          { object: 'process', property: 'env', message: 'Only src/cli/ reads the environment.' },
+        ],
+      },
+    };
+  }),
+);
 
 export default defineConfig(
   { ignores: ['dist', '**/node_modules', 'tests/generated', '.caregate', '.caregate-demo'] },
