@@ -1,5 +1,6 @@
 import { z } from 'zod';
 
+import { isTimeZone } from '../engine/dates.js';
 import { AppError, type FieldErrors, invalidInput } from '../lib/errors.js';
 import {
   assertStorableJson,
@@ -30,13 +31,7 @@ export const slug = z
 
 export const recordId = storable(255).toLowerCase();
 
-export const timeZone = storable(100).refine((name) => {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone: name }));
-  } catch {
-    return false;
-  }
-}, 'must be an IANA time zone, such as America/Chicago');
+export const timeZone = storable(100).refine(isTimeZone, 'must be an IANA time zone, such as America/Chicago');
 
 /** Any JSON that can be stored, within the limits on size and depth. For schemas, whose bounds need not be exact. */
 export const storableJson = z.unknown().transform((value, context): Json => {

@@ -65,7 +65,8 @@ export async function perform<Item, Result>(
       return await inTurn(async (work) => {
         const [items, system] = await Promise.all([duty.claim(work, most), asSystem(work)]);
         claimed = items;
-        if (items.length > 0) await duty.run(system, withinBudget(items, resize));
+        // The time is read again, as the turn before may have ended after this transaction began.
+        if (items.length > 0) await duty.run({ ...system, now: services.clock.now() }, withinBudget(items, resize));
       });
     } catch (err) {
       const [first] = claimed;
