@@ -52,6 +52,7 @@ function blocks({ calm, undoing }: { calm: boolean; undoing: boolean }, depth: n
     );
     if (!calm) {
       kinds.push(
+        step('parallel', { branches: fc.tuple(fc.tuple(step('sleep', { for: delay })), fc.tuple(job)), join }),
         step('waitForEvent', { onTimeout: block, timeout: delay }, { event: 'ping' }),
         step('approval', { onRejected: block }, { approvers: [{ role: 'admin' }] }),
       );

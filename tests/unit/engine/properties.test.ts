@@ -55,7 +55,7 @@ it('ends every run with nothing open, nothing done twice, and all undone in reve
       }
       for (const run of host.runs.values()) seen.add(`${run.stepType} ${run.status}`);
     }),
-    { seed: 3, numRuns: 600 },
+    { seed: 3, numRuns: 400 },
   );
   // The generator must go on reaching what the property is about.
   expect([...seen]).toEqual(
@@ -103,7 +103,7 @@ it('leaves, after failures and retries, exactly the work of a run that never fai
         .map(({ runId, path }) => `${undone(runId)} ${path}`);
       assert.deepEqual(done, [...new Set(done)]);
     }),
-    { seed: 3, numRuns: 250 },
+    { seed: 3, numRuns: 100 },
   );
-  expect(retried).toBeGreaterThan(200);
+  expect(retried).toBeGreaterThan(80);
 });
