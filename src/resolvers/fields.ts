@@ -1,6 +1,6 @@
-import type { Permission } from '../core/access/permissions.js';
 import type { FieldMap, InputFieldMap, InputObjectRef, InputShapeFromFields, ObjectRef } from '@pothos/core';
 
+import type { Permission } from '../core/access/permissions.js';
 import type { Action } from '../core/action.js';
 import type { Entity, Listing } from '../core/entity.js';
 import type { Topic } from '../core/feed/changes.js';

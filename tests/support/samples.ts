@@ -215,7 +215,10 @@ export const mutationSamples: Record<string, Sample> = {
       return { name, offset };
     },
   ],
-  resetEventConsumer: ['EventConsumer', async (organization) => ({ ...(await newConsumer(organization)), to: 'OLDEST' })],
+  resetEventConsumer: [
+    'EventConsumer',
+    async (organization) => ({ ...(await newConsumer(organization)), to: 'OLDEST' }),
+  ],
   deleteEventConsumer: ['EventConsumer', newConsumer],
   replayEvents: ['Execution', ({ names, ids }) => ({ workflowKey: names.workflow, correlationId: ids.Event })],
 
