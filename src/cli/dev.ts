@@ -27,6 +27,7 @@ export async function devCommand(
 ): Promise<void> {
   const stop = stopRequested();
   const issuers = configuredIssuers(settings);
+  const log = createLog(settings.CAREGATE_LOG_LEVEL);
   let onUnexpectedExit: (reason: string) => void = () => {};
   const crash = new Promise<string>((resolve) => (onUnexpectedExit = resolve));
   const postgres = await startEmbeddedPostgres({ dataDir, onUnexpectedExit });
@@ -47,7 +48,7 @@ export async function devCommand(
       allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
       mail: mailOf(settings),
       clock: systemClock,
-      log: createLog(settings.CAREGATE_LOG_LEVEL),
+      log,
       workers: true,
       retention: retentionOf({ ...settings, DATABASE_URL: ownerUrl }),
       gateway: {
@@ -74,6 +75,8 @@ export async function devCommand(
       await runtime.close();
     }
   } finally {
+    // Connections that are still closing would report the server's going as a loss.
+    log.level = 'silent';
     await postgres.stop();
   }
 }

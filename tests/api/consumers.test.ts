@@ -132,7 +132,8 @@ it('refuses a name that is taken, a bad glob, and one consumer too many', async 
   await expect(admin.createEventConsumer({ name })).rejects.toMatchObject({ code: 'conflict' });
   await expect(admin.createEventConsumer({ name: 'x', types: ['a%'] })).rejects.toThrow('only letters, digits');
   await expect(admin.unreadEvents({ consumer: name, first: 501 })).rejects.toMatchObject({ code: 'limit_exceeded' });
-  const create = (n: number) => admin.query(`mutation { createEventConsumer(input: { name: "c${n}" }) { __typename } }`);
+  const create = (n: number) =>
+    admin.query(`mutation { createEventConsumer(input: { name: "c${n}" }) { __typename } }`);
   const outcomes = await race(times(limits.eventConsumers, create));
   expect(outcomes.filter((outcome) => outcome !== 'ok')).toEqual(['limit_exceeded']);
 });

@@ -36,7 +36,11 @@ describe('a dead letter', () => {
 
   it('is filed for a message with a NUL in it, and for a turn that cannot be stored, and the batch goes on', async () => {
     const { id: organizationId, admin, run, taskOf, standings, settled, told } = await steppedTenant(app);
-    const [nul, poisoned, sound] = [await run([ask]), await run([undoable('a'), ask, { ...ask, id: 'b', title: 'Poison' }]), await run([ask])];
+    const [nul, poisoned, sound] = [
+      await run([ask]),
+      await run([undoable('a'), ask, { ...ask, id: 'b', title: 'Poison' }]),
+      await run([ask]),
+    ];
     for (const task of [await taskOf(poisoned), await taskOf(sound)]) await admin.completeTask(task);
     const runId = (await admin.execution({ id: nul })).steps.nodes[0]!.id;
     // The API refuses such text, but a reply may carry what another system said.
@@ -44,11 +48,12 @@ describe('a dead letter', () => {
     await runWork(app.services, organizationId, (work) => replyTo(work, nul, runId, reply));
     await app.database.sql(`ALTER TABLE caregate.tasks ADD CONSTRAINT poison CHECK (title <> 'Poison')`);
     expect(await standings()).toEqual(['FAILED', 'FAILED', 'COMPLETED']);
-    const { nodes } = await admin.deadLetters();
-    expect(nodes).toMatchObject([{ errorCode: 'internal_error' }, { errorMessage: 'a\uFFFDb\uFFFD' }]);
+    expect((await admin.deadLetters({ filter: { errorCode: 'remote' } })).nodes).toMatchObject([
+      { errorMessage: 'a\uFFFDb\uFFFD' },
+    ]);
 
     await app.database.sql('ALTER TABLE caregate.tasks DROP CONSTRAINT poison');
-    await admin.retryDeadLetter({ id: nodes[0]!.id });
+    await admin.retryDeadLetters({ filter: { errorCode: 'internal_error' } });
     expect(await settled(poisoned)).toMatchObject({ status: 'WAITING' });
     expect(await told()).toEqual(['Undid a']);
   });
@@ -68,9 +73,14 @@ describe('a dead letter', () => {
     expect([count, await admin.discardDeadLetters({ filter, after })]).toEqual([500, { count: 1, nextCursor: null }]);
 
     await define({ key: 'mended', steps: [ask] });
-    expect(await admin.retryDeadLetters({ filter: {}, useCurrentVersion: true })).toMatchObject({ count: 1, skipped: [] });
+    expect(await admin.retryDeadLetters({ filter: {}, useCurrentVersion: true })).toMatchObject({
+      count: 1,
+      skipped: [],
+    });
     await standings();
-    expect((await admin.executions({ filter: { workflowKey: 'mended' } })).nodes).toMatchObject([{ status: 'WAITING' }]);
+    expect((await admin.executions({ filter: { workflowKey: 'mended' } })).nodes).toMatchObject([
+      { status: 'WAITING' },
+    ]);
     expect(await admin.deadLetterDepth()).toEqual({ pending: 0, threshold: 100 });
   });
 
@@ -93,9 +103,17 @@ describe('a dead letter', () => {
       await settle(after);
       return (await admin.deadLetters()).nodes.map(({ failureCount }) => failureCount);
     };
-    expect([await counts(), await counts('14m'), await counts('1m'), await counts('15m')]).toEqual([[1, 1], [1, 1], [1, 2], [1, 3]]);
+    expect([await counts(), await counts('14m'), await counts('1m'), await counts('15m')]).toEqual([
+      [1, 1],
+      [1, 1],
+      [1, 2],
+      [1, 3],
+    ]);
     expect(await told()).toEqual([]);
-    expect([await counts('15m'), await counts('1h')]).toEqual([[1, 4], [1, 4]]);
+    expect([await counts('15m'), await counts('1h')]).toEqual([
+      [1, 4],
+      [1, 4],
+    ]);
     expect(await told()).toEqual(['A dead letter of flaky needs a person']);
   });
 
@@ -133,9 +151,23 @@ describe('the circuit breaker', () => {
     const key = await tenant.define({ key: 'shaky', steps, circuitBreaker: { failures: 2, cooldown: '5m' } });
     const live = tenant.admin.subscribe(WorkflowUpdatedDocument, { after: await tenant.admin.updateCursor() });
     const send = (n: number, bad = false) => tenant.trigger(key, { n, bad });
-    const ids = [await send(0, true), await send(1), await send(2, true), await send(3, true), await send(4, true), await send(5)];
+    const ids = [
+      await send(0, true),
+      await send(1),
+      await send(2, true),
+      await send(3, true),
+      await send(4, true),
+      await send(5),
+    ];
     expect(await tenant.standings()).toEqual(['FAILED', 'COMPLETED', 'FAILED', 'FAILED', HELD, HELD]);
-    return { ...tenant, key, ids, live, send, rest: async (after?: string) => (await tenant.standings(after)).slice(4) };
+    return {
+      ...tenant,
+      key,
+      ids,
+      live,
+      send,
+      rest: async (after?: string) => (await tenant.standings(after)).slice(4),
+    };
   }
 
   it('opens, holds new work, probes with the oldest, and closes in order', async () => {

@@ -47,7 +47,10 @@ describe('replayEvents', () => {
     expect((await admin.executions()).nodes).toEqual([]);
 
     const { replayed, nextCursor } = await replay();
-    expect([replayed.map(({ execution }) => execution!.startKind), nextCursor]).toEqual([Array(3).fill('REPLAY'), null]);
+    expect([replayed.map(({ execution }) => execution!.startKind), nextCursor]).toEqual([
+      Array(3).fill('REPLAY'),
+      null,
+    ]);
     const last = await reaches(replayed[2]!.execution!.id, 'COMPLETED');
     expect(last).toMatchObject({ sensitivity: 'PART2', patients: ['p5'], correlationId: 'c1' });
     expect((await admin.tasks()).nodes.map(({ title }) => title)).toEqual(['5', '3', '2']);
@@ -70,7 +73,11 @@ describe('replayEvents', () => {
     const { admin, define, replay } = await clinic();
     await define({ key: 'late', steps });
     await define({ key: 'manual', trigger: undefined, steps });
-    await define({ key: 'dated', trigger: { event: 'note', at: { date: '{{ event.payload.due }}', key: 'k' } }, steps });
+    await define({
+      key: 'dated',
+      trigger: { event: 'note', at: { date: '{{ event.payload.due }}', key: 'k' } },
+      steps,
+    });
     await admin.disableWorkflow({ key: await define({ key: 'off', steps }) });
     for (const [input, message] of [
       [{ workflowKey: 'lat' }, 'Did you mean "late"?'],
@@ -126,7 +133,10 @@ describe('timeline', () => {
     for (const [correlationId, length] of Object.entries({ short: 4, long: 80 })) {
       statements.length = 0;
       const { nodes } = await connect(node.url, admin.secret).timeline({ correlationId, first: 500 });
-      expect([nodes.length, statements.filter((text) => /^select.*"caregate"\./is.test(text)).length]).toEqual([length, 5]);
+      expect([nodes.length, statements.filter((text) => /^select.*"caregate"\./is.test(text)).length]).toEqual([
+        length,
+        5,
+      ]);
     }
   });
 });

@@ -153,6 +153,7 @@ describe('within an organization', () => {
     Recipient: 'organization.read',
     Representative: 'patients.read',
     Role: 'members.read',
+    ScheduledStart: 'executions.read',
     Site: 'organization.read',
     StepRun: 'executions.read',
     Task: 'tasks.read',

@@ -37,7 +37,10 @@ describe('cancelling', () => {
 describe('pausing', () => {
   it('keeps the answers that come meanwhile, and moves the deadline by as long, live', async () => {
     const { admin, run, taskOf, settled } = await steppedTenant(app);
-    const live = admin.subscribe(ExecutionUpdatedDocument, { after: await admin.updateCursor(), filter: { held: true } });
+    const live = admin.subscribe(ExecutionUpdatedDocument, {
+      after: await admin.updateCursor(),
+      filter: { held: true },
+    });
     const id = await run([ask, { ...ask, id: 'again' }], {}, { timeout: '2h' });
     const task = await taskOf(id);
     await expect(admin.resumeExecution({ id })).rejects.toMatchObject({ code: 'conflict' });
@@ -54,7 +57,11 @@ describe('pausing', () => {
   it('holds all of a workflow, and lets it go on in order, live', async () => {
     const { admin, define, trigger, taskOf, standings, told } = await steppedTenant(app);
     const key = await define({ steps: [tell('a', '{{ event.payload.n }}'), ask], timeout: '2h' });
-    const [answered, , own] = [await trigger(key, { n: 0 }), await trigger(key, { n: 1 }), await trigger(key, { n: 2 })];
+    const [answered, , own] = [
+      await trigger(key, { n: 0 }),
+      await trigger(key, { n: 1 }),
+      await trigger(key, { n: 2 }),
+    ];
     const task = await taskOf(answered);
     await admin.pauseExecution({ id: own });
     const workflows = admin.subscribe(WorkflowUpdatedDocument, { after: await admin.updateCursor() });
@@ -118,7 +125,8 @@ describe('migrating', () => {
       { execution: { id: late }, movable: false, obstacles: [expect.stringContaining('"dropped"')] },
       { execution: { id: queued }, movable: true },
     ];
-    const versions = () => Promise.all([early, late, queued].map(async (id) => (await admin.execution({ id })).workflow.version));
+    const versions = () =>
+      Promise.all([early, late, queued].map(async (id) => (await admin.execution({ id })).workflow.version));
     expect(await admin.migrateExecutions({ key, dryRun: true })).toMatchObject({ results, nextCursor: null });
     expect(await versions()).toEqual([1, 1, 1]);
 
@@ -148,7 +156,12 @@ describe('migrating', () => {
 
   it('refuses a retry on a version that could not undo what has run', async () => {
     const { admin, define, trigger, taskOf, settle } = await steppedTenant(app);
-    const key = await define({ steps: [{ ...tell('a'), compensate: [ask] }, { type: 'fail', message: 'No' }] });
+    const key = await define({
+      steps: [
+        { ...tell('a'), compensate: [ask] },
+        { type: 'fail', message: 'No' },
+      ],
+    });
     await admin.failTask(await taskOf(await trigger(key)));
     await settle();
     await define({ key, steps: [tell('a')] });

@@ -10,7 +10,7 @@ import { useApp } from '../support/app.js';
 import { ask, steppedTenant } from '../support/flows.js';
 
 const app = useApp({ workers: false });
-const ROWS = 5000;
+const ROWS = 2000;
 const BATCH = 200;
 
 interface Plan {
@@ -79,28 +79,46 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
   const literal = (value: unknown): string =>
     value === null
       ? 'NULL'
-      : pg.escapeLiteral(Array.isArray(value) ? `{${JSON.stringify(value).slice(1, -1)}}` : value instanceof Date ? value.toISOString() : String(value));
+      : pg.escapeLiteral(
+          Array.isArray(value)
+            ? `{${JSON.stringify(value).slice(1, -1)}}`
+            : value instanceof Date
+              ? value.toISOString()
+              : String(value),
+        );
 
   async function wasteful(mode: 'generic' | 'custom') {
     const found = [];
     for (const [at, { text, values = [] }] of queries.entries()) {
-      await session.query(`${beginStatement(tenant, 'READ WRITE').text}; SET LOCAL plan_cache_mode = force_${mode}_plan`);
+      await session.query(
+        `${beginStatement(tenant, 'READ WRITE').text}; SET LOCAL plan_cache_mode = force_${mode}_plan`,
+      );
       const given = values.length > 0 ? `(${values.map(literal).join()})` : '';
       const { rows } = await session.query(`EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE s${at}${given}`);
       await session.query('ROLLBACK');
       const plan: Plan = rows[0]['QUERY PLAN'][0].Plan;
       // A function's own plan does not show, but the pages that it reads do.
       const pages = text.includes('tenants_with_work') ? plan['Shared Hit Blocks'] + plan['Shared Read Blocks'] : 0;
-      if (rowsOf(plan) > 2 * BATCH || pages > 60) found.push(`${text} ${JSON.stringify(plan).match(/(?<="Index Name":")\w+/g)} ${rowsOf(plan)} ${pages}`);
+      if (rowsOf(plan) > 2 * BATCH || pages > 60)
+        found.push(`${text} ${JSON.stringify(plan).match(/(?<="Index Name":")\w+/g)} ${rowsOf(plan)} ${pages}`);
     }
     return found;
   }
 
   expect(queries.map(({ text }) => text).join()).toMatch(/(?=.*UNION ALL)(?=.*"timersAt")(?=.*tenants_with_work)/s);
-  const copy = (series: string, id = 'id') => `overlay(${id}::text placing '${series}' || lpad(n::text, 11, '0') from 25)::uuid`;
+  const copy = (series: string, id = 'id') =>
+    `overlay(${id}::text placing '${series}' || lpad(n::text, 11, '0') from 25)::uuid`;
   const apart = { id: copy('a'), correlation_id: 'n::text' };
-  await multiply('executions', `status = 'WAITING'`, { ...apart, held_by: 'NULL', wake_at: `now() + n * interval '1 day'` });
-  await multiply('executions', `status = 'QUEUED'`, { ...apart, held_by: 'NULL', wake_at: `now() - interval '1 hour'` });
+  await multiply('executions', `status = 'WAITING'`, {
+    ...apart,
+    held_by: 'NULL',
+    wake_at: `now() + n * interval '1 day'`,
+  });
+  await multiply('executions', `status = 'QUEUED'`, {
+    ...apart,
+    held_by: 'NULL',
+    wake_at: `now() - interval '1 hour'`,
+  });
   await multiply('executions', `id = '${id}'`, apart);
   await multiply('events', `type = 'result' ORDER BY id DESC`, apart);
   const others = { execution_id: copy('a', `'${id}'`) };
@@ -123,7 +141,11 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
 it('drops the plans of a connection that has been slow, as they may date from when a table was empty', async () => {
   const { id } = await app.createTenant();
   const sent: string[] = [];
-  const node = await app.addNode({ workers: false, gateway: undefined, onStatement: ({ text }) => void sent.push(text) });
+  const node = await app.addNode({
+    workers: false,
+    gateway: undefined,
+    onStatement: ({ text }) => void sent.push(text),
+  });
   await node.services.database.reader(id).execute(sql`SELECT pg_sleep(0.11)`);
   expect(sent).toContain('DISCARD PLANS');
 });

@@ -83,7 +83,10 @@ describe('compensation', () => {
     await settled(id);
     expect((await admin.cancelExecution({ id })).execution.status).toBe('COMPENSATING');
     await admin.failTask(await taskOf(id));
-    expect(await settled(id)).toMatchObject({ status: 'FAILED', error: { code: 'compensation_failed', stepId: 'refund' } });
+    expect(await settled(id)).toMatchObject({
+      status: 'FAILED',
+      error: { code: 'compensation_failed', stepId: 'refund' },
+    });
     await admin.retryDeadLetter({ id: (await admin.deadLetters()).nodes[0]!.id });
     await admin.completeTask(await taskOf(id));
     expect(await settled(id)).toMatchObject({ status: 'CANCELLED' });

@@ -77,10 +77,9 @@ it('fails steps as the organization would, and refuses what could not happen', a
 
 it('ends a simulation that would run a million steps', async () => {
   const { admin } = await app.createTenant();
-  const inner = { type: 'repeat', max: 1000, steps: [{ type: 'job', queue: 'work', id: 'work' }] };
+  const inner = { type: 'repeat', max: 1000, steps: [{ type: 'set', values: {} }] };
   const source = sourceOf({ type: 'repeat', max: 1000, steps: [inner] });
-  const long = simulate(admin, { source, scenario: { replies: { work: {} } } });
-  expect(await long).toMatchObject({ code: 'limit_exceeded' });
+  expect(await simulate(admin, { source })).toMatchObject({ code: 'limit_exceeded' });
 });
 
 it('gives a step that does not wait its computing time', async () => {

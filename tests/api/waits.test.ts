@@ -141,7 +141,12 @@ describe('emit', () => {
   it('passes on the sensitivity and the patients of all that the execution has seen', async () => {
     const { admin, define, trigger, settled, rows } = await clinic();
     await admin.registerEventType({ name: 'lab.secret', sensitivity: 'PART2' });
-    const next = await define({ steps: [{ type: 'task', title: 'Next' }, { type: 'fail', message: 'No' }] });
+    const next = await define({
+      steps: [
+        { type: 'task', title: 'Next' },
+        { type: 'fail', message: 'No' },
+      ],
+    });
     const child = await define({ steps: [hear('a')] });
     const steps = [
       { type: 'workflow', workflow: child },

@@ -72,7 +72,12 @@ it.each([
   [withReply('{ output: 1, error: {} }'), '"output" cannot stand beside "error".'],
 ])('reports the mistake in %j, and runs the other files', async (text, message) => {
   const good = withCase('expect: { status: TIMED_OUT }');
-  const folder = await folderWith({ 'flow.yaml': flow, 'broken.yaml': 'key: b', 'a.test.yaml': text, 'b.test.yml': good });
+  const folder = await folderWith({
+    'flow.yaml': flow,
+    'broken.yaml': 'key: b',
+    'a.test.yaml': text,
+    'b.test.yml': good,
+  });
   const lines: string[] = [];
   expect(await runTests(folder, (line) => lines.push(line.replaceAll(`${folder}/`, '')))).toBe(false);
   expect(lines[1]).toContain(message);

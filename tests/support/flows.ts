@@ -55,6 +55,7 @@ export async function steppedTenant(app: App) {
       await settle(after);
       return (await admin.executions({ first: 500 })).nodes.map(({ heldBy, status }) => heldBy ?? status).reverse();
     },
-    rows: (table: string) => app.database.sql(`SELECT * FROM caregate.${table} WHERE organization_id = $1`, [tenant.id]),
+    rows: (table: string) =>
+      app.database.sql(`SELECT * FROM caregate.${table} WHERE organization_id = $1`, [tenant.id]),
   };
 }

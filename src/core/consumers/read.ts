@@ -69,7 +69,9 @@ export async function readUnread(
   const consumer = await reader.first(consumerListing, { name });
   if (!consumer) return null;
   const start =
-    after == null ? consumer : decodeCurrentOffset(consumer, after, 'after', await settleHead(services, organizationId));
+    after == null
+      ? consumer
+      : decodeCurrentOffset(consumer, after, 'after', await settleHead(services, organizationId));
 
   let last: Scan = { found: [], end: start, hasMore: false };
   await pollWhileWaiting(services, caller, { hint: 'feed', seconds: waitSeconds ?? 0 }, async () => {

@@ -88,6 +88,7 @@ async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<v
 }
 
 export const advanceExecutions: Duty<Claim> = {
+  name: 'executions',
   claim: claimReady,
   run: advanceAll,
   setAside: giveUp,

@@ -43,7 +43,7 @@ export function advance(definition: Definition, previous: State | null, turn: Tu
   const cancel = turn.signals.find((signal) => signal.type === 'cancel');
   for (const signal of turn.signals) course.prepare(signal);
   if (cancel && !state.ending) ledger.fuel = 0;
-  if (cancel) course.callOffRestart(cancel.error);
+  if (cancel) course.expectCancellation(cancel.error);
   ledger.undelivered.sort((a, b) => a.at - b.at);
 
   for (let reply = ledger.undelivered[0]; reply; reply = ledger.undelivered[0]) {
@@ -69,6 +69,7 @@ function initialState({ timeout }: Definition, now: number): State {
 /** The execution as a whole: going forward, undoing, or over. */
 class Course {
   private completion?: { output: Json };
+  private cancelling = false;
   private readonly state: State;
 
   constructor(private readonly ledger: Ledger) {
@@ -88,8 +89,12 @@ class Course {
     }
   }
 
-  /** A cancellation does not interrupt undoing, but does call off a retry that was to follow it. */
-  callOffRestart(error: Failure): void {
+  /**
+   * From here on it cannot complete, as a parent that has given up on it would never undo it. A cancellation does not
+   * interrupt undoing, but does call off a retry that was to follow it.
+   */
+  expectCancellation(error: Failure): void {
+    this.cancelling = true;
     const { ending } = this.state;
     if (ending?.restart && !ending.over) Object.assign(ending, { status: 'CANCELLED', error, restart: undefined });
   }
@@ -140,7 +145,7 @@ class Course {
     const root = rootPlace(state.root);
     try {
       const ended = advanceThread(ledger, root, steps);
-      if (ended) {
+      if (ended && !this.cancelling) {
         this.completion = output === undefined ? ended : { output: render(output, factsAt(ledger, root)) };
       } else if (state.deadline !== undefined && state.deadline <= ledger.horizon) {
         this.end('TIMED_OUT', { code: 'timed_out', message: `The execution passed its timeout of ${timeout}.` });

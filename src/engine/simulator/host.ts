@@ -115,7 +115,8 @@ export class Host {
     const fact = eventFactOf(id, this.now, { correlationId, patient, ...fields });
     this.events.push({ id, at: this.now, fact, exposure: { sensitivity: 'GENERAL', patients: [] } });
     for (const [runId, query] of this.waits) {
-      if (hears(query, fact)) this.inbox.push({ type: 'reply', at: this.now, runId, reply: { ok: true, output: fact } });
+      if (hears(query, fact))
+        this.inbox.push({ type: 'reply', at: this.now, runId, reply: { ok: true, output: fact } });
     }
   }
 

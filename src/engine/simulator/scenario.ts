@@ -23,7 +23,9 @@ export const anyJson = z.custom<Json>((value) => value !== undefined);
 const reference = z.string().min(1).max(255);
 
 const instant = checkedString((text) =>
-  parseInstant(text) ? undefined : { message: `${quote(text)} is not a time.`, suggestion: 'Write 2026-03-24T17:05:00Z.' },
+  parseInstant(text)
+    ? undefined
+    : { message: `${quote(text)} is not a time.`, suggestion: 'Write 2026-03-24T17:05:00Z.' },
 );
 
 const timeZone = checkedString((name) =>

@@ -55,7 +55,8 @@ export class Simulation {
     const id = simulatedId(0, 1);
     const correlationId = scenario.event?.correlationId ?? scenario.correlationId ?? id;
     const patient = scenario.event?.patient ?? scenario.patient ?? null;
-    const event = scenario.event && eventFactOf(simulatedId(0, 2), start, { correlationId, patient, ...scenario.event });
+    const event =
+      scenario.event && eventFactOf(simulatedId(0, 2), start, { correlationId, patient, ...scenario.event });
     const execution = { id, workflowKey: definition.key, correlationId, patient, siteId: event?.siteId ?? null };
     const facts = { event: event ?? null, input: scenario.input ?? null, execution };
     const timeZone = scenario.timeZone ?? surroundings.timeZone;

@@ -61,7 +61,10 @@ export class ManualHost extends Host {
   }
 
   reply(stepId: string, reply = ok()): this {
-    this.answer(this.open.find((effect) => effect.stepId === stepId)!, reply);
+    this.answer(
+      this.open.find((effect) => effect.stepId === stepId)!,
+      reply,
+    );
     return this;
   }
 

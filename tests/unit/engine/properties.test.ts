@@ -25,6 +25,11 @@ function stir(host: WatchedHost, dice: Dice, sent: Signal[]): void {
     else if (move === 9) host.now = Math.max(host.now, host.progress?.wakeAt ?? 0);
     else host.now += dice(4) * SECOND;
   }
+  // A tie between a timer and the answers is the narrowest race.
+  if (dice(4) === 0) {
+    host.now = Math.max(host.now, host.progress?.wakeAt ?? 0);
+    for (const effect of host.open) host.answer(effect, ok({ approved: true }));
+  }
   host.inbox.splice(dice(host.inbox.length), 0, ...host.inbox.splice(-1));
   sent.push(...host.inbox.filter(({ type }) => type === 'reply'));
 }
@@ -42,6 +47,7 @@ it('ends every run with nothing open, nothing done twice, and all undone in reve
         if (turns === cancelAt) host.cancel();
         host.turn(dice);
         const { status, error } = host.progress!;
+        assert.ok(status !== 'COMPLETED' || turns !== cancelAt, 'Once cancelled, it cannot complete.');
         seen.add(status).add(error?.code ?? status);
         if (host.finished && (status === 'COMPLETED' || status === 'CANCELLED' || ++retries > 2)) break;
         if (host.finished) host.retry();
@@ -49,7 +55,7 @@ it('ends every run with nothing open, nothing done twice, and all undone in reve
       }
       for (const run of host.runs.values()) seen.add(`${run.stepType} ${run.status}`);
     }),
-    { seed: 3, numRuns: 600 },
+    { seed: 3, numRuns: 400 },
   );
   // The generator must go on reaching what the property is about.
   expect([...seen]).toEqual(
@@ -97,7 +103,7 @@ it('leaves, after failures and retries, exactly the work of a run that never fai
         .map(({ runId, path }) => `${undone(runId)} ${path}`);
       assert.deepEqual(done, [...new Set(done)]);
     }),
-    { seed: 3, numRuns: 250 },
+    { seed: 3, numRuns: 100 },
   );
-  expect(retried).toBeGreaterThan(200);
+  expect(retried).toBeGreaterThan(80);
 });

@@ -105,7 +105,8 @@ describe('each step type', () => {
 
   const strict = { ...openSurroundings, hasRole: () => false, findPrincipal: () => undefined };
   const big = 'x'.repeat(200_000);
-  const bulky = (count: number) => `{ type: forEach, items: [${Array(count).fill(0)}], steps: [${echo('{{ input }}')}] }`;
+  const bulky = (count: number) =>
+    `{ type: forEach, items: [${Array(count).fill(0)}], steps: [${echo('{{ input }}')}] }`;
   it.each<[string, unknown, string]>([
     ['{ type: task, title: A, assignRole: nobody }', null, 'unknown_role'],
     ['{ type: notify, title: A, to: nobody }', null, 'unknown_principal'],
@@ -222,11 +223,11 @@ describe('a simulation', () => {
   });
 
   it.each([
-    [6000, '', /5000 step runs/],
+    [3000, '', /5000 step runs/],
     [100, 'x'.repeat(200_000), /16 MiB/],
   ])('gives up on %i rounds', (rounds, text, message) => {
-    const steps = `[{ type: forEach, items: "{{ input.items }}", steps: [{ type: job, queue: q, input: "{{ input.text }}", id: a }] }]`;
-    const scenario = { input: { items: Array(rounds).fill(0), text }, replies: { a: {} } };
+    const steps = `[{ type: forEach, items: "{{ input.items }}", steps: [${echo('{{ input.text }}')}, ${echo('')}] }]`;
+    const scenario = { input: { items: Array(rounds).fill(0), text } };
     expect(() => play(steps, scenario)).toThrow(message);
   });
 });

@@ -18,7 +18,9 @@ describe('a race', () => {
     [59 * MINUTE, 1],
     [61 * MINUTE, 0],
   ])('with an answer at %i ms is won by branch %i, however late the turn', (time, branch) => {
-    const host = started(`[${race(hour, job('a'))}]`).at(time).reply('a');
+    const host = started(`[${race(hour, job('a'))}]`)
+      .at(time)
+      .reply('a');
     expect(host.at(9 * HOUR).settle().progress!.output).toMatchObject({ branch });
   });
 
@@ -57,7 +59,10 @@ describe('a race', () => {
 });
 
 describe('a retry', () => {
-  const failedAfter = (steps: string) => started(`[${steps}, ${job('last')}]`).reply('last', refused).settle();
+  const failedAfter = (steps: string) =>
+    started(`[${steps}, ${job('last')}]`)
+      .reply('last', refused)
+      .settle();
 
   it('gives later steps the results of the steps nested in those that it passes over', () => {
     const rounds = '{ type: repeat, max: 12, steps: [{ id: a, type: set, values: { n: "{{ index }}" } }] }';
@@ -84,7 +89,13 @@ describe('a retry', () => {
     const ask = '{ id: ask, type: approval, approvers: [{ role: admin }], compensate: [] }';
     const copy = '{ id: copy, type: set, values: { n: "{{ steps.ask.output.n }}" } }';
     const host = started(`[${ask}, ${copy}, ${job('last', 'input: "{{ steps.copy.output.n }}"')}]`);
-    host.reply('ask', ok({ approved: true, n: 1 })).settle().reply('last', refused).settle().retry().settle();
+    host
+      .reply('ask', ok({ approved: true, n: 1 }))
+      .settle()
+      .reply('last', refused)
+      .settle()
+      .retry()
+      .settle();
     expect(host.reply('ask', ok({ approved: true, n: 2 })).settle().open[0]!.details.input).toBe(2);
   });
 
@@ -107,7 +118,11 @@ it('reruns from a step with the results before it, and can then be retried', () 
   const { history } = started(steps).reply('b').settle().world;
   const host = new ManualHost(steps);
   host.inbox.push({ type: 'rerun', at: 0, executionId: 'first', stepId: 'b' });
-  expect(host.settle({ world: { ...host.world, history } }).trail).toEqual(['c SKIPPED', 'c/then/a SKIPPED', 'b WAITING']);
+  expect(host.settle({ world: { ...host.world, history } }).trail).toEqual([
+    'c SKIPPED',
+    'c/then/a SKIPPED',
+    'b WAITING',
+  ]);
   host.reply('b', refused).settle().retry().settle();
   expect([...host.effects.values()].map(({ details }) => details.input)).toEqual([7, 7]);
 });

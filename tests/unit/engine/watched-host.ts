@@ -36,7 +36,8 @@ export class WatchedHost extends ManualHost {
     this.follow(turn.progress);
     const { status, wakeAt } = turn.progress;
     if (this.finished) this.checkEnd(status);
-    else assert.ok(wakeAt !== null || this.open.length + this.waits.size + this.inbox.length > 0, 'Nothing can wake it.');
+    else
+      assert.ok(wakeAt !== null || this.open.length + this.waits.size + this.inbox.length > 0, 'Nothing can wake it.');
   }
 
   override retry(): this {
@@ -134,7 +135,8 @@ export class WatchedHost extends ManualHost {
     for (const [index, first] of this.undoing.entries()) {
       for (const next of this.undoing.slice(index + 1)) {
         const [firstTurn, nextTurn] = [this.completedIn.get(first)!, this.completedIn.get(next)!];
-        const precedes = first.parentId === next.parentId && blockOf(first) === blockOf(next) && first.runId < next.runId;
+        const precedes =
+          first.parentId === next.parentId && blockOf(first) === blockOf(next) && first.runId < next.runId;
         const completedEarlier = firstTurn < nextTurn || precedes || first.parentId === next.runId;
         assert.ok(!completedEarlier, `${next.path} is undone before ${first.path}.`);
       }
