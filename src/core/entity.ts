@@ -10,6 +10,8 @@ export type RecordTable = PgTable & { id: PgColumn; organizationId: PgColumn };
 /** How a kind of record is shown to partners, and what the gate needs to know to judge one. */
 export interface Exposed<Row, Column = string> {
   sensitivity: PgColumn;
+  /** A sensitivity that holds beside the stored one, and may have risen since. */
+  floor?: SQL;
   /** The reference of the patient that it is about, and a JSON list of any others that it concerns. */
   patient?: PgColumn;
   patients: PgColumn | SQL;
@@ -31,8 +33,10 @@ export interface Entity<Row = { id: string }> {
   permission: Requirement;
   /** Narrows the tenant's rows to those that this actor may see. */
   visibleTo?: (actor: Actor) => SQL | undefined;
-  /** Without this, no partner can read it. */
+  /** Without this or the next, no partner can read it. */
   exposed?: Exposed<Row>;
+  /** A partner gets it with no decision of its own, so only fields of a record that the gate released may lead to it. */
+  accompanies?: boolean;
   /** The fields whose values an audit diff shows. Any other is redacted. */
   audited: ReadonlySet<string>;
   /** Its rows never change, so they cannot be locked, and need not be. */
@@ -51,6 +55,7 @@ export function defineEntity<Table extends RecordTable, Hidden extends Field<Tab
   permission: Requirement;
   visibleTo?: Entity['visibleTo'];
   exposed?: NoInfer<Exposed<Omit<Table['$inferSelect'], Hidden>, Field<Table>>>;
+  accompanies?: boolean;
   audited: (Field<Table> | (string & {}))[];
   appendOnly?: boolean;
   /** Columns that readers never load. */

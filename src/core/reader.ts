@@ -5,7 +5,7 @@ import { hasId } from '../db/conditions.js';
 import type { Orm } from '../db/connection.js';
 import { byId, groupBy, remember, required } from '../lib/collections.js';
 import { isUuid } from '../lib/ids.js';
-import { type Actor, authorize, holds } from './access/caller.js';
+import { type Actor, authorize, holds, type Partner } from './access/caller.js';
 import type { Read } from './break-glass/reads.js';
 import { assertFilterOpen, narrowingOf, notForPartners, release } from './disclosures/partners.js';
 import type { Entity, Listing, Relation } from './entity.js';
@@ -36,11 +36,12 @@ export class Reader {
 
   /** Null for a missing record, and for one that belongs to another tenant. */
   async get<Row extends Identified>(entity: Entity<Row>, id: string): Promise<Row | null> {
-    authorize(this.actor, entity.permission);
     const { services, actor } = this;
+    if (!(actor.partner && entity.accompanies)) authorize(actor, entity.permission);
+    const partner = this.gatedFor(entity);
     const load: Lookup<Row> = async (_, ids) => {
-      const query = actor.partner
-        ? release(services, actor, actor.partner, entity, ids)
+      const query = partner
+        ? release(services, actor, partner, entity, ids)
         : this.select(entity, hasId(entity.table.id, ids));
       return byId(this.noted(entity, await this.rows<Row>(query)));
     };
@@ -118,6 +119,10 @@ export class Reader {
     return reads;
   }
 
+  private gatedFor({ accompanies }: Entity<unknown>): Partner | undefined {
+    return accompanies ? undefined : this.actor.partner;
+  }
+
   private noted<Row extends Identified>({ name }: Entity<Row>, rows: Row[]): Row[] {
     if (this.actor.breakGlassId !== undefined) for (const { id } of rows) this.unaudited.set(id, name);
     return rows;
@@ -128,7 +133,7 @@ export class Reader {
     page: Page<Row>,
     continueAfter: (cursor: string) => Promise<Page<Row>>,
   ): Promise<Page<Row>> {
-    if (!this.actor.partner) return { ...page, rows: this.noted(entity, page.rows) };
+    if (!this.gatedFor(entity)) return { ...page, rows: this.noted(entity, page.rows) };
     const released = await Promise.all(page.rows.map(({ id }) => this.get(entity, id)));
     const rows = released.filter((row) => row !== null);
     const last = page.rows.at(-1);
@@ -159,7 +164,7 @@ export class Reader {
   private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false) {
     const { id } = entity.table;
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
-    const { partner } = this.actor;
+    const partner = this.gatedFor(entity);
     return this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)))
       .orderBy(oldestFirst ? asc(id) : desc(id))
       .limit(window.size + 1);

@@ -35,8 +35,13 @@ export function isGlob(text: string): boolean {
   return text.includes('*');
 }
 
-/** `*` stands for any run of characters, the empty one too. Case matters. */
+/** Built-in events must be asked for by their prefix, or `*` would tell one recipient of consents given to another. */
 export function matchesGlob(glob: string, name: string): boolean {
+  return (!isBuiltInEvent(name) || isBuiltInEvent(glob)) && fitsGlob(glob, name);
+}
+
+/** `*` stands for any run of characters, the empty one too. Case matters. */
+export function fitsGlob(glob: string, name: string): boolean {
   if (!isGlob(glob)) return glob === name;
   const [head = '', ...middle] = glob.split('*');
   const tail = middle.pop() ?? '';

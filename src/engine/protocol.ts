@@ -9,6 +9,8 @@ export type Failure = {
   stepId?: string;
   /** True if trying again may well help, and false if it cannot. Absent if that is for the author to say. */
   transient?: boolean;
+  /** How long the other side asked to be left alone. */
+  retryAfterMs?: number;
   /** Set on a step's failure once its `onError` has let the workflow go on. */
   handled?: boolean;
 };
@@ -26,6 +28,8 @@ export type Signal = { at: number } & (
   | { type: 'retry' }
   /** Comes before the first turn: take over what another execution did before this step. */
   | { type: 'rerun'; executionId: string; stepId: string }
+  /** Comes before a child's first turn: go on from where these earlier children, oldest first, left off. */
+  | { type: 'takeOver'; predecessors: string[]; exposure: Exposure }
 );
 
 /** Who is told, and may take over, if something is still open at the time `at`. */
@@ -113,6 +117,8 @@ export type Command =
       awaited: boolean;
       detached: boolean;
     }
+  /** Follows `startChild` if one of these parents may have had a child at this path that did not complete. */
+  | { type: 'resumeChild'; executionId: string; parentIds: string[]; path: string }
   | { type: 'cancelChild'; executionId: string }
   | {
       type: 'enqueueJob';
@@ -209,6 +215,8 @@ export interface Arrival {
 export interface World {
   /** The organization's. */
   timeZone: string;
+  /** What the execution had seen when the turn began. A simulation has none. */
+  exposure?: Exposure;
   hasRole(key: string): boolean;
   hasConnection(key: string): boolean;
   /** The schema whose marks say what may leave of such an event's payload. */

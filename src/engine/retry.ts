@@ -24,9 +24,11 @@ export function retryDelayMs(
   { backoff, delay, maxDelay, jitter }: RetryPolicy,
   attempt: number,
   random: number,
+  retryAfterMs = 0,
 ): number {
   const first = nominalMs(delay);
   const cap = maxDelay === undefined ? Math.max(first, DEFAULT_CAP_MS) : nominalMs(maxDelay);
   const growth = { fixed: 1, linear: attempt, exponential: 2 ** (attempt - 1) }[backoff];
-  return Math.round(Math.min(first * growth, cap) * (1 - jitter * random));
+  const planned = Math.round(Math.min(first * growth, cap) * (1 - jitter * random));
+  return Math.max(planned, Math.min(retryAfterMs, Math.max(cap, DEFAULT_CAP_MS)));
 }

@@ -12,6 +12,10 @@ export interface State {
   /** The completed steps that have `compensate`, in the order of completing. */
   undo: PagedList<Undo>;
   replay?: Replay;
+  /** As of its last retry or takeover. */
+  tally?: Tally;
+  /** The children that its parent's step started before it, and whose work it goes on with; oldest first. */
+  predecessors?: string[];
   ending?: Ending;
   paged?: true;
 }
@@ -66,8 +70,8 @@ export interface Thread {
 export interface Frame {
   /** The current attempt's. */
   runId: string;
-  /** The first attempt's, once there has been another. */
-  firstRunId?: string;
+  /** Of its nested steps, as of the start of this attempt; absent on the first. */
+  tally?: Tally;
   attempt: number;
   startedAt: number;
   timeoutAt?: number;
@@ -105,6 +109,9 @@ export interface Replay {
   /** A step has run again, so what was computed from its output may be out of date. */
   diverged?: true;
 }
+
+/** Each output is how many runs at that path have completed or been undone. */
+export type Tally = Replay;
 
 /** The execution will not complete, and is undoing its steps or has done so. */
 export interface Ending {

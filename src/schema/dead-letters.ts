@@ -7,6 +7,7 @@ import { executionEntity } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
 import { jobEntity } from '../core/jobs/jobs.js';
 import type * as enums from '../db/enums.js';
+import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink } from './nodes.js';
@@ -65,7 +66,7 @@ defineNode(
     nextRedriveAt: t.expose('nextRedriveAt', { type: 'DateTime', nullable: true, description: 'When it next will.' }),
     correlationId: t.exposeString('correlationId', { nullable: true, description: "The failed work's." }),
     sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from the failed work.' }),
-    patients: t.exposeStringList('patients', { description: 'The patients whose data it holds.' }),
+    patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
     execution: optionalLink(t, executionEntity, subjectOf('EXECUTION'), 'The execution that failed.'),
     event: optionalLink(t, eventEntity, subjectOf('EVENT'), 'The event, if it was accepted.'),
     job: optionalLink(t, jobEntity, subjectOf('JOB'), 'The job that failed.'),

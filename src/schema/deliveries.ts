@@ -9,6 +9,7 @@ import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { webhookEntity } from '../core/webhooks/webhooks.js';
 import type * as enums from '../db/enums.js';
+import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
 import { DisclosureRoute } from './disclosures.js';
@@ -38,7 +39,7 @@ defineNode(deliveryEntity, 'One thing to send out. Its ID is the same in all its
   event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that it tells of.'),
   execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that made it.'),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its event or execution.' }),
-  patients: t.exposeStringList('patients', { description: 'The patients whose data it holds.' }),
+  patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
   attemptCount: t.exposeInt('attempts', { description: 'How many attempts have begun, over all replays.' }),
   attempts: children(t, attemptsOfDelivery, ({ id }) => id, 'The attempts that have ended, oldest first.'),
   nextAttemptAt: t.field({

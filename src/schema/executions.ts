@@ -11,6 +11,7 @@ import type { Migration } from '../core/executions/migrate.js';
 import { tasksOfExecution } from '../core/tasks/tasks.js';
 import { workflowEntity } from '../core/workflows/workflows.js';
 import type * as enums from '../db/enums.js';
+import { namedPatients } from '../engine/exposure.js';
 import type { Failure as Reason } from '../engine/protocol.js';
 import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
@@ -80,7 +81,7 @@ defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that started it.'),
   correlationId: t.exposeString('correlationId', { description: 'Shared with what started it.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'The highest of the data that it has seen.' }),
-  patients: t.exposeStringList('patients', { description: 'The patients whose data it has seen.' }),
+  patients: t.stringList({ description: 'The patients whose data it has seen.', resolve: namedPatients }),
   heldBy: t.expose('heldBy', { type: HoldReason, nullable: true, description: 'What is holding it, if anything.' }),
   wakeAt: t.expose('wakeAt', {
     type: 'DateTime',

@@ -14,6 +14,7 @@ import {
   settingsOf,
 } from '../core/jobs/queues.js';
 import type * as enums from '../db/enums.js';
+import { namedPatients } from '../engine/exposure.js';
 import type { RetryPolicy as Policy } from '../engine/retry.js';
 import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
@@ -136,7 +137,7 @@ defineNode(jobEntity, 'A piece of work for one of your own workers.', (t) => ({
   finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
   correlationId: t.exposeString('correlationId', { nullable: true, description: "As given, or its execution's." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: "As given, or its execution's." }),
-  patients: t.exposeStringList('patients', { description: 'The patients whose data it holds.' }),
+  patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
   execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that made it.'),
   stepRun: optionalLink(t, stepRunEntity, ({ stepRunId }) => stepRunId, 'The run of the step that waits for it.'),
   deadLetter: t.field({

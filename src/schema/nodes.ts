@@ -49,7 +49,8 @@ export function link<Parent, Row extends Identified>(
   return t.field({
     type: typeOf<Identified>(entity),
     description,
-    authScopes: { permission: entity.permission },
+    authScopes: (_, __, { caller }) =>
+      caller.partner && entity.accompanies ? true : { permission: entity.permission },
     async resolve(parent, _, { reader }) {
       const row = loadedOf?.(parent) ?? (await reader.get(entity, idOf(parent)));
       if (!row) throw notFound(`The ${entity.name}`);

@@ -26,10 +26,14 @@ export const partnerFields: Record<string, readonly string[] | undefined> = {
   Execution: [
     ...common,
     ...['status', 'workflowKey', 'correlationId', 'patients', 'startKind', 'startedAt', 'finishedAt'],
-    ...['event', 'parent', 'children', 'tasks'],
+    ...['event', 'parent', 'children', 'tasks', 'workflow', 'steps'],
   ],
   ExecutionUpdate: ['cursor', 'status', 'execution'],
   ...listOf('Execution'),
+  // These pass no gate of their own, so nothing but an execution may lead to them.
+  Workflow: ['id', 'key', 'version'],
+  StepRun: ['id', 'stepId', 'status'],
+  ...listOf('StepRun'),
 
   Task: [...common, 'status', 'priority', 'intent', 'patient', 'dueAt', 'overdue', 'closedAt', 'execution'],
   TaskUpdate: ['cursor', 'status', 'task'],

@@ -2,6 +2,7 @@ import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { scheduledStartChannel, scheduledStartEntity } from '../core/scheduled-starts/scheduled-starts.js';
 import type * as enums from '../db/enums.js';
+import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink } from './nodes.js';
@@ -41,7 +42,7 @@ defineNode(scheduledStartEntity, "A workflow's start at a date from an event. Th
     description: 'That date, moved by `before` or `after`.',
   }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its events.' }),
-  patients: t.exposeStringList('patients', { description: 'The patients whose data it holds.' }),
+  patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
   updatedAt: t.expose('updatedAt', { type: 'DateTime', description: 'When it last changed.' }),
   event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The latest event for its key.'),
   execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The last one that it started.'),

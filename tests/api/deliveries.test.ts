@@ -34,13 +34,16 @@ describe('with workers', () => {
     expect(receiver.requests.map(({ headers }) => headers['webhook-id'])).toEqual(times(9, () => id));
   });
 
-  it('heeds Retry-After, takes a 4xx as final, and redrives only what may pass', async () => {
+  it('heeds Retry-After, retries a 4xx, takes 410 as final, and redrives only what may pass', async () => {
     const { hook, publish } = await webhookTenant(app);
-    const [busy, strict] = [await hook({ retryDelays: ['1ms', '1ms'] }), await hook()];
+    const [busy, strict, gone] = [await hook({ retryDelays: ['1ms', '1ms'] }), await hook(), await hook()];
     busy.receiver.respond = () => ({ status: 429, headers: { 'retry-after': '600' } });
     strict.receiver.respond = () => 422;
+    gone.receiver.respond = () => 410;
     await publish();
-    await strict.shows('FAILED 1');
+    await strict.shows('PENDING 1');
+    await gone.shows('FAILED 1');
+    strict.receiver.respond = () => 200;
     const [waiting] = await busy.shows('PENDING 1');
     expect(Date.parse(waiting!.nextAttemptAt!) - app.clock.now().getTime()).toBeGreaterThan(500_000);
     busy.receiver.respond = () => 500;
@@ -49,7 +52,8 @@ describe('with workers', () => {
     busy.receiver.respond = () => 200;
     await app.advance('15m');
     await busy.shows('DELIVERED 4');
-    await strict.shows('FAILED 1');
+    await strict.shows('DELIVERED 2');
+    await gone.shows('FAILED 1');
   });
 
   it('lets endpoints that hang, with backlogs, fill the tenant and still delay no other', async () => {

@@ -42,6 +42,15 @@ it('calls below the base URL under one key for all attempts, and keeps what any 
   expect((await reaches(await start([call()]), 'COMPLETED')).output).toEqual({ status: 200, body: deep });
 });
 
+it('waits as long as Retry-After asks', async () => {
+  const { id: organizationId, receiver, start, reaches } = await connectedTenant(app);
+  receiver.respond = () => ({ status: 429, headers: { 'retry-after': '600' } });
+  await reaches(await start([call()]), 'RETRY_PENDING');
+  const query = 'SELECT wake_at FROM caregate.executions WHERE organization_id = $1';
+  const [row] = await app.database.sql(query, [organizationId]);
+  expect(new Date(row!.wake_at).getTime() - app.clock.now().getTime()).toBeGreaterThan(500_000);
+});
+
 it('fails for good, and says why, where another attempt cannot help', async () => {
   const { receiver, start, reaches } = await connectedTenant(app);
   receiver.respond = () => 404;

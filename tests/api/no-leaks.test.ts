@@ -2,6 +2,7 @@ import { Redis } from 'ioredis';
 import { expect, it, onTestFinished } from 'vitest';
 
 import { type App, useApp } from '../support/app.js';
+import { connect } from '../support/client.js';
 import { historyOf, levels, type Move } from '../support/consent-histories.js';
 import { type Data, type Destination, type Grant, type Level, mayHave } from '../support/consent-model.js';
 import { MARKER } from '../support/populate.js';
@@ -67,7 +68,7 @@ describeEachBackend('through any history of consents, retries and replays', (bac
     const typesOf = (n: number) => [`in.${items[n]!.level}`, 'out.near', 'out.far'];
     function dataOf(n: number, type: string): Data {
       const { level, patient, other } = items[n]!;
-      return { level, patients: [patient ?? [], type === 'out.far' ? other : []].flat() };
+      return { level, patients: type === 'out.far' ? [patient, other] : [patient] };
     }
 
     const [a, b] = [await admin.createRecipient({ name: 'A' }), await admin.createRecipient({ name: 'B' })];
@@ -185,6 +186,22 @@ describeEachBackend('through any history of consents, retries and replays', (bac
     await rest();
     expect(accepted()).toEqual(expected);
     expect(arrivals.filter(({ legal, text }) => !legal || text.includes('hidden'))).toEqual([]);
+
+    // A partner's list holds exactly the events that a webhook of its recipient and purpose could get now.
+    const allowed = due(0, ({ until }) => until === Infinity);
+    for (const [index, to] of destinations.entries()) {
+      const partner = connect(app.url, (await admin.createApiKey({ name: 'Partner', role: 'partner', ...to })).secret);
+      const lists = ['out.near', 'out.far', ...levels.map((level) => `in.${level}`)].map(
+        (type, n) => `l${n}: events(first: 500, filter: { type: "${type}" }) { nodes { type payload } }`,
+      );
+      const read = Object.values<{ nodes: { type: string; payload: { shared: string } }[] }>(
+        await partner.query(`{ ${lists.join(' ')} }`),
+      ).flatMap(({ nodes }) => nodes);
+      expect(new Set(read.map(({ type, payload }) => `${index} ${payload.shared.split(' ')[1]} ${type}`))).toEqual(
+        new Set(allowed.filter((key) => key.startsWith(`${index} `))),
+      );
+      expect(JSON.stringify(read)).not.toContain('hidden');
+    }
 
     const linesOf = async (query: string) => (await app.database.sql(query)).map((row) => JSON.stringify(row));
     const jobs = await queueTraffic();

@@ -93,6 +93,15 @@ it("reaches a role's members as each prefers: in full in the app, and in other w
   ]);
   expect((await first.notifications()).nodes).toMatchObject([{ title: MARKER }]);
   expect(JSON.stringify(await rowsOf(app, id))).not.toMatch(/15555550100|device-7/);
+  const stranger = (await admin.createRecipient({ name: 'Another vendor' })).recipient.id;
+  await expect(
+    admin.configureNotificationChannel({
+      channel: 'SMS',
+      recipientId: stranger,
+      purpose: 'treatment',
+      connection: 'ehr',
+    }),
+  ).rejects.toHaveProperty(['fields', 'recipientId']);
   await expect(admin.deleteConnection({ key: 'ehr' })).rejects.toMatchObject({ code: 'conflict' });
 });
 

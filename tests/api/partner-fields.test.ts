@@ -40,6 +40,21 @@ describe('the schema', () => {
     ]);
   });
 
+  it('leads to what passes no gate of its own only from an execution', () => {
+    const ungated = nodeEntities.flatMap(({ name, accompanies }) => (accompanies ? [name, `${name}Connection`] : []));
+    const ways = Object.keys(partnerFields).flatMap((type) =>
+      fieldsOf(type).flatMap(({ name, type: result }) =>
+        isOpen(type, name) && ungated.includes(getNamedType(result).name) ? `${type}.${name}` : [],
+      ),
+    );
+    expect(ways.sort()).toEqual([
+      'Execution.steps',
+      'Execution.workflow',
+      'StepRunConnection.nodes',
+      'StepRunEdge.node',
+    ]);
+  });
+
   it('closes every other field of every type, wherever it is written', () => {
     const types = Object.keys(schema.getTypeMap()).filter((type) => !type.startsWith('__'));
     const closed = types.flatMap((type) =>
@@ -60,7 +75,7 @@ describe('the schema', () => {
     const id = await publish('ann');
     const refused = {
       'Event.metadata': `{ node(id: "${id}") { id ... on Event { metadata } } }`,
-      'Execution.steps': '{ events { nodes { id executions { nodes { steps { __typename } } } } } }',
+      'StepRun.output': '{ events { nodes { id executions { nodes { steps { nodes { output } } } } } } }',
       'Query.timeline': `{ timeline(correlationId: "${id}") { __typename } }`,
       'Query.unreadEvents': '{ unreadEvents(consumer: "any") { __typename } }',
       'Mutation.runWorkflow': 'mutation { runWorkflow(input: { key: "any" }) { output } }',
@@ -105,9 +120,13 @@ describe('the schema', () => {
         status: 'WAITING',
         event: { id: ids.event },
         tasks: { nodes: [{ id: ids.task }] },
+        workflow: { key: 'review', version: 1 },
+        steps: { nodes: [{ status: 'WAITING' }] },
       },
       task: { disclosureNotice, overdue: false, dueAt: expect.any(String), execution: { id: ids.execution } },
     });
+    for (const { id } of [data.execution.workflow, data.execution.steps.nodes[0]])
+      expect(await partner.query(`{ node(id: "${id}") { id } }`)).toEqual({ node: null });
     expect(data.event.payload).toEqual({ drug: 'methadone' });
     expect(JSON.stringify(data)).not.toContain(SECRET_NOTE);
   });

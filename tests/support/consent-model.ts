@@ -9,7 +9,8 @@ export interface Destination {
 
 export interface Data {
   level: Level;
-  patients: string[];
+  /** Null stands for data that named no patient when it came in. */
+  patients: (string | null)[];
 }
 
 export interface Grant extends Destination {
@@ -25,16 +26,18 @@ export interface Grant extends Destination {
 /** `counts` picks the grants that were in force at the time in question. */
 export function mayHave(grants: Grant[], to: Destination, data: Data, counts: (grant: Grant) => boolean): boolean {
   if (data.level === 'GENERAL' && to.purpose === 'treatment') return true;
-  if (data.level !== 'GENERAL' && data.patients.length === 0) return false;
+  if (data.level !== 'GENERAL' && data.patients.includes(null)) return false;
   const enough: Level[] = data.level === 'GENERAL' ? ['GENERAL', 'PART2'] : [data.level];
-  return data.patients.every((patient) =>
-    grants.some(
-      (grant) =>
-        grant.patient === patient &&
-        grant.recipientId === to.recipientId &&
-        grant.purpose === to.purpose &&
-        enough.includes(grant.level) &&
-        counts(grant),
-    ),
+  return data.patients.every(
+    (patient) =>
+      patient === null ||
+      grants.some(
+        (grant) =>
+          grant.patient === patient &&
+          grant.recipientId === to.recipientId &&
+          grant.purpose === to.purpose &&
+          enough.includes(grant.level) &&
+          counts(grant),
+      ),
   );
 }

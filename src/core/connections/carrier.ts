@@ -62,7 +62,8 @@ function parcelOf(delivery: Delivery, connection: StoredConnection): Parcel {
       };
       const answer = await callThrough(services, connection, { method, path, headers, body });
       const { statusCode } = answer;
-      return answer.ok ? { ok: true, statusCode, output: { status: answer.statusCode, body: bodyOf(answer) } } : answer;
+      if (!answer.ok) return { ...answer, error: { ...answer.error, retryAfterMs: answer.retryAfterMs } };
+      return { ok: true, statusCode, output: { status: answer.statusCode, body: bodyOf(answer) } };
     },
     retryDelaysMs: [],
   };

@@ -1,8 +1,8 @@
 import { and, eq, gt, or, type SQL, sql } from 'drizzle-orm';
 
 import { equalsIfGiven } from '../../db/conditions.js';
-import { higherOf } from '../../db/enums.js';
 import { consentWaits, executions, recipients } from '../../db/tables/index.js';
+import { alsoAt } from '../../engine/exposure.js';
 import type { CommandOf, Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
 import { type Request, type Verdict, weigh } from '../disclosures/gate.js';
@@ -24,20 +24,20 @@ type Question = Pick<
 >;
 
 /** With no recipient, only a consent that holds for any will do. */
-const requestOf = (question: Question, { sensitivity, patients }: Exposure): Request => ({
+const requestOf = (question: Question, exposure: Exposure): Request => ({
   purpose: question.purpose,
   recipientId: question.recipientId ?? '',
-  sensitivity: higherOf(question.sensitivity, sensitivity),
-  patients,
+  ...alsoAt(question.sensitivity, exposure),
 });
 
 /** The patient whose grant could change the verdict, if there is one. */
 const blockerOf = ({ rulings }: Verdict) => rulings.find(({ allowed }) => !allowed)?.patientId ?? null;
 
-function answer(work: Work, { id, executionId, sensitivity }: Question, { allowed, reason, rulings }: Verdict): void {
+function answer(work: Work, { id, executionId, sensitivity }: Question, patients: string[], verdict: Verdict): void {
+  const { allowed, reason, rulings } = verdict;
   const consentIds = allowed ? rulings.flatMap(({ consent }) => consent?.id ?? []) : [];
   // That such a consent exists is as telling as the data that it covers.
-  const exposure = { sensitivity, patients: [] };
+  const exposure = { sensitivity, patients };
   replyTo(work, executionId, id, { ok: true, output: { granted: allowed, reason, consentIds }, exposure });
 }
 
@@ -64,14 +64,14 @@ export async function checkConsent(
   const question = { id, executionId: execution.id, purpose, recipientId: only.id, sensitivity };
   // The gate lets out general data about nobody, but nobody has consented to anything.
   if (execution.patients.length === 0)
-    return answer(work, question, { allowed: false, reason: 'UNKNOWN_PATIENT', rulings: [] });
+    return answer(work, question, [], { allowed: false, reason: 'UNKNOWN_PATIENT', rulings: [] });
   const [weighed] = await weigh(work.orm, work.services.clock.now(), [requestOf(question, execution)]);
   const verdict = required(weighed, 'a verdict');
   if (verdict.reason === 'UNKNOWN_PURPOSE')
     return fail('unknown_purpose', 'No purpose has the key that "purpose" gives.');
   const patientId = blockerOf(verdict);
   if (command.wait && patientId !== null) work.insert(consentWaits, { ...work.newRecord(), ...question, patientId });
-  else answer(work, question, verdict);
+  else answer(work, question, execution.patients, verdict);
 }
 
 export function stopAwaitingConsent(work: Work, which: SQL): void {
@@ -94,11 +94,11 @@ export async function wakeConsentWaits(work: Work, timer: TimerOf<'wakeConsentWa
   if (rows.length === 0) return;
   const requests = rows.map((row) => requestOf(row.wait, row));
   const verdicts = await weigh(work.orm, work.services.clock.now(), requests);
-  for (const [index, { wait }] of rows.entries()) {
+  for (const [index, { wait, patients }] of rows.entries()) {
     const verdict = required(verdicts[index], 'a verdict');
     const patientId = blockerOf(verdict);
     if (patientId === null) {
-      answer(work, wait, verdict);
+      answer(work, wait, patients, verdict);
       stopAwaitingConsent(work, eq(consentWaits.id, wait.id));
     } else if (patientId !== wait.patientId) work.update(consentWaits, { id: wait.id, patientId });
   }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 import type { Orm } from '../../db/connection.js';
-import { matchesAny } from '../../engine/globs.js';
+import { fitsGlob } from '../../engine/globs.js';
 import { limits } from '../../lib/limits.js';
 import type { Caller } from '../access/caller.js';
 import { eventEntity, type EventRow } from '../events/events.js';
@@ -47,7 +47,7 @@ async function scan(orm: Orm, types: string[], from: FeedCursor, head: number, m
     const batches = await readBatches(orm, end.position);
     if (batches[0]?.position !== end.position) throw consumerExpired();
     for (const { change, next } of changesFrom(batches, end)) {
-      if (change.topic === 'event' && matchesAny(types, change.type)) {
+      if (change.topic === 'event' && types.some((glob) => fitsGlob(glob, change.type))) {
         if (found.length === most) return { found, end, hasMore: true };
         found.push({ id: change.id, next });
       }

@@ -41,14 +41,15 @@ export async function redrive(work: SystemWork, { deadLetterId }: TimerOf<'redri
     .where(eq(deadLetters.id, deadLetterId))
     .for('no key update');
   if (letter?.status !== 'PENDING' || !letter.nextRedriveAt || letter.nextRedriveAt > work.now) return;
-  await retries[letter.kind](work, letter, {});
-  const after = {
-    status: 'RETRIED' as const,
-    redrives: letter.redrives + 1,
-    nextRedriveAt: null,
-    closedAt: work.now,
-    closedById: work.system.principalId,
-  };
+  let after: Partial<DeadLetter> = { nextRedriveAt: null };
+  try {
+    await retries[letter.kind](work, letter, {});
+    const closing = { closedAt: work.now, closedById: work.system.principalId };
+    after = { ...after, ...closing, status: 'RETRIED', redrives: letter.redrives + 1 };
+  } catch (error) {
+    // The work is no longer wanted, or cannot be put back. The letter stays pending, for a person.
+    if (!(error instanceof AppError)) throw error;
+  }
   work.update(deadLetters, { id: letter.id, ...after });
   work.audit(work.system, 'retryDeadLetter', { entity: deadLetterEntity, id: letter.id, before: letter, after });
   announceDeadLetter(work, { ...letter, ...after });

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { isOneOf } from '../../db/conditions.js';
 import { mayBeBadRow } from '../../db/sql-error.js';
 import { deliveries } from '../../db/tables/deliveries.js';
+import { alsoAt } from '../../engine/exposure.js';
 import type { Failure } from '../../engine/protocol.js';
 import { createBatcher, fulfilled, splitOnFailure } from '../../lib/batching.js';
 import { byId, groupBy, required } from '../../lib/collections.js';
@@ -115,7 +116,9 @@ async function pack(work: SystemWork, taken: Delivery[]): Promise<Packed[]> {
 
 /** The sensitivity and the patients come from the delivery, so no carrier can understate them. */
 async function clear(work: Work, packed: Packed[]): Promise<(Packed & { clearance: Clearance })[]> {
-  const passages = packed.flatMap(({ delivery: { id: deliveryId, route, sensitivity, patients }, parcel }) => {
+  const passages = packed.flatMap(({ delivery, parcel }) => {
+    const { id: deliveryId, route } = delivery;
+    const { sensitivity, patients } = alsoAt(parcel.floor ?? 'GENERAL', delivery);
     const compose = (notice: Notice | null) => parcel.compose(notice);
     return parcel.passage ? { ...parcel.passage, deliveryId, route, sensitivity, patients, compose } : [];
   });

@@ -1,3 +1,4 @@
+import type { Sensitivity } from '../../db/enums.js';
 import type { deliveries } from '../../db/tables/deliveries.js';
 import type { Failure } from '../../engine/protocol.js';
 import type { Json } from '../../lib/json.js';
@@ -17,6 +18,8 @@ export type Outcome = { statusCode?: number } & (
 export interface Parcel {
   /** Absent only for what holds nothing about any patient and has no outside recipient, such as a content-free e-mail. */
   passage?: Pick<Passage, 'recipientId' | 'purpose' | 'subject' | 'fields'>;
+  /** A sensitivity that holds beside the delivery's. */
+  floor?: Sensitivity;
   compose(notice: Notice | null): string;
   /** Runs after the gate's transaction has committed, with the text that the gate let through. Never throws. */
   send(services: Services, body: string, notice: Notice | null): Promise<Outcome>;

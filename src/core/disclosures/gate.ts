@@ -4,8 +4,9 @@ import { and, eq } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
-import type { DisclosureReason, Route } from '../../db/enums.js';
+import type { DisclosureReason, Route, Sensitivity } from '../../db/enums.js';
 import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
+import { levelsIn, namedPatients, peopleIn, UNATTRIBUTED } from '../../engine/exposure.js';
 import type { Exposure } from '../../engine/protocol.js';
 import { groupBy } from '../../lib/collections.js';
 import type { Work } from '../work.js';
@@ -20,8 +21,8 @@ export interface Request extends Exposure {
 export interface Verdict {
   allowed: boolean;
   reason: DisclosureReason;
-  /** One for each patient; all must allow it. */
-  rulings: Ruling[];
+  /** One for each patient, or two where two consents allow it; all must allow it. */
+  rulings: (Ruling & { sensitivity: Sensitivity })[];
 }
 
 /** What must accompany substance-use records. */
@@ -62,7 +63,7 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
 
 /** Loads what the requests turn on, and gives a function that decides them as of a moment. */
 async function prepare(orm: Orm, requests: readonly Request[]): Promise<(at: Date) => Verdict[]> {
-  const references = [...new Set(requests.flatMap(({ patients }) => patients))];
+  const references = [...new Set(requests.flatMap(namedPatients))];
   const [bases, rows] = await Promise.all([
     orm
       .select({ key: purposes.key, legalBasis: purposes.legalBasis })
@@ -90,9 +91,14 @@ async function prepare(orm: Orm, requests: readonly Request[]): Promise<(at: Dat
     if (request.sensitivity === 'GENERAL' && request.patients.length === 0)
       return { allowed: true, reason: 'NO_PATIENT_DATA', rulings: [] };
     const basis = bases.find(({ key }) => key === request.purpose)?.legalBasis;
-    const standings =
-      request.patients.length > 0 ? request.patients.map(standingOf) : [{ patient: undefined, consents: [] }];
-    const rulings = standings.map((standing) => rule({ ...request, at }, basis, standing));
+    const people = peopleIn(request);
+    const rulings = (people.length > 0 ? people : [UNATTRIBUTED]).map(standingOf).flatMap((standing) => {
+      const each = levelsIn(request).map((sensitivity) => ({
+        ...rule({ ...request, sensitivity, at }, basis, standing),
+        sensitivity,
+      }));
+      return each.find(({ allowed }) => !allowed) ?? each;
+    });
     const { allowed = false, reason = 'UNKNOWN_PATIENT' } =
       rulings.find((ruling) => !ruling.allowed) ?? rulings[0] ?? {};
     return { allowed, reason, rulings };
@@ -128,7 +134,8 @@ export function recordEmergency(
   account: string,
 ): void {
   const ruling = { allowed: true, reason: 'MEDICAL_EMERGENCY', patientId, consent: null } as const;
-  record(work, { ...about, route: 'EMERGENCY', purpose: 'treatment' }, { ...ruling, rulings: [ruling] }, account);
+  const rulings = [{ ...ruling, sensitivity: about.sensitivity }];
+  record(work, { ...about, route: 'EMERGENCY', purpose: 'treatment' }, { ...ruling, rulings }, account);
 }
 
 function noticeOf({ rulings }: Verdict): Notice {
@@ -150,7 +157,7 @@ function record(
   { allowed, rulings }: Verdict,
   body: string,
 ): void {
-  const { route, recipientId, purpose, sensitivity, subject, deliveryId, fields } = passage;
+  const { route, recipientId, purpose, subject, deliveryId, fields } = passage;
   const decided = rulings.filter(({ reason }) => reason !== 'LEGAL_BASIS');
   if (decided.length === 0) return;
   const payloadHash = createHash('sha256').update(body).digest('hex');
@@ -163,7 +170,8 @@ function record(
       consentId: ruling.allowed && allowed ? ruling.consent?.id : null,
       subjectType: subject.type,
       subjectId: subject.id,
-      ...{ route, recipientId, purpose, sensitivity, deliveryId, fields, payloadHash },
+      sensitivity: ruling.sensitivity,
+      ...{ route, recipientId, purpose, deliveryId, fields, payloadHash },
     });
   }
 }

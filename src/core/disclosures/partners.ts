@@ -2,6 +2,8 @@ import { and, type SQL, sql } from 'drizzle-orm';
 
 import { hasId } from '../../db/conditions.js';
 import type { Sensitivity } from '../../db/enums.js';
+import { alsoAt } from '../../engine/exposure.js';
+import type { Exposure } from '../../engine/protocol.js';
 import { AppError } from '../../lib/errors.js';
 import { disclosable } from '../../lib/json-schema/disclosure.js';
 import { isObject, type JsonObject } from '../../lib/json.js';
@@ -11,7 +13,7 @@ import type { Entity, Exposed } from '../entity.js';
 import type { Services } from '../services.js';
 import { runWork } from '../work.js';
 import { type Notice, type Passage, passGate } from './gate.js';
-import { likelyAllowed, patientsOf } from './narrowing.js';
+import { floorOf, likelyAllowed, patientsOf } from './narrowing.js';
 
 /** What a partner may read of the records. Which fields it may ask for is in src/schema/partner-fields.ts. */
 
@@ -51,7 +53,7 @@ export async function shortlist(
 
 export type Released = { id: string; disclosureNotice: Notice | null };
 
-type Loaded = { row: { id: string; payload?: JsonObject }; sensitivity: Sensitivity; patients: string[] };
+type Loaded = Exposure & { row: { id: string; payload?: JsonObject }; floor: Sensitivity };
 
 /**
  * The records that the gate lets this partner have, cut down to what it may see. The decisions have committed when
@@ -75,19 +77,21 @@ export function release(
           sensitivity: exposed.sensitivity,
           // Nested, as the ORM drops the table from the names of a selection's own columns.
           patients: sql`${patientsOf(exposed)}`,
+          floor: sql`${floorOf(exposed)}`,
         })
         .from(entity.table)
         .where(and(hasId(entity.table.id, ids), entity.visibleTo?.(actor))),
     ]);
     // These are the types of the columns that `Exposed` asks for.
-    const records = (rows as unknown as Loaded[]).map(({ row, sensitivity, patients }) => {
+    const records = (rows as unknown as Loaded[]).map(({ row, floor, ...stored }) => {
+      const { sensitivity, patients } = alsoAt(floor, stored);
       const open = catalog && disclosable(exposed.schemaOf?.(row, catalog), row.payload ?? {}, 'partner');
       const payload: JsonObject = isObject(open) ? open : {};
-      const view = 'payload' in row ? { ...row, payload } : row;
+      const view = { ...row, sensitivity, ...('payload' in row && { payload }) };
       const passage: Passage = {
         ...partner,
         sensitivity,
-        patients: [...new Set(patients)],
+        patients,
         route: 'PARTNER',
         subject: { type: entity.name, id: row.id },
         fields: Object.keys(payload),

@@ -1,7 +1,7 @@
 import { and, eq, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
-import { events } from '../../db/tables/events.js';
+import { events, eventTypes } from '../../db/tables/events.js';
 import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -17,12 +17,14 @@ export const eventEntity = defineEntity({
   appendOnly: true,
   exposed: {
     sensitivity: events.sensitivity,
+    floor: sql`(SELECT ${eventTypes.sensitivity} FROM ${eventTypes}
+      WHERE ${eventTypes.name} = ${events.type} AND ${eventTypes.version} = ${events.version})`,
     patient: events.patient,
     patients: sql`${events.lineage} -> 'patients'`,
     columns: ['id', 'createdAt', 'sensitivity', 'type', 'version', 'payload', 'correlationId', 'occurredAt', 'patient'],
     filters: ['type', 'correlationId', 'patient', 'since', 'until'],
-    schemaOf: (event, { eventTypes }) =>
-      eventTypes.get(event.type)?.find(({ version }) => version === event.version)?.schema,
+    schemaOf: (event, catalog) =>
+      catalog.eventTypes.get(event.type)?.find(({ version }) => version === event.version)?.schema,
   },
 });
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import { equalsIfGiven, isOneOf, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
-import { eventGlobs, matchesAny, matchesGlob } from '../../engine/globs.js';
+import { BUILT_IN_PREFIX, eventGlobs, matchesAny, matchesGlob } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { firstIdAt, isUuid } from '../../lib/ids.js';
@@ -67,7 +67,9 @@ function typesOf({ eventTypes }: Catalog, { definition }: LiveWorkflow, { types,
   if (unknown !== undefined)
     throw invalidInput({ types: `"${unknown}" matches no registered event type.${didYouMean(unknown, names)}` });
   return names.filter(
-    (name) => matchesAny(types ?? ['*'], name) && (ignoreTrigger || matchesAny(definition.trigger?.event, name)),
+    (name) =>
+      matchesAny(types ?? ['*', `${BUILT_IN_PREFIX}*`], name) &&
+      (ignoreTrigger || matchesAny(definition.trigger?.event, name)),
   );
 }
 

@@ -5,6 +5,7 @@ import { signals, stepRuns } from '../../db/tables/executions.js';
 import { abandonedState, advance } from '../../engine/interpreter/advance.js';
 import type { Signal } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
+import { closeGateIfEmitting } from '../consents/expiry.js';
 import { Circuits } from './circuits.js';
 import { type Claim, claim, claimReady } from './claim.js';
 import type { Duty } from './duty.js';
@@ -18,12 +19,13 @@ import { loadingOnDemand, worldsOf } from './world.js';
 
 /** Gives each execution its turn, or holds it. The caller holds the tenant's turn. */
 export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> | Claim[]): Promise<void> {
+  if (Array.isArray(claims)) closeGateIfEmitting(work, claims);
   const circuits = await Circuits.load(work);
   const worldOf = worldsOf(work);
   const taken: number[] = [];
   const kin = new Kin();
   for await (const claimed of claims) {
-    const { execution, definition, event, inbox } = claimed;
+    const { execution, definition, event, inbox, backlog } = claimed;
     if (kin.hasNewsFor(execution)) continue;
     if (!isFinished(execution.status)) {
       const given: Signal[] = inbox.map(({ signal }) => signal);
@@ -39,6 +41,10 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
       const turn = {
         now,
         signals: given,
+        backlog: backlog && {
+          since: backlog.since,
+          answers: backlog.answers.flatMap(({ signal }) => (signal.type === 'reply' ? signal : [])),
+        },
         pausedMs:
           execution.pausedSince && execution.startedAt
             ? now - Math.max(+execution.pausedSince, +execution.startedAt)
@@ -53,6 +59,8 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
       circuits.count(await recordProgress(work, claimed, progress));
       kin.note(execution, progress);
     }
+    // What is left must call for the next turn, even if it came during a hold.
+    if (backlog) work.execute(sql`UPDATE ${signals} SET held = false WHERE execution_id = ${execution.id} AND held`);
     taken.push(...inbox.map(({ sequence }) => sequence));
   }
   circuits.save();
@@ -90,6 +98,7 @@ async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<v
 export const advanceExecutions: Duty<Claim> = {
   name: 'executions',
   claim: claimReady,
+  lock: closeGateIfEmitting,
   run: advanceAll,
   setAside: giveUp,
   describe: ({ execution }) => ({ executionId: execution.id }),

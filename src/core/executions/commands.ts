@@ -1,8 +1,18 @@
 import { and, eq, isNotNull, ne, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
-import { higherOf } from '../../db/enums.js';
-import { approvals, consentWaits, deliveries, eventWaits, executionPages, executions, jobs, stepRuns, tasks } from '../../db/tables/index.js';
+import {
+  approvals,
+  consentWaits,
+  deliveries,
+  eventWaits,
+  executionPages,
+  executions,
+  jobs,
+  stepRuns,
+  tasks,
+} from '../../db/tables/index.js';
+import { alsoAbout, alsoAt, mergeExposures } from '../../engine/exposure.js';
 import type { Command, CommandOf, Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
 import { cancelApprovals, openApproval } from '../approvals/for-workflows.js';
@@ -14,6 +24,7 @@ import { appendEvent, newEvent } from '../events/append.js';
 import { cancelJobs, openJob } from '../jobs/for-workflows.js';
 import { notify } from '../notifications/sending.js';
 import { cancelTasks, openTask } from '../tasks/for-workflows.js';
+import { resumeChild } from './children.js';
 import type { Execution } from './executions.js';
 import { cancellation, sendSignal, signalAll } from './signals.js';
 import { queueExecution } from './start.js';
@@ -51,6 +62,8 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return stopListening(work, eq(eventWaits.id, command.runId));
     case 'startChild':
       return startChild(work, execution, command);
+    case 'resumeChild':
+      return resumeChild(work, command);
     case 'cancelChild':
       return sendSignal(work, command.executionId, orphaned(work));
     case 'enqueueJob':
@@ -79,11 +92,8 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
 
 const orphaned = (work: SystemWork) => cancellation(work, 'parent_cancelled', 'Its parent no longer needs it.');
 
-const leading = (patient: string | null, patients: string[]) => [...new Set([patient ?? [], patients].flat())];
-
 function inherit(work: SystemWork, execution: Execution, exposure: Exposure): void {
-  const sensitivity = higherOf(execution.sensitivity, exposure.sensitivity);
-  const patients = [...new Set([...execution.patients, ...exposure.patients])];
+  const { sensitivity, patients } = mergeExposures(execution, exposure);
   if (sensitivity === execution.sensitivity && patients.length === execution.patients.length) return;
   Object.assign(execution, { sensitivity, patients });
   work.update(executions, { id: execution.id, sensitivity, patients });
@@ -95,11 +105,12 @@ function emit(
   { eventId, event: name, payload, ...given }: CommandOf<'emit'>,
 ): void {
   const type = required(work.catalog.eventTypes.get(name)?.at(-1), 'the type of an emitted event');
-  const { id: executionId, patients, requesters, siteId } = execution;
+  const { id: executionId, requesters, siteId } = execution;
+  const { sensitivity, patients } = alsoAt(type.sensitivity, alsoAbout(given.patient ?? null, execution));
   const event = newEvent(work, work.system, type, {
     type: name,
     payload,
-    patient: given.patient ?? patients[0],
+    patient: patients[0],
     correlationId: given.correlationId ?? execution.correlationId,
     siteId,
     source: `workflow:${execution.workflowKey}`,
@@ -107,7 +118,7 @@ function emit(
   appendEvent(work, work.catalog, work.system, 'publishEvent', {
     ...event,
     id: eventId,
-    sensitivity: higherOf(type.sensitivity, execution.sensitivity),
+    sensitivity,
     lineage: { executionId, depth: execution.depth + 1, patients, requesters },
   });
 }
@@ -122,7 +133,7 @@ function startChild(work: SystemWork, parent: Execution, command: CommandOf<'sta
     parentRunId: command.runId,
     bond: command.awaited ? 'AWAITED' : command.detached ? 'DETACHED' : 'ATTACHED',
     depth: parent.depth + 1,
-    patients: leading(command.patient, parent.patients),
+    patients: alsoAbout(command.patient, parent).patients,
     ...{ correlationId, listensAfter, sensitivity, siteId, requesters },
   });
 }

@@ -21,6 +21,8 @@ const batchSizesOf = perProcess(() => new LRUCache<string, number>({ max: 2000 }
 export interface Duty<Item> {
   name: string;
   claim(work: Work, most: number): PromiseLike<Item[]>;
+  /** Takes the locks that must come before any row's. */
+  lock?(work: SystemWork, items: Item[]): void;
   /** `items` ends early when the turn's time is up. */
   run(work: SystemWork, items: AsyncIterable<Item>): Promise<void>;
   /** Gets an item that fails even alone out of the others' way. */
@@ -65,6 +67,7 @@ export async function perform<Item, Result>(
       return await inTurn(async (work) => {
         const [items, system] = await Promise.all([duty.claim(work, most), asSystem(work)]);
         claimed = items;
+        duty.lock?.(system, items);
         // The time is read again, as the turn before may have ended after this transaction began.
         if (items.length > 0) await duty.run({ ...system, now: services.clock.now() }, withinBudget(items, resize));
       });

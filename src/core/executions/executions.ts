@@ -20,7 +20,7 @@ export const executionEntity = defineEntity({
     patients: executions.patients,
     columns: [
       ...(['id', 'createdAt', 'sensitivity', 'status', 'workflowKey', 'correlationId', 'patients'] as const),
-      ...(['startKind', 'startedAt', 'finishedAt', 'eventId', 'parentId'] as const),
+      ...(['startKind', 'startedAt', 'finishedAt', 'eventId', 'parentId', 'workflowVersionId'] as const),
     ],
     filters: ['id', 'workflowKey', 'correlationId', 'status'],
   },
@@ -34,6 +34,7 @@ export const stepRunEntity = defineEntity({
   name: 'StepRun',
   table: stepRuns,
   permission: 'executions.read',
+  accompanies: true,
   audited: [],
 });
 

@@ -6,9 +6,10 @@ import { executions, signals } from '../../db/tables/executions.js';
 import type { SystemWork } from '../catalog.js';
 import type { Work } from '../work.js';
 import type { Circuits } from './circuits.js';
-import type { Claim } from './claim.js';
+import { type Claim, sequencesSeen } from './claim.js';
 import { announceExecution, type ExecutionRow } from './executions.js';
 import { debounce, waitForRoom } from './lines.js';
+import { isOverheard } from './signals.js';
 
 export interface Hold {
   heldBy: HoldReason;
@@ -39,15 +40,13 @@ export async function holdOn(
 }
 
 /** Its signals stay in the inbox, and call for no turn until it is woken. */
-export function park(work: Work, { execution, inbox }: Claim, hold: Hold): void {
+export function park(work: Work, claim: Claim, hold: Hold): void {
+  const { execution, inbox } = claim;
   work.update(executions, { id: execution.id, ...hold });
   if (inbox.length > 0) {
-    work.execute(
-      sql`UPDATE ${signals} SET held = true WHERE ${isOneOf(
-        signals.sequence,
-        inbox.map(({ sequence }) => sequence),
-      )}`,
-    );
+    // Not all of them: a cancellation may have come since the inbox was read.
+    work.execute(sql`UPDATE ${signals} SET held = true WHERE execution_id = ${execution.id} AND NOT held
+      AND (${isOneOf(signals.sequence, sequencesSeen(claim))} OR ${isOverheard})`);
   }
   if (hold.heldBy !== execution.heldBy) announceExecution(work, { ...execution, ...hold });
 }

@@ -8,12 +8,13 @@ import { required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import type { Act } from '../action.js';
 import { asSystem, type LiveWorkflow, type SystemWork } from '../catalog.js';
-import { callOffRedrive, deadLettersBySubject } from '../dead-letters/dead-letters.js';
+import { callOffRedrive } from '../dead-letters/dead-letters.js';
 import { line, prose, recordId } from '../input.js';
 import { definitionsOf } from '../workflows/definitions.js';
 import { changeHead, headOf } from '../workflows/publish.js';
 import { workflowEntity } from '../workflows/workflows.js';
 import { advanceAll } from './advance.js';
+import { isHalfUndone, whyNotWanted } from './children.js';
 import { Circuits, closedCircuit } from './circuits.js';
 import { claim } from './claim.js';
 import { announceExecution, type Execution, executionEntity, isFinished, unfinishedOf } from './executions.js';
@@ -74,27 +75,18 @@ export const resumeExecution = operation('resumeExecution', byId, async (act, { 
   return { execution };
 });
 
-/** A parent that is retried starts a new child. A child that is only half undone must be taken up all the same. */
-async function assertParentWillNotRedo(work: SystemWork, { parentId, bond, error }: Execution): Promise<void> {
-  if (parentId === null || bond !== 'AWAITED' || error?.code === 'compensation_failed') return;
-  const letter = (await deadLettersBySubject(work.orm, [parentId])).get(parentId);
-  if (letter?.status === 'PENDING' || letter?.status === 'RETRIED') {
-    throw new AppError(
-      'conflict',
-      `Its parent failed too, and a retry of the parent's dead letter, ${letter.id}, does this work. Resolve this one.`,
-    );
-  }
-}
-
 /** Puts a FAILED or TIMED_OUT execution back in its line. The caller holds the turn. */
 export async function retryExecution(work: SystemWork, id: string, { useCurrentVersion = false }): Promise<void> {
   const [found] = await work.orm.select().from(executions).where(eq(executions.id, id));
   const execution = required(found, "a dead letter's execution");
-  await assertParentWillNotRedo(work, execution);
+  const unwanted = await whyNotWanted(work, execution);
+  if (unwanted && !isHalfUndone(execution)) throw new AppError('conflict', `${unwanted} Resolve this one.`);
   if (useCurrentVersion) await moveToCurrent(work, execution);
   const changes = { id, status: 'QUEUED' as const, error: null, finishedAt: null, wakeAt: work.now };
   work.update(executions, changes);
   sendSignal(work, id, { type: 'retry', at: work.now.getTime() });
+  // It then only finishes its undoing.
+  if (unwanted) sendSignal(work, id, cancellation(work, 'parent_cancelled', unwanted));
   announceExecution(work, { ...execution, ...changes });
 }
 

@@ -1,4 +1,4 @@
-import { eq, sql } from 'drizzle-orm';
+import { and, eq, not, sql } from 'drizzle-orm';
 
 import { Overtaken } from '../../db/sql-error.js';
 import { executionPages, executions, signals, stepRuns } from '../../db/tables/executions.js';
@@ -8,11 +8,11 @@ import type { SystemWork } from '../catalog.js';
 import { fileDeadLetter, fileNewDeadLetter } from '../dead-letters/dead-letters.js';
 import { eventFact } from '../events/events.js';
 import type { Work } from '../work.js';
-import type { Claim } from './claim.js';
+import { type Claim, sequencesSeen } from './claim.js';
 import { carryOut } from './commands.js';
 import { announceExecution, executionEntity, type ExecutionRow, isFinished } from './executions.js';
 import { wakeNextInLine } from './lines.js';
-import { replyTo } from './signals.js';
+import { isOverheard, replyTo } from './signals.js';
 
 const dateOf = (time: number | null) => (time === null ? null : new Date(time));
 
@@ -31,7 +31,8 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
     pausedSince: null,
     output,
     error,
-    startedAt: before.startedAt ?? (neverRan ? null : work.now),
+    // A retry is a start too, which `throttle` must count.
+    startedAt: before.status === 'QUEUED' && !neverRan ? work.now : before.startedAt,
     finishedAt: isFinished(status) ? work.now : null,
   };
   const execution = { ...before, ...changes };
@@ -74,13 +75,14 @@ function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoin
  * Someone may have finished a task or a job after this turn read the inbox, and before it tried to cancel that task.
  * They were told that it counted, so the turn starts over with their answer.
  */
-async function assertNoAnswerMissed(work: Work, { execution, inbox }: Claim, { checkpoints }: Progress): Promise<void> {
+async function assertNoAnswerMissed(work: Work, claim: Claim, { checkpoints }: Progress): Promise<void> {
   const cutShort = checkpoints.filter(
     ({ isNew, status, error }) => !isNew && (status === 'CANCELLED' || error?.code === 'timed_out'),
   );
   if (cutShort.length === 0) return;
-  const seen = new Set(inbox.map(({ sequence }) => sequence));
-  for (const row of await work.orm.select().from(signals).where(eq(signals.executionId, execution.id))) {
+  const seen = new Set(sequencesSeen(claim));
+  const answers = and(eq(signals.executionId, claim.execution.id), not(isOverheard));
+  for (const row of await work.orm.select().from(signals).where(answers)) {
     const signal = row.signal as Signal; // Only signals.ts writes it.
     if (!seen.has(row.sequence) && signal.type === 'reply' && cutShort.some(({ runId }) => runId === signal.runId))
       throw new Overtaken();

@@ -17,6 +17,15 @@ export function replyTo(work: Work, executionId: string, runId: string, given: R
   sendSignal(work, executionId, { type: 'reply', at: at.getTime(), runId, reply });
 }
 
+/** Tells a wait of an event. Unlike answers, which are as many as the steps that asked, these have no bound. */
+export function overhear(work: Work, executionId: string, runId: string, reply: Reply, at: Date): void {
+  const signal = { overheard: true, type: 'reply' as const, at: at.getTime(), runId, reply };
+  sendSignal(work, executionId, signal);
+}
+
+/** Goes by the first key that `overhear` writes, so that PostgreSQL need not parse a whole backlog. */
+export const isOverheard = sql`starts_with(${signals.signal}::text, '{"overheard"')`;
+
 export function cancellation(work: Work, code: string, message: string): Signal {
   return { type: 'cancel', at: work.now.getTime(), error: { code, message } };
 }

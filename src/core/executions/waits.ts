@@ -9,7 +9,7 @@ import { eventFact, exposureOf } from '../events/events.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
 import type { Work } from '../work.js';
 import type { Execution } from './executions.js';
-import { replyTo } from './signals.js';
+import { overhear } from './signals.js';
 
 /**
  * A wait looks back when it starts, and is told of later events. Both happen in the tenant's turn, so an event either
@@ -77,7 +77,7 @@ export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): 
     .limit(WAITS_PER_TIMER);
   const reply = { ok: true as const, output: eventFact(event), exposure: exposureOf(event) };
   for (const wait of waits) {
-    if (matchesAny(wait.globs, event.type)) replyTo(work, wait.executionId, wait.id, reply, event.createdAt);
+    if (matchesAny(wait.globs, event.type)) overhear(work, wait.executionId, wait.id, reply, event.createdAt);
   }
   // Due when the event came, so that it stays ahead of later events.
   if (waits.length === WAITS_PER_TIMER) setTimer(work, { ...timer, afterWaitId: waits.at(-1)?.id }, event.createdAt);

@@ -71,6 +71,7 @@ export function worldsOf(work: SystemWork): (execution: Execution) => World {
   const page = onDemand((pageId: string) => loadPage(work, pageId));
   return (execution) => ({
     ...configured,
+    exposure: execution,
     findPrincipal,
     page,
     refuseChild: execution.depth < limits.causationDepth ? configured.refuseChild : () => tooDeep,

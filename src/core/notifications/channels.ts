@@ -44,7 +44,11 @@ export const configureNotificationChannel = defineAction({
     if (refusal) throw invalidInput({ path: refusal });
     await act.find(recipientEntity, recipientId);
     await findPurpose(act.orm, purpose);
-    const connectionId = key == null ? null : (await act.find(connectionEntity, eq(connections.key, key))).id;
+    const connection = key == null ? null : await act.find(connectionEntity, eq(connections.key, key));
+    // A connection's recipient never changes, and it cannot be deleted while a channel uses it.
+    if (connection && connection.recipientId !== recipientId)
+      throw invalidInput({ recipientId: `must be the recipient of the connection ${key}, which gets the messages` });
+    const connectionId = connection?.id ?? null;
     const fields = { channel, recipientId, purpose, connectionId, path };
     const before = await act.findIfAny(channelEntity, eq(notificationChannels.channel, channel));
     return { channel: before ? act.change(channelEntity, before, fields) : act.create(channelEntity, fields) };

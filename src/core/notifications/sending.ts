@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import { executions, patients, principals, roles } from '../../db/tables/index.js';
+import { alsoAbout } from '../../engine/exposure.js';
 import type { CommandOf, Exposure, Message, Pieces } from '../../engine/protocol.js';
 import type { NotificationField } from '../../engine/templates.js';
 import { byId, required } from '../../lib/collections.js';
@@ -118,10 +119,13 @@ export async function callAttention(work: Work, call: Call): Promise<void> {
     membersOf(work, addressee),
     work.orm.select({ patients: executions.patients }).from(executions).where(eq(executions.id, executionId)),
   ]);
-  const involved = [...new Set([subject.patient ?? [], required(execution, 'an execution').patients].flat())];
+  const involved = alsoAbout(subject.patient, {
+    sensitivity: subject.sensitivity,
+    ...required(execution, 'an execution'),
+  });
   post(work, catalog, external, {
     ...{ contacts, executionId, named: addressee.to !== null, marketing: false },
-    exposure: external.readsData ? { sensitivity: subject.sensitivity, patients: involved } : impersonal,
+    exposure: external.readsData ? involved : impersonal,
     // The record's title may quote a payload, so the step's name stands in for it.
     ...wordsOf(external, message.step),
   });

@@ -1,8 +1,9 @@
-import { higherOf, type ScheduledStartCancelReason } from '../../db/enums.js';
+import type { ScheduledStartCancelReason } from '../../db/enums.js';
 import { scheduledStarts } from '../../db/tables/scheduled-starts.js';
 import { DATE_FORMS, readDate } from '../../engine/dates.js';
 import type { DateRule } from '../../engine/definition/trigger.js';
 import { addDuration } from '../../engine/durations.js';
+import { mergeExposures } from '../../engine/exposure.js';
 import type { Facts } from '../../engine/facts.js';
 import { matchesAny } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
@@ -85,13 +86,7 @@ function startTimeOf({ before, after }: DateRule, date: string, timeZone: string
 function cancel(start: ScheduledStart, event: EventRow, reason: ScheduledStartCancelReason): ScheduledStart {
   if (start.date === null) return { ...start, ...exposureOf(event), ...cancelledBy(reason) };
   if (start.status !== 'PENDING') return start;
-  const { sensitivity, patients } = exposureOf(event);
-  return {
-    ...start,
-    ...cancelledBy(reason),
-    sensitivity: higherOf(start.sensitivity, sensitivity),
-    patients: [...new Set([...start.patients, ...patients])],
-  };
+  return { ...start, ...cancelledBy(reason), ...mergeExposures(start, exposureOf(event)) };
 }
 
 function outcomeOf(

@@ -4,6 +4,7 @@ import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
 import type { TaskPriority, TaskStatus } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import { tasks } from '../../db/tables/tasks.js';
+import { UNATTRIBUTED } from '../../engine/exposure.js';
 import type { Actor } from '../access/caller.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import { allows, allowsId, type Channel } from '../feed/follow.js';
@@ -33,7 +34,10 @@ export const taskEntity = defineEntity({
   exposed: {
     sensitivity: tasks.sensitivity,
     patient: tasks.patient,
-    patients: sql`(SELECT ${executions.patients} FROM ${executions} WHERE ${executions.id} = ${tasks.executionId})`,
+    // As `alsoAbout` has it: the step's own patient does not account for protected data that names nobody.
+    patients: sql`(SELECT CASE WHEN json_array_length(${executions.patients}) = 0 AND ${tasks.sensitivity} <> 'GENERAL'
+      THEN json_build_array(${UNATTRIBUTED}::text) ELSE ${executions.patients} END
+      FROM ${executions} WHERE ${executions.id} = ${tasks.executionId})`,
     columns: [
       'id',
       'createdAt',

@@ -8,6 +8,7 @@ import { expireConsent } from '../consents/announce.js';
 import { wakeConsentWaits } from '../consents/waits.js';
 import { redrive } from '../dead-letters/actions.js';
 import { checkDepth } from '../dead-letters/depth.js';
+import { closeGate } from '../disclosures/gate.js';
 import { publishFromDatabase } from '../events/from-database.js';
 import type { Duty } from '../executions/duty.js';
 import { wakeWaits } from '../executions/waits.js';
@@ -48,6 +49,11 @@ export const fireTimers: Duty<typeof timers.$inferSelect> = {
       .where(lte(timers.dueAt, work.now))
       .orderBy(timers.dueAt, timers.sequence)
       .limit(most),
+  lock(work, rows) {
+    // An event that these accept may end a consent. As below, only setTimer() and publish_event write a timer.
+    const accepts = rows.some(({ timer }) => ['publishEvent', 'redrive'].includes((timer as Timer).kind));
+    if (accepts && work.catalog.expiryEvents.size > 0) closeGate(work);
+  },
   async run(work, rows) {
     const fired: number[] = [];
     for await (const { sequence, timer: stored } of rows) {

@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 
+import { equalsIfGiven } from '../../db/conditions.js';
 import { deliveries, webhooks } from '../../db/tables/index.js';
 import { type Condition, condition } from '../../engine/conditions.js';
 import { pathMistake } from '../../engine/conditions/paths.js';
@@ -137,8 +138,9 @@ export const deleteWebhook = defineAction({
   input: which,
   configures: true,
   async run(act, { id }) {
+    // Deliveries before the webhook, which is the order in which recording a 410 locks them.
+    await cancelDeliveries(act, equalsIfGiven(deliveries.targetId, id));
     const webhook = await act.find(webhookEntity, id);
-    await cancelDeliveries(act, eq(deliveries.targetId, webhook.id));
     act.remove(webhookEntity, webhook);
     return { deletedId: webhook.id };
   },

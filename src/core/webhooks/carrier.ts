@@ -1,6 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 
 import { hasId } from '../../db/conditions.js';
+import { higherOf } from '../../db/enums.js';
 import { events, webhooks } from '../../db/tables/index.js';
 import { nominalMs } from '../../engine/durations.js';
 import type { Failure } from '../../engine/protocol.js';
@@ -46,7 +47,12 @@ function packEvent(work: SystemWork, delivery: Delivery, webhook: Stored, event?
   try {
     if (delivery.request?.undecided && !wants(webhook, event))
       return refusal('condition_not_met', "The event does not meet the webhook's condition.");
-    return parcelOf(work, delivery, webhook, messageOf(work.catalog, event, webhook.fields));
+    const floor = work.catalog.eventTypes
+      .get(event.type)
+      ?.find(({ version }) => version === event.version)?.sensitivity;
+    const sensitivity = higherOf(event.sensitivity, floor ?? 'GENERAL');
+    const message = messageOf(work.catalog, { ...event, sensitivity }, webhook.fields);
+    return { ...parcelOf(work, delivery, webhook, message), floor };
   } catch (error) {
     if (!(error instanceof StepError)) throw error;
     return refusal('limit_exceeded', "The webhook's `when` or `fields` takes too much work on this event.");
@@ -64,7 +70,10 @@ function parcelOf(work: SystemWork, delivery: Delivery, webhook: Stored, message
       const signatures = signatureHeaders(secrets, delivery.id, clock.now(), body);
       const headers = { 'content-type': 'application/json', 'user-agent': 'Caregate', ...signatures };
       const answer = await outbound.call({ url, method: 'POST', headers, body, maxResponseBytes: 0 });
-      return answer.ok ? { ok: true, statusCode: answer.statusCode, output: null } : answer;
+      if (answer.ok) return { ok: true, statusCode: answer.statusCode, output: null };
+      // A receiver that is being deployed or has the wrong secret answers 4xx too. Only 410 says never to come back.
+      const transient = answer.statusCode === undefined ? answer.error.transient : answer.statusCode !== 410;
+      return { ...answer, error: { ...answer.error, transient } };
     },
     timeoutMs: DEFAULT_TIMEOUT_MS,
     retryDelaysMs: webhook.retryDelays.map((delay) => nominalMs(delay)),

@@ -1,7 +1,7 @@
 import { createBudget } from '../../engine/conditions/budget.js';
 import { parseDefinition } from '../../engine/definition/parse.js';
 import { MAX_PROBLEMS, place, type Problem } from '../../engine/definition/problems.js';
-import type { Definition } from '../../engine/definition/schema.js';
+import { DEFAULT_TIMEOUT, type Definition } from '../../engine/definition/schema.js';
 import { outlasts } from '../../engine/definition/shape.js';
 import { walkSteps } from '../../engine/definition/walk.js';
 import { withheldIn } from '../../engine/disclosure.js';
@@ -70,6 +70,18 @@ function withheldFields({ eventTypes }: Catalog, definition: Definition): Mistak
   return mistakes.slice(0, MAX_PROBLEMS);
 }
 
+/** How long these sleep is not known in advance, so `outlasts` cannot count them. */
+function sleepsPastDefaultTimeout({ steps, timeout }: Definition): Mistake[] {
+  if (timeout !== DEFAULT_TIMEOUT) return [];
+  return [...walkSteps(steps)]
+    .filter(({ step }) => step.type === 'sleep' && 'until' in step)
+    .map(({ path }) => ({
+      path: [...path, 'until'],
+      message: `The execution times out after ${DEFAULT_TIMEOUT}, the default, even if this time is later.`,
+      suggestion: 'Set timeout to cover the longest sleep, or to none.',
+    }));
+}
+
 /** Parses the source, and holds it against what the organization has. */
 export function review(catalog: Catalog, source: string, parsed = parseDefinition(source)): Review {
   if (!parsed.definition) return { problems: parsed.problems, warnings: [] };
@@ -117,6 +129,7 @@ export function review(catalog: Catalog, source: string, parsed = parseDefinitio
     ...namedIn(definition, 'channel')
       .filter(({ key }) => !catalog.channels.has(key.toUpperCase()))
       .map(({ key, path }) => locate(path, `The channel ${key} is not set up.`, 'Call configureNotificationChannel.')),
+    ...sleepsPastDefaultTimeout(definition).map((mistake) => place(mistake, locate)),
     ...withheldFields(catalog, definition).map((mistake) => place(mistake, locate)),
     ...[outlasts(definition, { dueTimes: true }) ?? []].flat().map((mistake) => place(mistake, locate)),
   ];

@@ -15,6 +15,7 @@ export const workflowEntity = defineEntity({
   permission: 'workflows.read',
   audited: ['key', 'version', 'name', 'enabled', 'pausedAt', 'failures', 'circuitOpenedAt', 'probeAt', 'cancelled'],
   appendOnly: true,
+  accompanies: true,
 });
 
 export type WorkflowVersion = RowOf<typeof workflowEntity>;

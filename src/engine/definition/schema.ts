@@ -11,6 +11,7 @@ import { circuitBreaker, flow } from './flow.js';
 import { trigger } from './trigger.js';
 
 const MAX_NAME_LENGTH = 200;
+export const DEFAULT_TIMEOUT = '24h';
 
 const block: z.ZodType<Step[]> = recursive(() => z.array(stepSchema));
 
@@ -68,7 +69,7 @@ export const definitionSchema = z.strictObject({
   output: templatedJson.optional().describe("Its result; by default the last step's output."),
   flow: flow.optional().describe('Limits on how its executions start.'),
   circuitBreaker: circuitBreaker.optional().describe('When to hold new executions because others keep failing.'),
-  timeout: durationOrNone.default('24h').describe('How long an execution may take: a duration, or none.'),
+  timeout: durationOrNone.default(DEFAULT_TIMEOUT).describe('How long an execution may take: a duration, or none.'),
   steps: z.array(stepSchema).min(1).describe('The list of steps, which run in order.'),
 });
 

@@ -1,12 +1,14 @@
 import type { StepStatus } from '../../db/enums.js';
 import type { Json } from '../../lib/json.js';
 import { createBudget, type Spend, WORK_PER_CONDITION } from '../conditions/budget.js';
+import { mergeExposures } from '../exposure.js';
 import { emptyList } from '../pages.js';
 import type { Checkpoint, Command, Failure } from '../protocol.js';
 import type { Frame, Result, Stashed, Thread } from '../state.js';
 import type { Done, Run, Step } from '../steps/step-type.js';
 import { type Ledger, UNITS_PER_TURN } from './ledger.js';
 import { factsAt, merge, ownScope, type Place, placeInside, scopesOf, threadsDownTo } from './place.js';
+import { familyOf, idempotencyKeyAt, tallyAt } from './repeats.js';
 
 export type AdvanceThread = (ledger: Ledger, place: Place, steps: readonly Step[]) => Done | undefined;
 
@@ -30,7 +32,11 @@ export class ActiveStep implements Run {
     return this.place.prefix + this.step.id;
   }
   get idempotencyKey() {
-    return this.frame.firstRunId ?? this.frame.runId;
+    return idempotencyKeyAt(this.ledger, this.place, this.path);
+  }
+  get earlier() {
+    const mayRepeat = this.attempt > 1 || tallyAt(this.ledger, this.place) !== undefined;
+    return mayRepeat ? { executionIds: familyOf(this.ledger), path: this.path } : undefined;
   }
   get attempt() {
     return this.frame.attempt;
@@ -46,6 +52,10 @@ export class ActiveStep implements Run {
   }
   get pages() {
     return this.ledger.pages;
+  }
+  get exposure() {
+    const inherited = this.ledger.commands.flatMap((command) => (command.type === 'inherit' ? command.exposure : []));
+    return mergeExposures(...[this.world.exposure ?? [], inherited].flat());
   }
   get compensating() {
     return this.place.compensating;

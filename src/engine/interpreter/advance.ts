@@ -10,6 +10,7 @@ import { render } from '../templates.js';
 import { advanceCompensation, beginEnding, outcomeOf, reopen } from './compensation.js';
 import { Ledger, type Turn } from './ledger.js';
 import { factsAt, rootPlace } from './place.js';
+import { takeTally, wholeHistory } from './repeats.js';
 import { replayOf, standingRuns } from './replay.js';
 import { advanceThread, cutShort, Failed, failureOf } from './threads.js';
 
@@ -51,13 +52,14 @@ export function advance(definition: Definition, previous: State | null, turn: Tu
     course.runTimers(at - 1);
     if (ledger.undelivered[0] === reply) course.pass(at, ledger.undelivered.shift());
   }
+  const horizon = Math.min(turn.now, turn.backlog?.since ?? Infinity);
   if (cancel) {
     ledger.fuel = fuel;
-    course.cancel(cancel.error);
+    course.cancel(cancel.error, horizon);
   }
-  course.runTimers(turn.now);
-  course.pass(turn.now);
-  if (ledger.cutShort) course.pass(turn.now);
+  course.runTimers(horizon);
+  course.pass(horizon);
+  if (ledger.cutShort) course.pass(horizon);
   return course.progress();
 }
 
@@ -87,6 +89,12 @@ class Course {
       const standing = standingRuns(ledger.turn.world.history(signal.executionId), signal.stepId);
       state.replay = { ...replayOf(standing, ledger.pages), borrowed: true };
     }
+    if (signal.type === 'takeOver') {
+      state.predecessors = signal.predecessors;
+      state.replay = { ...replayOf(standingRuns(wholeHistory(ledger)), ledger.pages), borrowed: true };
+      state.tally = takeTally(ledger);
+      ledger.commands.push({ type: 'inherit', exposure: signal.exposure });
+    }
   }
 
   /**
@@ -99,10 +107,10 @@ class Course {
     if (ending?.restart && !ending.over) Object.assign(ending, { status: 'CANCELLED', error, restart: undefined });
   }
 
-  cancel(error: Failure): void {
+  cancel(error: Failure, horizon: number): void {
     if (this.over) return;
     if (!this.state.ending) beginEnding(this.ledger, 'CANCELLED', error);
-    this.pass(this.ledger.turn.now);
+    this.pass(horizon);
   }
 
   runTimers(until: number): void {
@@ -175,7 +183,8 @@ class Course {
       // The history must show what has just been undone, so the steps start again in the next turn.
       ledger.outOfFuel = true;
     } else {
-      const replay = replayOf(standingRuns(ledger.turn.world.history()), ledger.pages);
+      const replay = replayOf(standingRuns(wholeHistory(ledger)), ledger.pages);
+      state.tally = takeTally(ledger);
       Object.assign(state, initialState(ledger.definition, ledger.turn.now), { replay, ending: undefined });
       this.pass(ledger.turn.now);
     }
@@ -184,7 +193,7 @@ class Course {
 
 /** For an execution that was ended from outside. A retry undoes its completed steps, and then takes it up again. */
 export function abandonedState(previous: State | null, error: Failure): State {
-  const { undo = emptyList<Undo>(), ending, paged } = previous ?? {};
+  const { undo = emptyList<Undo>(), ending, paged, predecessors } = previous ?? {};
   const stuck = {
     earlier: ending?.stuck.earlier,
     tail: [...(ending?.stuck.tail ?? []), ...(ending?.current ? [ending.current.undo] : [])],
@@ -196,6 +205,7 @@ export function abandonedState(previous: State | null, error: Failure): State {
     stepCount: 0,
     undo,
     paged,
+    predecessors,
     ending: { status: ending?.status ?? 'FAILED', error, stuck, over: true },
   };
 }

@@ -9,6 +9,11 @@ export interface Turn {
   now: number;
   /** In the order of arrival. */
   signals: readonly Signal[];
+  /**
+   * Present if signals were left for a later turn. No timer after `since` fires meanwhile. `answers` are among those
+   * left, and count only for a step that is cut short.
+   */
+  backlog?: { since: number; answers: readonly Extract<Signal, { type: 'reply' }>[] };
   /** How long the execution has been paused since its last turn. Its deadline moves by as much. */
   pausedMs?: number;
   facts: Pick<Facts, 'event' | 'input' | 'execution'>;

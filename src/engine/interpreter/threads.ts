@@ -13,6 +13,7 @@ import { type Done, done, type Step, StepError, Stop } from '../steps/step-type.
 import { ActiveStep } from './active-step.js';
 import type { Ledger } from './ledger.js';
 import type { Place } from './place.js';
+import { takeTally } from './repeats.js';
 import { skip } from './skip.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -27,13 +28,14 @@ export class Failed extends Error {
   }
 }
 
-export function failureOf({ code, message, transient }: StepError, stepId?: string): Failure {
+export function failureOf({ code, message, transient, retryAfterMs }: StepError, stepId?: string): Failure {
   // Steps read a failure as JSON, which has no undefined.
   return {
     code,
     message: makeStorable(truncate(message, MAX_MESSAGE_LENGTH)),
     ...(stepId !== undefined && { stepId }),
     ...(transient !== undefined && { transient }),
+    ...(retryAfterMs !== undefined && { retryAfterMs }),
   };
 }
 
@@ -68,7 +70,7 @@ function advanceStep(ledger: Ledger, place: Place, step: Step): Stashed<Json> | 
     }
     const starts = !previous || retryAt !== undefined;
     if (starts && !ledger.mayStart()) return undefined;
-    const frame = starts ? newFrame(ledger, step, previous) : previous;
+    const frame = starts ? newFrame(ledger, place, step, previous) : previous;
     const active = new ActiveStep(ledger, place, step, (place.thread.frame = frame), advanceThread);
     if (failure && !starts) return handle(active, failure);
     const skipped = previous ? undefined : skip(active);
@@ -91,13 +93,14 @@ function advanceStep(ledger: Ledger, place: Place, step: Step): Stashed<Json> | 
   }
 }
 
-function newFrame({ turn, state }: Ledger, step: Step, previous: Frame | undefined): Frame {
+function newFrame(ledger: Ledger, place: Place, step: Step, previous: Frame | undefined): Frame {
+  const { turn, state } = ledger;
   if (++state.stepCount > limits.stepRunsPerExecution) {
     const message = `The execution has run more than ${limits.stepRunsPerExecution} steps.`;
     throw new Failed({ code: 'limit_exceeded', message, stepId: step.id, transient: false }, true);
   }
   const frame: Frame = { runId: turn.newId(), attempt: (previous?.attempt ?? 0) + 1, startedAt: turn.now };
-  if (previous) frame.firstRunId = previous.firstRunId ?? previous.runId;
+  if (previous && stepTypeOf(step).blocks) frame.tally = takeTally(ledger, `${place.prefix}${step.id}/`);
   if (step.timeout !== undefined && !stepTypeOf(step).ownsTimeout)
     frame.timeoutAt = addDuration(turn.now, step.timeout);
   return frame;
@@ -143,7 +146,7 @@ function fail(active: ActiveStep, failure: Failure, { own }: { own: boolean }): 
     throw new Failed(failure);
   }
   Object.assign(frame, { failure, failedAt: active.now, memory: undefined, threads: undefined });
-  if (retries) frame.retryAt = active.now + retryDelayMs(policy, frame.attempt, ledger.turn.random());
+  if (retries) frame.retryAt = active.now + retryDelayMs(policy, frame.attempt, ledger.turn.random(), failure.retryAfterMs);
   else active.setResult({ status: 'FAILED', output: { value: null }, error: failure });
 }
 
@@ -166,7 +169,7 @@ function answerInHand(active: ActiveStep): Done | undefined {
   const { delivery, fuel } = ledger;
   if (frame.failure || frame.threads || stepTypeOf(step).overhears) return undefined;
   // The reply that this pass carries may not have come as far as its step.
-  const answer = [delivery, ...ledger.undelivered].find((given) => given?.runId === frame.runId && given.reply.ok);
+  const answer = [delivery, ...ledger.undelivered, ...(ledger.turn.backlog?.answers ?? [])].find((given) => given?.runId === frame.runId && given.reply.ok);
   if (!answer) return undefined;
   ledger.delivery = answer;
   ledger.fuel = 0;

@@ -180,6 +180,7 @@ export class Host {
         return void (this.runOf(command.runId).compensated = true);
       case 'savePage':
         return void this.pages.set(command.pageId, stored(command.value));
+      case 'resumeChild':
       case 'inherit':
         return;
     }

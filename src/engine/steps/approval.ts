@@ -23,6 +23,10 @@ const approver = z.strictObject({
   count: z.int().min(1).max(20).default(1).describe('How many different members of the role answer.'),
 });
 
+const roleKey = template
+  .transform((role): z.output<typeof approver> => ({ role, count: 1 }))
+  .describe('The key of a role, one of whose members answers.');
+
 const seatCount = (approvers: { count: number }[]) => approvers.reduce((sum, { count }) => sum + count, 0);
 
 export const approvalStep = defineStep({
@@ -33,7 +37,7 @@ export const approvalStep = defineStep({
     title: template.optional().describe("What is to be approved; by default the step's name."),
     description: template.optional().describe('What the approvers need to know.'),
     approvers: z
-      .array(approver)
+      .array(z.union([roleKey, approver]))
       .min(1)
       .max(20)
       .describe('Who answers. Nobody answers twice, and the requester never does.'),

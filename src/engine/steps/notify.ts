@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 import { isObject } from '../../lib/json.js';
+import { peopleIn } from '../exposure.js';
 import { template } from '../templates.js';
 import { renderOptional, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
 import { messageFields, messageNames, messageOutbound, resolveMessage } from './messages.js';
@@ -35,6 +36,10 @@ export const notifyStep = defineStep({
     const { execution } = run.facts;
     if (toPatient && !(isObject(execution) && execution.patient))
       throw new StepError('no_patient', 'The execution is about no patient, so there is nobody to notify.', false);
+    if (toPatient && peopleIn(run.exposure).length > 1) {
+      const message = "The execution has seen data that may be another patient's, so it cannot notify its own.";
+      throw new StepError('several_patients', message, false);
+    }
     const notification = {
       role: resolveRole(step.role, run),
       to: resolvePrincipal(step.to, run),

@@ -4,7 +4,7 @@ import type { Json } from '../../lib/json.js';
 import type { Spend } from '../conditions/budget.js';
 import type { Facts } from '../facts.js';
 import type { Pages } from '../pages.js';
-import type { Command, Failure, Reply, World } from '../protocol.js';
+import type { Command, Exposure, Failure, Reply, World } from '../protocol.js';
 import type { RetryPolicy } from '../retry.js';
 
 /** What every step has once its definition is parsed. Its own fields are known to its type alone. */
@@ -21,13 +21,17 @@ export type Step = {
 /** A step's view of one run of itself. Times are milliseconds since the epoch. */
 export interface Run {
   readonly id: string;
-  /** The same for all attempts. */
+  /** The same through every kind of retry, until the step has completed or been undone. */
   readonly idempotencyKey: string;
+  /** Where its earlier runs are, if it can have had any. */
+  readonly earlier: { executionIds: string[]; path: string } | undefined;
   readonly attempt: number;
   readonly now: number;
   readonly facts: Facts;
   readonly world: World;
   readonly pages: Pages;
+  /** What the execution has seen, in this turn too. */
+  readonly exposure: Exposure;
   /** Whether this run is part of undoing another. */
   readonly compensating: boolean;
   /** The answer addressed to this run, on the one `resume` that delivers it. */
@@ -65,12 +69,13 @@ export class StepError extends Error {
     readonly code: string,
     message: string,
     readonly transient?: boolean,
+    readonly retryAfterMs?: number,
   ) {
     super(message);
   }
 
-  static from({ code, message, transient }: Failure): StepError {
-    return new StepError(code, message, transient);
+  static from({ code, message, transient, retryAfterMs }: Failure): StepError {
+    return new StepError(code, message, transient, retryAfterMs);
   }
 }
 

@@ -9,10 +9,14 @@ import { patience } from './deadlines.js';
 import { defineStep, type Done, done, type Run, StepError } from './step-type.js';
 
 const MAX_EVENTS_SEARCHED = 10_000;
+/** Events can commit out of the order of their IDs, so the last look goes over so few again. */
+const MAX_EVENTS_SEARCHED_TWICE = 1000;
 
 interface Memory {
   query: EventQuery;
   until: number | null;
+  /** The events that did not match so far. */
+  passed?: { count: number; lastId: string };
   timedOut?: true;
 }
 
@@ -32,16 +36,22 @@ function accept(
   return done(event);
 }
 
-/** Searches the events that have been accepted since the execution's trigger. */
-function lookBack(when: Condition | undefined, { query, until }: Memory, run: Run): Done | undefined {
+function passOver(memory: Memory, lastId: string | undefined): void {
+  if (lastId !== undefined) memory.passed = { count: (memory.passed?.count ?? 0) + 1, lastId };
+}
+
+/** Searches the events that have been accepted since the one given, or else since the execution's trigger. */
+function lookBack(when: Condition | undefined, memory: Memory, run: Run, from: string | null = null): Done | undefined {
+  const { query, until } = memory;
   const spend = run.budget();
-  for (let afterId: string | null = null, searched = 0; searched < MAX_EVENTS_SEARCHED;) {
+  for (let afterId = from, searched = 0; searched < MAX_EVENTS_SEARCHED;) {
     const arrivals = run.world.events(query, afterId);
     if (arrivals.length === 0) return undefined;
     for (const arrival of arrivals) {
       const answer = until !== null && arrival.at > until ? undefined : accept(when, arrival, run, spend);
       if (answer) return answer;
       afterId = arrival.id;
+      passOver(memory, afterId);
     }
     searched += arrivals.length;
     run.spend(arrivals.length / 20);
@@ -50,6 +60,17 @@ function lookBack(when: Condition | undefined, { query, until }: Memory, run: Ru
     'limit_exceeded',
     `${MAX_EVENTS_SEARCHED} events since the trigger did not match. Narrow the wait by correlationId.`,
   );
+}
+
+/** An event that came in time counts, even if word of it is still on its way. Too many to search is a time-out. */
+function lastLook(when: Condition | undefined, memory: Memory, run: Run): Done | undefined {
+  const { passed } = memory;
+  try {
+    return lookBack(when, memory, run, passed && passed.count > MAX_EVENTS_SEARCHED_TWICE ? passed.lastId : null);
+  } catch (error) {
+    if (error instanceof StepError) return undefined;
+    throw error;
+  }
 }
 
 export const waitForEventStep = defineStep({
@@ -94,9 +115,9 @@ export const waitForEventStep = defineStep({
     if (!memory.timedOut) {
       const { reply } = run;
       const heard = reply?.ok ? accept(step.when, { fact: reply.output, exposure: reply.exposure }, run) : undefined;
+      if (reply?.ok && !heard) passOver(memory, idOf(reply.output));
       if (!heard && (memory.until === null || !run.reached(memory.until))) return undefined;
-      // An event that came in time counts, even if word of it is still on its way.
-      const answer = heard ?? lookBack(step.when, memory, run);
+      const answer = heard ?? lastLook(step.when, memory, run);
       if (!answer && !step.onTimeout)
         throw new StepError('timed_out', `No matching event came within ${step.timeout}.`);
       run.issue({ type: 'stopListening', runId: run.id });

@@ -30,6 +30,8 @@ export const workflowStep = defineStep({
     const executionId = run.newId();
     const detached = !step.wait && (step.detach ?? run.compensating);
     run.issue({ type: 'startChild', executionId, runId: run.id, ...child, patient, awaited: step.wait, detached });
+    const earlier = step.wait && !run.compensating ? run.earlier : undefined;
+    if (earlier) run.issue({ type: 'resumeChild', executionId, parentIds: earlier.executionIds, path: earlier.path });
     return step.wait ? { memory: { executionId } } : done({ executionId });
   },
   resume: (_step, _memory, run) => awaitReply(run),
