@@ -5,6 +5,8 @@ import { Command, InvalidArgumentError } from 'commander';
 import { z } from 'zod';
 
 import { SetupError } from '../lib/errors.js';
+import { type GatewayAddress, gatewayApi, withGatewayOptions } from './gateway-options.js';
+import { addProtectionCommands } from './protection-commands.js';
 import { appUrlOf, need, port, readSettings } from './settings.js';
 
 // Each command loads only what it needs, so that the small ones start quickly.
@@ -80,18 +82,12 @@ program
     console.log(await (await import('./dev-secrets.js')).issueDevToken(dataDir, subject, options.expiresIn));
   });
 
-program
-  .command('apply')
+withGatewayOptions(program.command('apply'))
   .description('load event types and workflows from files, and show what changed')
   .argument('<folder>', 'a folder of YAML and JSON files, or one file')
-  .option('--url <url>', 'the gateway (default: CAREGATE_URL, or port 4000 on this machine)')
-  .option('--key <key>', 'an API key or a token (default: CAREGATE_KEY)')
-  .action(async (folder: string, options: { url?: string; key?: string }) => {
-    const settings = readSettings();
-    const url = options.url ?? settings.CAREGATE_URL ?? `http://127.0.0.1:${settings.PORT}`;
-    const key = options.key ?? need(settings, 'CAREGATE_KEY', 'the API key to apply with; or pass --key');
-    const [{ apply }, { connectApi }] = await Promise.all([import('./apply/apply.js'), import('./api.js')]);
-    await apply(connectApi(url, key), folder, console.log);
+  .action(async (folder: string, options: GatewayAddress) => {
+    const api = await gatewayApi(options, 'apply');
+    await (await import('./apply/apply.js')).apply(api, folder, console.log);
   });
 
 program
@@ -101,6 +97,8 @@ program
   .action(async (folder: string) => {
     if (!(await (await import('./test/run-tests.js')).runTests(folder, console.log))) process.exitCode = 1;
   });
+
+addProtectionCommands(program);
 
 try {
   await program.parseAsync();

@@ -4,7 +4,7 @@ import type pg from 'pg';
 /** Where BullMQ's PostgreSQL backend keeps its tables. Jobs hold IDs only, so no tenant's data is there. */
 export const QUEUE_SCHEMA = 'caregate_queues';
 
-const queueNames = ['advance-tenant', 'deliver', 'maintenance'] as const;
+const queueNames = ['advance-tenant', 'deliver', 'maintenance', 'retention'] as const;
 export type QueueName = (typeof queueNames)[number];
 
 export async function migrateQueues(client: pg.Client): Promise<void> {

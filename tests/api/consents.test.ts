@@ -142,6 +142,9 @@ it('has the database refuse every change but the one withdrawal, to the owner to
 
   await owner.query(`CREATE FUNCTION caregate.reword(words text) RETURNS void LANGUAGE sql SECURITY DEFINER
     AS $$ ${set('information = words, signed_by = words')} $$; GRANT EXECUTE ON FUNCTION caregate.reword TO PUBLIC`);
+  await expect(restricted.query('SELECT caregate.reword(NULL)')).rejects.toThrow('append-only');
+  await restricted.query(`UPDATE caregate.patients SET anonymised_at = now();
+    SELECT set_config('caregate.anonymising', patient_id::text, false) FROM caregate.consents`);
   await expect(restricted.query(`SELECT caregate.reword('Everything')`)).rejects.toThrow('can only be withdrawn');
   await restricted.query('SELECT caregate.reword(NULL)');
   expect((await owner.query('SELECT signed_by FROM caregate.consents')).rows).toEqual([{ signed_by: null }]);

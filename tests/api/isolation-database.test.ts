@@ -33,7 +33,7 @@ async function sessionAt(url: string) {
   };
 }
 
-const APPEND_ONLY = ['audit_entries', 'events', 'purposes', 'workflow_versions'];
+const APPEND_ONLY = ['audit_entries', 'audit_links', 'events', 'purposes', 'workflow_versions'];
 
 describe('row-level security', () => {
   it('is tried against a row in every table', async () => {
@@ -151,7 +151,7 @@ describe('the catalogue', () => {
       `SELECT proname AS name, proconfig[1] AS path, has_function_privilege('public', oid, 'EXECUTE') AS public
        FROM pg_proc WHERE prosecdef ORDER BY 1`,
     );
-    const names = ['find_api_key', 'find_memberships', 'list_organizations', 'make_partitions', 'publish_event', 'tenants_with_work'];
+    const names = ['anonymise_patient', 'find_api_key', 'find_memberships', 'list_organizations', 'make_partitions', 'publish_event', 'tenants_with_work'];
     expect(functions).toEqual(names.map((name) => ({ name, path: 'search_path=pg_catalog, pg_temp', public: false })));
   });
 

@@ -52,6 +52,21 @@ export const withdrawConsent = defineAction({
   },
 });
 
+/** Says how many they were. The caller has closed the gate. */
+export async function withdrawAll(act: Act, action: string, patient: Patient, now: Date): Promise<number> {
+  const [catalog, active] = await Promise.all([
+    catalogOf(act),
+    act.orm
+      .select()
+      .from(consents)
+      .where(and(eq(consents.patientId, patient.id), isActive(now)))
+      .orderBy(consents.id)
+      .for('no key update'),
+  ]);
+  for (const consent of active) withdraw(act, catalog, action, patient, consent, now);
+  return active.length;
+}
+
 export const leaveOrganization = defineAction({
   name: 'leaveOrganization',
   permission: ['consents.manage', 'self.consent'],
@@ -60,18 +75,9 @@ export const leaveOrganization = defineAction({
     closeGate(act);
     const patient = await patientInReach(act, input.patient, 'consents.manage');
     const now = act.services.clock.now();
-    const [catalog, active] = await Promise.all([
-      catalogOf(act),
-      act.orm
-        .select()
-        .from(consents)
-        .where(and(eq(consents.patientId, patient.id), isActive(now)))
-        .orderBy(consents.id)
-        .for('no key update'),
-    ]);
-    for (const consent of active) withdraw(act, catalog, 'leaveOrganization', patient, consent, now);
+    const withdrawnCount = await withdrawAll(act, 'leaveOrganization', patient, now);
     accessChanged(act);
     const changes = { deletedAt: patient.deletedAt ?? now, ...noProfile };
-    return { patient: act.change(patientEntity, patient, changes), withdrawnCount: active.length };
+    return { patient: act.change(patientEntity, patient, changes), withdrawnCount };
   },
 });

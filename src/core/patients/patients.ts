@@ -24,7 +24,7 @@ export const patientEntity = defineEntity({
   permission: access.permission,
   visibleTo: (actor) =>
     and(access.visibleTo(actor), holds(actor, 'patients.manage') ? undefined : isNull(patients.deletedAt)),
-  audited: ['profileId', 'profileOwnerId', 'deletedAt', 'anonymisedAt'],
+  audited: ['deletedAt', 'anonymisedAt'],
 });
 
 export const patientListing: Listing<Patient, Optional<{ reference: string; deleted: boolean }>> = {
