@@ -33,7 +33,7 @@ async function sessionAt(url: string) {
   };
 }
 
-const APPEND_ONLY = ['audit_entries', 'events', 'purposes', 'workflow_versions'];
+const APPEND_ONLY = ['audit_entries', 'audit_links', 'disclosures', 'emergency_disclosures', 'events', 'purposes', 'workflow_versions'];
 
 describe('row-level security', () => {
   it('is tried against a row in every table', async () => {
@@ -152,6 +152,7 @@ describe('the catalogue', () => {
        FROM pg_proc WHERE prosecdef ORDER BY 1`,
     );
     const names = [
+      'anonymise_patient',
       'find_api_key',
       'find_memberships',
       'list_organizations',
