@@ -6,6 +6,9 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
     maxWorkers: 2,
+    // Loading the product anew for each file would take longer than most files' tests. Each has its own database.
+    isolate: false,
+    restoreMocks: true,
     // One copy of graphql must serve the source and the libraries, as it does under Node.
     alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
     projects: [
