@@ -4,6 +4,7 @@ import { isOneOf } from '../../db/conditions.js';
 import { signals, stepRuns } from '../../db/tables/executions.js';
 import { abandonedState, advance } from '../../engine/interpreter/advance.js';
 import type { Signal } from '../../engine/protocol.js';
+import { idFor } from '../../lib/ids.js';
 import type { SystemWork } from '../catalog.js';
 import { closeGateIfEmitting } from '../consents/expiry.js';
 import { Circuits } from './circuits.js';
@@ -52,6 +53,7 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
         facts: startingFacts(execution, event),
         world: worldOf(execution),
         newId: () => work.services.newId(),
+        idFor,
         random: Math.random,
         stopwatch: () => performance.now(),
       };

@@ -19,6 +19,8 @@ export interface Turn {
   facts: Pick<Facts, 'event' | 'input' | 'execution'>;
   world: World;
   newId(): string;
+  /** The same ID for the same text, and for no other. */
+  idFor(text: string): string;
   /** In [0, 1). */
   random(): number;
   /** Milliseconds since any fixed moment. It only fills in `computeMs`, and decides nothing. */

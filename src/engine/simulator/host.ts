@@ -87,7 +87,8 @@ export class Host {
     const { now, facts, world } = this;
     const signals = overrides.signals ?? [...this.inbox];
     let { idsUsed } = this;
-    const turn = { now, facts, world, signals, newId: () => simulatedId(1, ++idsUsed), random: () => 0, ...overrides };
+    const newId = () => simulatedId(1, ++idsUsed);
+    const turn = { now, facts, world, signals, newId, idFor: String, random: () => 0, ...overrides };
     const progress = advance(this.definition, this.progress?.state ?? null, turn);
     const commit = () => {
       this.idsUsed = idsUsed;

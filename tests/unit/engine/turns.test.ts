@@ -142,7 +142,7 @@ describe('a turn', () => {
       turn.commit();
       return turn.progress.commands.flatMap((command) => (command.type === 'enqueueJob' ? command.idempotencyKey : []));
     });
-    expect(keys).toEqual([expect.stringMatching(/^[0-9a-f-]{36}$/), keys[0]]);
+    expect(keys).toEqual([expect.any(String), keys[0]]);
   });
 
   it('moves the deadline by the time spent paused', () => {
