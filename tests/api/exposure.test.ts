@@ -84,6 +84,24 @@ describe('what work has seen', () => {
     expect(await seen()).toBe('0 of 3');
   });
 
+  it('holds for an http step too', async () => {
+    const { admin, define, startedBy, grant, publish, reaches, recipientId } = await clinic();
+    const receiver = await startReceiver();
+    await admin.createConnection({ key: 'ehr', baseUrl: receiver.url, recipientId, purpose: 'treatment' });
+    await define('calls', 'session', [hear('dose'), { type: 'http', connection: 'ehr', path: '/notes' }]);
+    async function errorAfter(patient: string | undefined, status: string) {
+      const id = await startedBy('ann', 'session');
+      await publish(patient);
+      return (await reaches(id, status)).error?.code;
+    }
+    await grant('ann', { sensitivity: NOTES });
+    expect(await errorAfter('ann', 'FAILED')).toBe('disclosure_blocked');
+    await grant('ann');
+    expect(await errorAfter(undefined, 'FAILED')).toBe('disclosure_blocked');
+    await errorAfter('ann', 'COMPLETED');
+    expect(receiver.requests).toHaveLength(1);
+  });
+
   it("is not swapped for a consent step's sensitivity", async () => {
     const { define, startedBy, grant, reaches, recipientId, seen } = await clinic();
     const check = {
