@@ -65,13 +65,16 @@ describe('a failed child', () => {
     expect(keys).toEqual(times(3, () => keys[0]));
   });
 
-  it.each([{ onError: 'continue' }, { retry: { delay: '1h' } }])('is not retried under a step with %j', async (more) => {
-    const { admin, define, run, settle } = await steppedTenant(app);
-    await run([{ type: 'workflow', workflow: await define({ steps: [fail] }), ...more }]);
-    await settle();
-    const skipped = [{ reason: expect.stringContaining('moved on') }];
-    expect(await admin.retryDeadLetters({ filter: {} })).toMatchObject({ count: 0, skipped });
-  });
+  it.each([{ onError: 'continue' }, { retry: { delay: '1h' } }])(
+    'is not retried under a step with %j',
+    async (more) => {
+      const { admin, define, run, settle } = await steppedTenant(app);
+      await run([{ type: 'workflow', workflow: await define({ steps: [fail] }), ...more }]);
+      await settle();
+      const skipped = [{ reason: expect.stringContaining('moved on') }];
+      expect(await admin.retryDeadLetters({ filter: {} })).toMatchObject({ count: 0, skipped });
+    },
+  );
 
   it('only finishes its undoing once its parent has moved on', async () => {
     const { admin, define, run, settle, standings } = await steppedTenant(app);

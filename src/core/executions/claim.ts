@@ -57,7 +57,10 @@ export async function claim(work: Work, which: SQL | undefined): Promise<Claim[]
           ready.flatMap(({ eventId }) => eventId ?? []),
         ),
       ),
-    inboxesOf(work, ready.map(({ id }) => id)),
+    inboxesOf(
+      work,
+      ready.map(({ id }) => id),
+    ),
   ]);
   const eventsById = byId(eventRows);
   return ready.map((execution) => ({

@@ -146,7 +146,8 @@ function fail(active: ActiveStep, failure: Failure, { own }: { own: boolean }): 
     throw new Failed(failure);
   }
   Object.assign(frame, { failure, failedAt: active.now, memory: undefined, threads: undefined });
-  if (retries) frame.retryAt = active.now + retryDelayMs(policy, frame.attempt, ledger.turn.random(), failure.retryAfterMs);
+  if (retries)
+    frame.retryAt = active.now + retryDelayMs(policy, frame.attempt, ledger.turn.random(), failure.retryAfterMs);
   else active.setResult({ status: 'FAILED', output: { value: null }, error: failure });
 }
 
@@ -169,7 +170,9 @@ function answerInHand(active: ActiveStep): Done | undefined {
   const { delivery, fuel } = ledger;
   if (frame.failure || frame.threads || stepTypeOf(step).overhears) return undefined;
   // The reply that this pass carries may not have come as far as its step.
-  const answer = [delivery, ...ledger.undelivered, ...(ledger.turn.backlog?.answers ?? [])].find((given) => given?.runId === frame.runId && given.reply.ok);
+  const answer = [delivery, ...ledger.undelivered, ...(ledger.turn.backlog?.answers ?? [])].find(
+    (given) => given?.runId === frame.runId && given.reply.ok,
+  );
   if (!answer) return undefined;
   ledger.delivery = answer;
   ledger.fuel = 0;

@@ -12,13 +12,18 @@ function keysOf(steps: string, script: string): string {
     do {
       const turn = host.prepare();
       turn.commit();
-      for (const command of turn.progress.commands) if (command.type === 'enqueueJob') keys.push(command.idempotencyKey);
+      for (const command of turn.progress.commands)
+        if (command.type === 'enqueueJob') keys.push(command.idempotencyKey);
     } while (!host.finished && host.progress!.wakeAt === host.now);
   };
   settle();
   for (const move of script.split(' ')) {
     if (move === 'retry') host.retry();
-    else host.reply(move.replace('!', ''), move.endsWith('!') ? { ok: false, error: { code: 'no', message: 'No.' } } : undefined);
+    else
+      host.reply(
+        move.replace('!', ''),
+        move.endsWith('!') ? { ok: false, error: { code: 'no', message: 'No.' } } : undefined,
+      );
     settle();
   }
   return keys.map((key) => [...new Set(keys)].indexOf(key)).join(' ');
@@ -26,7 +31,8 @@ function keysOf(steps: string, script: string): string {
 
 describe('an idempotency key', () => {
   const undone = job('a', `compensate: [${job('undo')}]`);
-  const block = (steps: string) => `{ type: condition, when: { all: [] }, retry: { attempts: 2, delay: 0s }, then: [${steps}] }`;
+  const block = (steps: string) =>
+    `{ type: condition, when: { all: [] }, retry: { attempts: 2, delay: 0s }, then: [${steps}] }`;
 
   it.each([
     ['a retried execution', `[${job('a')}]`, 'a! retry a! retry', '0 0 0'],
