@@ -29,6 +29,9 @@ export const slug = z
   .string()
   .regex(/^[a-z0-9][a-z0-9_-]{0,62}$/, 'must be 1 to 63 lower-case letters, digits, dashes or underscores');
 
+/** What an earlier call gave to go on from. Whoever reads it checks its form. */
+export const cursorText = storable(1000);
+
 export const recordId = storable(255).toLowerCase();
 
 export const timeZone = storable(100).refine(isTimeZone, 'must be an IANA time zone, such as America/Chicago');

@@ -127,3 +127,13 @@ export type CredentialKind = (typeof credentialKinds)[number];
 
 export const signatureSchemes = ['STANDARD_WEBHOOKS', 'X_WEBHOOK_SIGNATURE'] as const;
 export type SignatureScheme = (typeof signatureSchemes)[number];
+
+/**
+ * One sensitivity and a list of references cannot say all that a merge must remember, so two marks travel in `patients`,
+ * wherever it is copied. They are blank, which no reference can be, and only ever follow a reference.
+ */
+
+/** Some of the protected data names no patient. No patient has this reference, so no consent ever covers it. */
+export const UNATTRIBUTED = '';
+/** Beside the counselling notes there is PART2 data. */
+export const ALSO_PART2 = ' ';

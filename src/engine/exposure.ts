@@ -1,15 +1,5 @@
-import { higherOf } from '../db/enums.js';
+import { ALSO_PART2, higherOf, UNATTRIBUTED } from '../db/enums.js';
 import type { Exposure } from './protocol.js';
-
-/**
- * One sensitivity and a list of references cannot say all that a merge must remember, so two marks travel in the list,
- * wherever it is copied. They are blank, which no reference can be, and only ever follow a reference.
- */
-
-/** Some of the protected data names no patient. No patient has this reference, so no consent ever covers it. */
-export const UNATTRIBUTED = '';
-/** Beside the counselling notes there is PART2 data. */
-export const ALSO_PART2 = ' ';
 
 /** The references, without the marks. */
 export const namedPatients = ({ patients }: Pick<Exposure, 'patients'>) =>

@@ -40,7 +40,7 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'platformPurposes', 'simulateWorkflow', 'updateCursor'];
+    const withoutRecords = ['auditHead', 'auditVerification', 'checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'platformPurposes', 'simulateWorkflow', 'updateCursor'];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -89,6 +89,7 @@ describe('a second organization', () => {
       'createSite',
       'discardDeadLetters',
       'enqueueJob',
+      'exportAuditEntries',
       'publishPurpose',
       'publishWorkflow',
       'registerEventType',
@@ -131,6 +132,7 @@ describe('within an organization', () => {
     Approval: 'approvals.read',
     ApprovalComment: 'approvals.read',
     AuditEntry: 'audit.read',
+    ConnectedService: 'connections.read',
     Consent: 'consents.read',
     DeadLetter: 'dead_letters.read',
     Delivery: 'deliveries.read',
@@ -142,9 +144,12 @@ describe('within an organization', () => {
     EventConsumer: 'events.read',
     EventType: 'event_types.read',
     Execution: 'executions.read',
+    InboundWebhook: 'webhooks.read',
     Job: 'jobs.read',
     Membership: 'members.read',
     Notification: 'notifications.read',
+    NotificationChannel: 'connections.read',
+    NotificationPreferences: 'members.manage',
     Organization: 'organization.read',
     Patient: 'patients.read',
     Principal: 'members.read',

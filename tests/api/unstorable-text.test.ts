@@ -13,6 +13,7 @@ import { expect, it } from 'vitest';
 
 import { schema } from '../../src/resolvers/index.js';
 import { useApp } from '../support/app.js';
+import { connect } from '../support/client.js';
 
 const app = useApp({ workers: false });
 
@@ -56,10 +57,13 @@ it.each([
   ['NUL', '\0'],
   ['half a surrogate pair', '\ud800'],
 ])('refuses %s in every text that a mutation takes, and finds nothing by it', async (_, bad) => {
-  const { admin } = await app.createTenant();
+  const { id: organizationId, admin } = await app.createTenant();
+  await admin.addRepresentative({ patient: 'a', subject: organizationId, name: 'A patient', relationship: 'SELF' });
+  const callers = [admin, app.platform, connect(app.url, await app.tokenFor(organizationId))];
   await admin.registerEventType({ name: 'a' });
   const samples = {
     id: (await admin.createTask({ title: 'a' })).task.id,
+    organizationId,
     role: 'staff',
     permissions: 'tasks.read',
     source: 'key: a\nsteps: [{ type: task, title: a }]\n# a comment',
@@ -73,10 +77,13 @@ it.each([
     for (const field of Object.values(root.getFields())) {
       for (const { name, value: variables } of spoil(field.args, samples, bad)) {
         const request = { query: operationOf(kind, field), variables };
-        let { errors } = (await admin.post('/graphql', request)).body;
-        if (errors?.[0].extensions.code === 'forbidden')
-          ({ errors } = (await app.platform.post('/graphql', request)).body);
-        const [error] = errors ?? [];
+        let error;
+        for (const caller of callers) {
+          [error] = (await caller.post('/graphql', request)).body.errors ?? [];
+          if (error?.extensions.code !== 'forbidden') break;
+        }
+        // A worker's report of a failure is cleaned, never refused; jobs.test.ts shows that.
+        if (`${field.name} ${name}` === 'failJob message') continue;
         const named = error?.extensions.code === 'invalid_input' && error.message.includes(name);
         const aboutSource = name === 'source' && error?.extensions.problems;
         if (!named && !aboutSource && (error || kind === 'mutation'))

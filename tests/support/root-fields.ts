@@ -48,7 +48,9 @@ function fieldsOf(operation: 'query' | 'mutation' | 'subscription', root: GraphQ
     const list = (items: string[]) => (items.length > 0 ? `(${items.join(', ')})` : '');
     const variables = list(args.map((arg) => `$${arg.name}: ${String(arg.type)}`));
     const given = list(args.map((arg) => `${arg.name}: $${arg.name}`));
-    const selection = selectionOf(getNamedType(type), operation === 'mutation' ? 2 : 1);
+    // With every type's links, `node` would pass the limit on fields. The isolation test follows those one by one.
+    const depth = name === 'node' ? 0 : operation === 'mutation' ? 2 : 1;
+    const selection = selectionOf(getNamedType(type), depth);
     return { name, args, text: `${operation}${variables} { ${name}${given} ${selection} }` };
   });
 }

@@ -1,3 +1,4 @@
+import { cursorText } from '../input.js';
 import { and, eq, getTableColumns, gt } from 'drizzle-orm';
 import { z } from 'zod';
 
@@ -24,7 +25,7 @@ const exportPage = defineAction({
     format: z.enum(auditFormats).nullish(),
     since: z.date().nullish(),
     until: z.date().nullish(),
-    after: z.string().nullish(),
+    after: cursorText.nullish(),
   }),
   async run(act, { format, since, until, after }) {
     const { afterId } = windowOf({ after });

@@ -12,7 +12,7 @@ import { ADMIN_ROLE } from '../access/permissions.js';
 import { type Act, type Action, defineAction } from '../action.js';
 import { issueKey } from '../identity/api-keys.js';
 import { roleEntity } from '../identity/roles.js';
-import { line, overLimit, recordId } from '../input.js';
+import { line, overLimit, recordId, parseInput } from '../input.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { organizationEntity } from '../organizations/organizations.js';
 import type { Services } from '../services.js';
@@ -32,7 +32,7 @@ function inOrganization<Input extends { organizationId: string }, Result>(
     ...action,
     async perform(services, caller, input) {
       authorize(caller, action.permission);
-      const organizationId = input.organizationId.toLowerCase();
+      const { organizationId } = parseInput(z.object({ organizationId: recordId }), input);
       if (!isUuid(organizationId)) throw notFound('The organization');
       const breakGlassId = await elevationOf(services, organizationId);
       return action.perform(services, { ...caller, organizationId, breakGlassId }, input);

@@ -1,3 +1,4 @@
+import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 
@@ -17,7 +18,7 @@ const RESERVED_HEADER =
 
 const atMost = (length: number) => z.string().max(length, `must be at most ${length} characters`);
 const headerValue = atMost(8000).regex(/^[!-~]([ -~]*[!-~])?$/, 'must be printable ASCII, with no blank at either end');
-const secret = atMost(4000).refine((text) => text.isWellFormed(), 'must be well-formed text');
+const secret = atMost(4000).refine(isStorable, UNSTORABLE);
 
 const header = z.object({
   name: atMost(100)

@@ -10,7 +10,7 @@ import { type Act, defineAction } from '../action.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { compareCursors, type FeedCursor } from '../feed/cursor.js';
 import { holdOffPruning, keptStretch, settleHeadIn } from '../feed/store.js';
-import { slug } from '../input.js';
+import { cursorText, slug } from '../input.js';
 import { consumerExpired, decodeCurrentOffset, decodeOffset } from './offsets.js';
 
 export const consumerEntity = defineEntity({
@@ -59,7 +59,7 @@ export const createEventConsumer = defineAction({
 export const commitEventConsumer = defineAction({
   name: 'commitEventConsumer',
   permission: 'consumers.commit',
-  input: named.extend({ offset: z.string() }),
+  input: named.extend({ offset: cursorText }),
   async run(act, { name, offset }) {
     const consumer = await findConsumer(act, name);
     const cursor = decodeCurrentOffset(consumer, offset, 'offset', (await keptStretch(act.orm)).head);
@@ -73,7 +73,7 @@ export const commitEventConsumer = defineAction({
 export const resetEventConsumer = defineAction({
   name: 'resetEventConsumer',
   permission: 'consumers.manage',
-  input: named.extend({ to: z.enum(places).nullish(), offset: z.string().nullish() }),
+  input: named.extend({ to: z.enum(places).nullish(), offset: cursorText.nullish() }),
   async run(act, { name, to, offset }) {
     holdOffPruning(act);
     const consumer = await findConsumer(act, name);

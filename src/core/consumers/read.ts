@@ -7,7 +7,7 @@ import type { Caller } from '../access/caller.js';
 import { eventEntity, type EventRow } from '../events/events.js';
 import { changesFrom, type FeedCursor } from '../feed/cursor.js';
 import { readBatches, settleHead } from '../feed/store.js';
-import { overLimit, parseInput } from '../input.js';
+import { cursorText, overLimit, parseInput } from '../input.js';
 import { Reader } from '../reader.js';
 import type { Services } from '../services.js';
 import { pollWhileWaiting, waitSeconds } from '../waiting.js';
@@ -30,7 +30,7 @@ const request = z.object({
     .min(1, 'must be at least 1')
     .refine((count) => count <= limits.pageSize, overLimit(`must be at most ${limits.pageSize}`))
     .nullish(),
-  after: z.string().nullish(),
+  after: cursorText.nullish(),
   waitSeconds: waitSeconds.nullish(),
 });
 

@@ -12,7 +12,7 @@ import { retryDelivery } from '../deliveries/replay.js';
 import { retryEvent } from '../events/retry.js';
 import { lockTurn } from '../executions/duty.js';
 import { retryExecution } from '../executions/operate.js';
-import { line, prose, recordId } from '../input.js';
+import { cursorText, line, prose, recordId } from '../input.js';
 import { retryJob } from '../jobs/failures.js';
 import { organizationEntity } from '../organizations/organizations.js';
 import { cursorOf, windowOf } from '../paging.js';
@@ -105,7 +105,7 @@ const selection = z.object({
     source: line().nullish(),
     errorCode: line().nullish(),
   }),
-  after: z.string().nullish(),
+  after: cursorText.nullish(),
 });
 
 export interface Sweep {

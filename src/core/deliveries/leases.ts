@@ -61,6 +61,7 @@ const atOnce = { retryDelaysMs: Array<number>(limits.retryDelays).fill(0) };
 
 /** Hands due deliveries to jobs. It runs in the tenant's turn, so no two workers count the same room. */
 export const leaseDeliveries: Duty<Delivery> = {
+  name: 'deliveries',
   claim: (work, most) =>
     work.orm
       .select()

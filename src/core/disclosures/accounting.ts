@@ -8,7 +8,7 @@ import { toCsv } from '../../lib/csv.js';
 import { notFound } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import { defineAction } from '../action.js';
-import { reference } from '../input.js';
+import { cursorText, reference } from '../input.js';
 import { seesPatient } from '../patients/own.js';
 import { lockPatient, patientEntity } from '../patients/patients.js';
 import { cursorOf, windowOf } from '../paging.js';
@@ -49,7 +49,7 @@ const input = z.object({
   includeBlocked: z.boolean().nullish(),
   since: z.date().nullish(),
   until: z.date().nullish(),
-  after: z.string().nullish(),
+  after: cursorText.nullish(),
 });
 
 function entriesOf(orm: Orm, patientId: string, { includeBlocked, since, until, after }: z.output<typeof input>) {

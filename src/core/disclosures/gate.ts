@@ -4,9 +4,9 @@ import { and, eq } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
-import type { DisclosureReason, Route, Sensitivity } from '../../db/enums.js';
+import { UNATTRIBUTED, type DisclosureReason, type Route, type Sensitivity } from '../../db/enums.js';
 import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
-import { levelsIn, namedPatients, peopleIn, UNATTRIBUTED } from '../../engine/exposure.js';
+import { levelsIn, namedPatients, peopleIn } from '../../engine/exposure.js';
 import type { Exposure } from '../../engine/protocol.js';
 import { groupBy } from '../../lib/collections.js';
 import type { Work } from '../work.js';

@@ -1,8 +1,7 @@
 import { inArray, type SQL, sql } from 'drizzle-orm';
 
-import type { Sensitivity } from '../../db/enums.js';
+import { ALSO_PART2, type Sensitivity } from '../../db/enums.js';
 import { consents, patients, purposes } from '../../db/tables/index.js';
-import { ALSO_PART2 } from '../../engine/exposure.js';
 import type { Partner } from '../access/caller.js';
 import type { Exposed } from '../entity.js';
 

@@ -14,7 +14,7 @@ import { type Act, defineAction } from '../action.js';
 import { type Catalog, catalogOf, type LiveWorkflow } from '../catalog.js';
 import { executionEntity } from '../executions/executions.js';
 import { queueExecution, startFrom } from '../executions/start.js';
-import { line, reference } from '../input.js';
+import { cursorText, line, reference } from '../input.js';
 import { meetsTrigger } from './dispatch.js';
 import type { EventRow } from './events.js';
 
@@ -38,7 +38,7 @@ const request = z.object({
   correlationId: reference.nullish(),
   ignoreTrigger: z.boolean().nullish(),
   dryRun: z.boolean().nullish(),
-  after: z.string().nullish(),
+  after: cursorText.nullish(),
 });
 
 type Request = z.output<typeof request>;

@@ -10,7 +10,7 @@ import { byId, required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import type { SystemWork } from '../catalog.js';
-import { line, overLimit, recordId } from '../input.js';
+import { cursorText, line, overLimit, recordId } from '../input.js';
 import { cursorOf, windowOf } from '../paging.js';
 import type { Work } from '../work.js';
 import { definitionOf, definitionsOf } from '../workflows/definitions.js';
@@ -66,7 +66,7 @@ export const migrateExecutions = operation(
       .refine((ids) => ids.length <= limits.pageSize, overLimit(`must hold at most ${limits.pageSize} IDs`))
       .nullish(),
     dryRun: z.boolean().nullish(),
-    after: z.string().nullish(),
+    after: cursorText.nullish(),
   }),
   async (act, { key, toVersion, fromVersion, executionIds, dryRun, after }) => {
     const head = await headOf(act, key);

@@ -7,7 +7,7 @@ import { isUuid } from '../../lib/ids.js';
 import { limits } from '../../lib/limits.js';
 import { type Act, defineAction } from '../action.js';
 import { LOWEST_ID } from '../audit/chain.js';
-import { reference } from '../input.js';
+import { cursorText, reference } from '../input.js';
 import { lockPatient, patientEntity } from '../patients/patients.js';
 import { type SealedColumn, unseal } from '../sealing.js';
 import { type Holding, holdingsOf, patientTables } from './holdings.js';
@@ -76,7 +76,7 @@ async function takeFrom(
 export const exportPatient = defineAction({
   name: 'exportPatient',
   permission: 'patients.export',
-  input: z.object({ patient: reference, after: z.string().nullish() }),
+  input: z.object({ patient: reference, after: cursorText.nullish() }),
   async run(act, input) {
     const start = placeOf(input.after);
     const patient = await lockPatient(act, { reference: input.patient });

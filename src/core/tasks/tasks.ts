@@ -1,10 +1,9 @@
 import { and, eq, isNull, lt, or, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
-import type { TaskPriority, TaskStatus } from '../../db/enums.js';
+import { UNATTRIBUTED, type TaskPriority, type TaskStatus } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import { tasks } from '../../db/tables/tasks.js';
-import { UNATTRIBUTED } from '../../engine/exposure.js';
 import type { Actor } from '../access/caller.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import { allows, allowsId, type Channel } from '../feed/follow.js';

@@ -1,3 +1,4 @@
+import { ALSO_PART2 } from '../enums.js';
 import { type SQL, sql } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
@@ -27,7 +28,7 @@ export const byPatientId = (column: PgColumn): Tie => ({ about: ({ id }) => sql`
 /** `list` is a JSON list of references. */
 export const byList = (list: SQL | PgColumn): Tie => ({
   about: ({ reference }) => sql`(${list})::jsonb ? ${reference}`,
-  shared: ({ reference }) => sql`(${list})::jsonb - ${reference}::text <> '[]'`,
+  shared: ({ reference }) => sql`(${list})::jsonb - ${reference}::text - ${ALSO_PART2}::text <> '[]'`,
 });
 
 export const byReference = (column: PgColumn): Tie =>
