@@ -210,7 +210,10 @@ describe('within an organization', () => {
       [connect(app.url, 'cgk_unknown'), 'unauthenticated', []],
       [stranger, 'forbidden', ['viewer']],
       [powerless, 'forbidden', ['node', 'viewer']],
-      [app.platform, 'forbidden', ['auditEntries', 'node', 'organizations', 'platformPurposes', 'viewer', ...forPlatformOnly]],
+      [app.platform, 'forbidden', [
+...['auditEntries', 'auditHead', 'auditVerification', 'node', 'organizations', 'platformPurposes', 'viewer'],
+...[...forPlatformOnly, 'exportAuditEntries'].sort(),
+]],
     ];
     const requests = queries.map((field) => ({ ...field, variables: queryArguments[field.name]?.(ours) }));
     for (const field of mutations) {
