@@ -46,10 +46,15 @@ const schema = z.object({
       const message = 'must list host names, addresses or CIDR ranges, with commas between and no scheme or port';
       return parseAllowedHosts(list) ?? (context.addIssue(message), z.NEVER);
     }),
-  CAREGATE_SMTP_URL: z.url({ protocol: /^smtps?$/, error: 'must be a URL such as smtps://user:password@host:465' }).optional(),
+  CAREGATE_SMTP_URL: z
+    .url({ protocol: /^smtps?$/, error: 'must be a URL such as smtps://user:password@host:465' })
+    .optional(),
   CAREGATE_MAIL_FROM: z
     .string()
-    .regex(/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/, 'must be an address such as Clinic <care@example.org>')
+    .regex(
+      /^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/,
+      'must be an address such as Clinic <care@example.org>',
+    )
     .optional(),
   CAREGATE_OIDC_ISSUER: webUrl.optional(),
   CAREGATE_OIDC_AUDIENCE: z.string().optional(),
@@ -99,7 +104,11 @@ export function mailOf(settings: Settings): MailSettings | undefined {
 export function retentionOf(settings: Settings): Retention | undefined {
   if (settings.CAREGATE_RETENTION_MONTHS === undefined && settings.CAREGATE_ARCHIVE_DIR === undefined) return undefined;
   return {
-    months: need(settings, 'CAREGATE_RETENTION_MONTHS', 'how many months stay in the database before they are archived'),
+    months: need(
+      settings,
+      'CAREGATE_RETENTION_MONTHS',
+      'how many months stay in the database before they are archived',
+    ),
     archiveDir: need(settings, 'CAREGATE_ARCHIVE_DIR', 'the folder that retention writes its archives to'),
     ownerUrl: need(settings, 'DATABASE_URL', 'the database as the role that owns the tables, which retention needs'),
   };

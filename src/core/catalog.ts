@@ -1,7 +1,18 @@
 import { eq, isNotNull, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 
-import { connections, consents, eventTypes, notificationChannels, organizations, roles, sites, webhooks, workflows, workflowVersions } from '../db/tables/index.js';
+import {
+  connections,
+  consents,
+  eventTypes,
+  notificationChannels,
+  organizations,
+  roles,
+  sites,
+  webhooks,
+  workflows,
+  workflowVersions,
+} from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
 import { groupBy, required } from '../lib/collections.js';
 import { consentEventTypes } from './consents/event-types.js';
@@ -62,29 +73,30 @@ export async function catalogOf(work: Work): Promise<Catalog> {
 }
 
 async function load({ orm }: Work) {
-  const [connectionRows, channelRows, typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] = await Promise.all([
-    orm.select({ key: connections.key, id: connections.id }).from(connections),
-    orm.select().from(notificationChannels),
-    orm.select().from(eventTypes).orderBy(eventTypes.version),
-    orm
-      .select({
-        key: workflows.key,
-        versionId: workflowVersions.id,
-        enabled: workflows.enabled,
-        awaitedEvents: workflows.awaitedEvents,
-        definition: workflowVersions.definition,
-      })
-      .from(workflows)
-      .innerJoin(workflowVersions, eq(workflowVersions.id, workflows.currentVersionId))
-      .orderBy(workflows.key),
-    orm
-      .select({ id: webhooks.id, events: webhooks.events, condition: webhooks.condition })
-      .from(webhooks)
-      .where(eq(webhooks.status, 'ENABLED')),
-    orm.select({ key: roles.key }).from(roles),
-    orm.select({ id: sites.id }).from(sites),
-    orm.selectDistinct({ type: consents.expiresOn }).from(consents).where(isNotNull(consents.expiresOn)),
-  ]);
+  const [connectionRows, channelRows, typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] =
+    await Promise.all([
+      orm.select({ key: connections.key, id: connections.id }).from(connections),
+      orm.select().from(notificationChannels),
+      orm.select().from(eventTypes).orderBy(eventTypes.version),
+      orm
+        .select({
+          key: workflows.key,
+          versionId: workflowVersions.id,
+          enabled: workflows.enabled,
+          awaitedEvents: workflows.awaitedEvents,
+          definition: workflowVersions.definition,
+        })
+        .from(workflows)
+        .innerJoin(workflowVersions, eq(workflowVersions.id, workflows.currentVersionId))
+        .orderBy(workflows.key),
+      orm
+        .select({ id: webhooks.id, events: webhooks.events, condition: webhooks.condition })
+        .from(webhooks)
+        .where(eq(webhooks.status, 'ENABLED')),
+      orm.select({ key: roles.key }).from(roles),
+      orm.select({ id: sites.id }).from(sites),
+      orm.selectDistinct({ type: consents.expiresOn }).from(consents).where(isNotNull(consents.expiresOn)),
+    ]);
   return {
     eventTypes: groupBy([...typeRows, ...Object.values(consentEventTypes)], ({ name }) => name),
     workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),

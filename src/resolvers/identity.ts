@@ -37,7 +37,9 @@ mutation(
   (t) => ({
     name: t.string({ required: true, description: 'What it is for.' }),
     role: t.string({ required: true, description: "The role's key." }),
-    recipientId: t.id({ description: "The outside party that will hold it. This makes it a partner's key, whatever its role." }),
+    recipientId: t.id({
+      description: "The outside party that will hold it. This makes it a partner's key, whatever its role.",
+    }),
     purpose: t.string({ description: 'Why that party has access, such as `treatment`. Give both, or neither.' }),
     expiresAt: t.field({ type: 'DateTime', description: 'When it stops working; never, by default.' }),
   }),

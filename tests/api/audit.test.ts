@@ -89,7 +89,10 @@ describe('every mutation', () => {
   it('is undone, and audited as failed, if its audit row cannot be written', async () => {
     const inputs = [];
     for (const { name } of mutations) inputs.push(await sampleOf(name).inputFor(ours));
-    const state = async () => [{ ...(await rowsOf(app, ours.id)), audit_entries: [], audit_links: [], audit_floors: [] }, await countRows()];
+    const state = async () => [
+      { ...(await rowsOf(app, ours.id)), audit_entries: [], audit_links: [], audit_floors: [] },
+      await countRows(),
+    ];
     const before = await state();
     await breakInserts('audit_entries', 'P0001', `NEW.outcome = 'SUCCEEDED'`);
     for (const [index, { name, text }] of mutations.entries()) {

@@ -33,7 +33,15 @@ async function sessionAt(url: string) {
   };
 }
 
-const APPEND_ONLY = ['audit_entries', 'audit_links', 'disclosures', 'emergency_disclosures', 'events', 'purposes', 'workflow_versions'];
+const APPEND_ONLY = [
+  'audit_entries',
+  'audit_links',
+  'disclosures',
+  'emergency_disclosures',
+  'events',
+  'purposes',
+  'workflow_versions',
+];
 
 describe('row-level security', () => {
   it('is tried against a row in every table', async () => {

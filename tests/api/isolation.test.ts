@@ -40,7 +40,17 @@ describe('a second organization', () => {
 
   it('sees nothing through any query', async () => {
     const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
-    const withoutRecords = ['auditHead', 'auditVerification', 'checkWorkflow', 'deadLetterDepth', 'organizations', 'permissions', 'platformPurposes', 'simulateWorkflow', 'updateCursor'];
+    const withoutRecords = [
+      'auditHead',
+      'auditVerification',
+      'checkWorkflow',
+      'deadLetterDepth',
+      'organizations',
+      'permissions',
+      'platformPurposes',
+      'simulateWorkflow',
+      'updateCursor',
+    ];
     for (const { name, text } of queries) {
       const variables = queryArguments[name]?.(ours);
       const [own, foreign] = [await send(ours.admin, text, variables), await send(theirs.admin, text, variables)];
@@ -210,10 +220,14 @@ describe('within an organization', () => {
       [connect(app.url, 'cgk_unknown'), 'unauthenticated', []],
       [stranger, 'forbidden', ['viewer']],
       [powerless, 'forbidden', ['node', 'viewer']],
-      [app.platform, 'forbidden', [
-...['auditEntries', 'auditHead', 'auditVerification', 'node', 'organizations', 'platformPurposes', 'viewer'],
-...[...forPlatformOnly, 'exportAuditEntries'].sort(),
-]],
+      [
+        app.platform,
+        'forbidden',
+        [
+          ...['auditEntries', 'auditHead', 'auditVerification', 'node', 'organizations', 'platformPurposes', 'viewer'],
+          ...[...forPlatformOnly, 'exportAuditEntries'].sort(),
+        ],
+      ],
     ];
     const requests = queries.map((field) => ({ ...field, variables: queryArguments[field.name]?.(ours) }));
     for (const field of mutations) {

@@ -48,7 +48,12 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
   const { services } = await app.addNode({ workers: false, gateway: undefined, onStatement: record });
   await admin.registerEventType({ name: 'result' });
   const recipientId = (await admin.createRecipient({ name: 'A lab' })).recipient.id;
-  await admin.createWebhook({ url: 'https://receiver.invalid/', events: ['result'], recipientId, purpose: 'treatment' });
+  await admin.createWebhook({
+    url: 'https://receiver.invalid/',
+    events: ['result'],
+    recipientId,
+    purpose: 'treatment',
+  });
   const wait = { type: 'waitForEvent', event: 'result' };
   const key = await define({ steps: [{ type: 'parallel', branches: [[ask], [wait, wait]] }] });
   const id = await trigger(key, {}, { correlationId: 'visit' });

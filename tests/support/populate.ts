@@ -151,7 +151,8 @@ export async function populate(app: App) {
 
   async function acting() {
     const reason = `${MARKER} phoned`;
-    return (await (await tenant.personWith('admin')).startActingForPatient({ patient: ward.patient, reason })).actingSession;
+    return (await (await tenant.personWith('admin')).startActingForPatient({ patient: ward.patient, reason }))
+      .actingSession;
   }
 
   const actingSession = await acting();
@@ -183,9 +184,17 @@ export async function populate(app: App) {
 
   const purposed = { recipientId: recipient.id, purpose: 'treatment' };
   const credentials = { basic: { username: MARKER, password: MARKER } };
-  const { connection } = await admin.createConnection({ key: names.workflow, baseUrl: app.url, credentials, ...purposed });
+  const { connection } = await admin.createConnection({
+    key: names.workflow,
+    baseUrl: app.url,
+    credentials,
+    ...purposed,
+  });
   const { channel } = await admin.configureNotificationChannel({ channel: 'EMAIL', ...purposed });
-  const { preferences } = await admin.setNotificationPreferences({ principalId: membership.principal.id, pushAddress: MARKER });
+  const { preferences } = await admin.setNotificationPreferences({
+    principalId: membership.principal.id,
+    pushAddress: MARKER,
+  });
   const { inboundWebhook } = await admin.createInboundWebhook({ name: 'A lab', eventType: names.eventType });
 
   await admin.auditHead();
@@ -231,7 +240,26 @@ export async function populate(app: App) {
     Workflow: workflow.id,
     WorkflowDraft: draft.id,
   };
-  return { ...tenant, platform: app.platform, ids, names, appointment, approver, carer, ward, consenting, acting, question, waiter, casualty, emergency, elevate, outsider, blockedDelivery, stir };
+  return {
+    ...tenant,
+    platform: app.platform,
+    ids,
+    names,
+    appointment,
+    approver,
+    carer,
+    ward,
+    consenting,
+    acting,
+    question,
+    waiter,
+    casualty,
+    emergency,
+    elevate,
+    outsider,
+    blockedDelivery,
+    stir,
+  };
 }
 
 export type Populated = Awaited<ReturnType<typeof populate>>;

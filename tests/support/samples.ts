@@ -37,7 +37,10 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
 };
 
 /** The type of record that a mutation is audited against, and an input that succeeds, with every ID field filled. */
-type Sample = [entityType: keyof Populated['ids'] | 'Profile', input: (organization: Populated) => Input | Promise<Input>];
+type Sample = [
+  entityType: keyof Populated['ids'] | 'Profile',
+  input: (organization: Populated) => Input | Promise<Input>,
+];
 
 const newTask = async ({ admin }: Populated) => ({ id: (await admin.createTask({ title: MARKER })).task.id });
 const taskWith = (more: Input) => async (organization: Populated) => ({ ...(await newTask(organization)), ...more });
@@ -110,8 +113,17 @@ const newWebhook = async (organization: Populated) => ({
 });
 
 const newPatient = async ({ consenting }: Populated) => ({ patient: (await consenting()).patient });
-const linkOf = () => ({ patient: unique(MARKER), subject: unique(MARKER), name: MARKER, relationship: 'SELF' as const });
-const termsOf = () => ({ key: unique('terms'), legalBasis: 'CONTRACT' as const, texts: [{ locale: 'en', text: 'Terms' }] });
+const linkOf = () => ({
+  patient: unique(MARKER),
+  subject: unique(MARKER),
+  name: MARKER,
+  relationship: 'SELF' as const,
+});
+const termsOf = () => ({
+  key: unique('terms'),
+  legalBasis: 'CONTRACT' as const,
+  texts: [{ locale: 'en', text: 'Terms' }],
+});
 const profileOf = () => ({ key: unique('me'), name: MARKER, identifiers: [{ system: 'ssn', value: MARKER }] });
 const newProfile = async ({ carer }: Populated) => ({ key: (await carer.saveProfile(profileOf())).profile.key });
 
@@ -129,7 +141,11 @@ const inboundOf = ({ names }: Populated) => ({ name: 'A lab', eventType: names.e
 const newInbound = async (organization: Populated) => ({
   id: (await organization.admin.createInboundWebhook(inboundOf(organization))).inboundWebhook.id,
 });
-const channelOf = ({ ids, names }: Populated) => ({ recipientId: ids.Recipient, purpose: 'treatment', connection: names.workflow });
+const channelOf = ({ ids, names }: Populated) => ({
+  recipientId: ids.Recipient,
+  purpose: 'treatment',
+  connection: names.workflow,
+});
 
 /** Each makes the records that it uses up, so the samples run in any order, and any number of times. */
 export const mutationSamples: Record<string, Sample> = {
@@ -139,7 +155,10 @@ export const mutationSamples: Record<string, Sample> = {
   updateSite: ['Site', ({ ids }) => ({ id: ids.Site, name: unique('site') })],
   createRecipient: ['Recipient', () => ({ name: 'A payer' })],
 
-  createApiKey: ['ApiKey', ({ ids }) => ({ name: 'A key', role: 'partner', recipientId: ids.Recipient, purpose: 'payment' })],
+  createApiKey: [
+    'ApiKey',
+    ({ ids }) => ({ name: 'A key', role: 'partner', recipientId: ids.Recipient, purpose: 'payment' }),
+  ],
   revokeApiKey: ['ApiKey', async (organization) => ({ id: (await organization.keyWith('staff')).apiKey.id })],
   createRole: ['Role', () => ({ key: unique('role'), name: 'A role', permissions: ['tasks.read'] })],
   updateRole: ['Role', async (organization) => ({ ...(await newRole(organization)), permissions: ['tasks.read'] })],
@@ -306,7 +325,10 @@ export const mutationSamples: Record<string, Sample> = {
       return { patient };
     },
   ],
-  recordEmergencyDisclosure: ['EmergencyDisclosure', ({ emergency, ids }) => ({ ...emergency, recipientId: ids.Recipient })],
+  recordEmergencyDisclosure: [
+    'EmergencyDisclosure',
+    ({ emergency, ids }) => ({ ...emergency, recipientId: ids.Recipient }),
+  ],
   openElevation: [
     'Elevation',
     async ({ outsider }) => ({ organizationId: await outsider(), scope: 'AUDIT', reason: MARKER }),
@@ -369,10 +391,16 @@ export const mutationSamples: Record<string, Sample> = {
   leaveOrganization: ['Patient', newPatient],
 
   createConnection: ['ConnectedService', connectionOf],
-  updateConnection: ['ConnectedService', async (organization) => ({ ...(await newConnection(organization)), credentials: null })],
+  updateConnection: [
+    'ConnectedService',
+    async (organization) => ({ ...(await newConnection(organization)), credentials: null }),
+  ],
   deleteConnection: ['ConnectedService', newConnection],
   createInboundWebhook: ['InboundWebhook', inboundOf],
-  updateInboundWebhook: ['InboundWebhook', async (organization) => ({ ...(await newInbound(organization)), enabled: false })],
+  updateInboundWebhook: [
+    'InboundWebhook',
+    async (organization) => ({ ...(await newInbound(organization)), enabled: false }),
+  ],
   rotateInboundWebhookSecret: ['InboundWebhook', newInbound],
   deleteInboundWebhook: ['InboundWebhook', newInbound],
 
@@ -387,7 +415,10 @@ export const mutationSamples: Record<string, Sample> = {
       return { channel: 'PUSH' };
     },
   ],
-  setNotificationPreferences: ['NotificationPreferences', ({ ids }) => ({ principalId: ids.Principal, pushAddress: MARKER })],
+  setNotificationPreferences: [
+    'NotificationPreferences',
+    ({ ids }) => ({ principalId: ids.Principal, pushAddress: MARKER }),
+  ],
   markNotificationRead: [
     'Notification',
     async ({ admin, stir }) => {
@@ -404,7 +435,13 @@ export const forPeopleOnly = ['approve', 'reject'];
 export const forPlatformOnly = ['createOrganization', 'issueAdminKey', 'openElevation', 'publishPlatformPurpose'];
 
 /** Those that take a caregiver, or a person who may act for patients. */
-export const forCarersOnly = ['acceptPlatformTerms', 'attachProfile', 'deleteProfile', 'saveProfile', 'startActingForPatient'];
+export const forCarersOnly = [
+  'acceptPlatformTerms',
+  'attachProfile',
+  'deleteProfile',
+  'saveProfile',
+  'startActingForPatient',
+];
 
 export function sampleOf(mutation: string) {
   const sample = mutationSamples[mutation];

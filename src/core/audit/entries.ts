@@ -29,8 +29,8 @@ export const auditListing: Listing<RowOf<typeof auditEntryEntity>, AuditFilter> 
   entity: auditEntryEntity,
   where: (filter) =>
     and(
-      ...(['action', 'outcome', 'actorId', 'entityType', 'entityId', 'requestId', 'breakGlassId'] as const).map((field) =>
-        equalsIfGiven(auditEntries[field], filter[field]),
+      ...(['action', 'outcome', 'actorId', 'entityType', 'entityId', 'requestId', 'breakGlassId'] as const).map(
+        (field) => equalsIfGiven(auditEntries[field], filter[field]),
       ),
       madeBetween(auditEntries.id, filter.since, filter.until),
     ),

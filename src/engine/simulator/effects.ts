@@ -19,7 +19,9 @@ export interface Effect {
   details: JsonObject;
 }
 
-type Making = CommandOf<'createTask' | 'requestApproval' | 'enqueueJob' | 'call' | 'startChild' | 'checkConsent' | 'notify' | 'emit'>;
+type Making = CommandOf<
+  'createTask' | 'requestApproval' | 'enqueueJob' | 'call' | 'startChild' | 'checkConsent' | 'notify' | 'emit'
+>;
 
 export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
   const { runId } = command;
@@ -58,7 +60,12 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
     case 'notify': {
       const { role, to, toPatient, title, body, inApp, external } = command;
       const channels = [...(inApp ? ['in-app'] : []), ...(external?.channels ?? []).map((each) => each.toLowerCase())];
-      return { ...sent, id: command.notificationId, kind: 'NOTIFICATION', details: { role, to, toPatient, title, body, channels } };
+      return {
+        ...sent,
+        id: command.notificationId,
+        kind: 'NOTIFICATION',
+        details: { role, to, toPatient, title, body, channels },
+      };
     }
     case 'emit': {
       const { event: type, payload, patient, correlationId } = command;
