@@ -1,6 +1,6 @@
 import { remember } from '../lib/collections.js';
 import { isObject, type Json } from '../lib/json.js';
-import { DISCLOSE, disclosable } from '../lib/json-schema/disclosure.js';
+import { disclosable, DISCLOSE } from '../lib/json-schema/disclosure.js';
 import type { Spend } from './conditions/budget.js';
 import type { Definition } from './definition/schema.js';
 import { blocksOf, findStep } from './definition/walk.js';

@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { type Consent, type Question, rule, type Standing } from '../../src/core/disclosures/rules.js';
 import type { LegalBasis } from '../../src/db/enums.js';
 import { toCsv } from '../../src/lib/csv.js';
-import { disclosable } from '../../src/lib/json-schema/disclosure.js';
 import type { Json } from '../../src/lib/json.js';
+import { disclosable } from '../../src/lib/json-schema/disclosure.js';
 
 describe('the rule', () => {
   const at = new Date('2030-01-01T00:00:00Z');

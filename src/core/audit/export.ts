@@ -1,4 +1,3 @@
-import { cursorText } from '../input.js';
 import { and, eq, getTableColumns, gt } from 'drizzle-orm';
 import { z } from 'zod';
 
@@ -8,6 +7,7 @@ import { toCsv } from '../../lib/csv.js';
 import { limits } from '../../lib/limits.js';
 import { authorize } from '../access/caller.js';
 import { defineAction } from '../action.js';
+import { cursorText } from '../input.js';
 import { cursorOf, windowOf } from '../paging.js';
 import { sealAuditLog } from './sealer.js';
 import { upkeepEntity } from './upkeep.js';

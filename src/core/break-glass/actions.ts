@@ -12,7 +12,7 @@ import { ADMIN_ROLE } from '../access/permissions.js';
 import { type Act, type Action, defineAction } from '../action.js';
 import { issueKey } from '../identity/api-keys.js';
 import { roleEntity } from '../identity/roles.js';
-import { line, overLimit, recordId, parseInput } from '../input.js';
+import { line, overLimit, parseInput, recordId } from '../input.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { organizationEntity } from '../organizations/organizations.js';
 import type { Services } from '../services.js';

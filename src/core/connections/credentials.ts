@@ -1,10 +1,10 @@
-import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 
 import type { connections } from '../../db/tables/connections.js';
 import { remember } from '../../lib/collections.js';
 import type { Answer, Call } from '../../lib/outbound/client.js';
+import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { line } from '../input.js';
 import { unseal } from '../sealing.js';
 import { perProcess, type Services } from '../services.js';

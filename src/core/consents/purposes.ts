@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import { equalsIfGiven } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
-import { type LegalBasis, legalBases } from '../../db/enums.js';
+import { legalBases, type LegalBasis } from '../../db/enums.js';
 import { purposes } from '../../db/tables/consents.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { assertStorableJson, sameJson } from '../../lib/json.js';

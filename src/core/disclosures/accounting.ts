@@ -9,9 +9,9 @@ import { notFound } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import { defineAction } from '../action.js';
 import { cursorText, reference } from '../input.js';
+import { cursorOf, windowOf } from '../paging.js';
 import { seesPatient } from '../patients/own.js';
 import { lockPatient, patientEntity } from '../patients/patients.js';
-import { cursorOf, windowOf } from '../paging.js';
 import { disclosureEntity } from './disclosures.js';
 
 export const accountingFormats = ['CSV', 'JSON'] as const;

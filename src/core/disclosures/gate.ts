@@ -4,7 +4,7 @@ import { and, eq } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
-import { UNATTRIBUTED, type DisclosureReason, type Route, type Sensitivity } from '../../db/enums.js';
+import { type DisclosureReason, type Route, type Sensitivity, UNATTRIBUTED } from '../../db/enums.js';
 import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
 import { levelsIn, namedPatients, peopleIn } from '../../engine/exposure.js';
 import type { Exposure } from '../../engine/protocol.js';

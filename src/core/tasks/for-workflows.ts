@@ -4,9 +4,9 @@ import { isOneOf } from '../../db/conditions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { CommandOf } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
+import { awaitNextLevel } from '../escalation/escalation.js';
 import { callAttention } from '../notifications/sending.js';
 import { mentionPatient } from '../patients/mention.js';
-import { awaitNextLevel } from '../escalation/escalation.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
 export async function openTask(

@@ -1,7 +1,7 @@
 import { and, eq, isNull, lt, or, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
-import { UNATTRIBUTED, type TaskPriority, type TaskStatus } from '../../db/enums.js';
+import { type TaskPriority, type TaskStatus, UNATTRIBUTED } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import { tasks } from '../../db/tables/tasks.js';
 import type { Actor } from '../access/caller.js';

@@ -1,6 +1,7 @@
-import { ALSO_PART2 } from '../enums.js';
 import { type SQL, sql } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
+
+import { ALSO_PART2 } from '../enums.js';
 
 /** The patient whose rows are sought. */
 export interface Subject {

@@ -1,6 +1,6 @@
 import { required } from '../../lib/collections.js';
-import { DISCLOSE } from '../../lib/json-schema/disclosure.js';
 import type { Json, JsonObject } from '../../lib/json.js';
+import { DISCLOSE } from '../../lib/json-schema/disclosure.js';
 import type { Definition } from '../definition/schema.js';
 import { matchesAny } from '../globs.js';
 import { advance, type Progress, type Turn } from '../interpreter/advance.js';
