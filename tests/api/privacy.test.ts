@@ -239,7 +239,7 @@ it('pages an export, and withholds the content of what concerns another patient 
   expect(shared).toEqual({
     patient: 'ben',
     payload: {},
-    lineage: expect.objectContaining({ patients: [patient.reference] }),
+    lineage: expect.objectContaining({ patients: ['ben', patient.reference] }),
   });
 });
 

@@ -204,6 +204,7 @@ describe('the data folder', () => {
     fs.copyFileSync(pidFile(original), pidFile(copy));
     await start(copy);
     await addNote(superuserUrl);
+    await expectNote(superuserUrl);
   });
 });
 
