@@ -147,7 +147,7 @@ describe('what work has seen', () => {
     expect((await partner.query(`{ event(id: "${id}") { sensitivity } }`)).event.sensitivity).toBe('PART2');
   });
 
-  it('takes in a consent event only by its prefix, and shows a partner none of its payload', async () => {
+  it('takes in a consent event only by its prefix, and never shows it to a partner', async () => {
     const { admin, partner, define, grant, hook, statuses } = await clinic();
     await hook(['*', '*.granted', 'care*']);
     const asked = await hook(['caregate.*']);
@@ -160,7 +160,8 @@ describe('what work has seen', () => {
       { status: 'WAITING', event: { id } },
     ]);
     const { events } = await partner.query('{ events(filter: { patient: "ann" }) { nodes { payload } } }');
-    expect(events.nodes).toEqual([{ payload: {} }]);
+    expect(events.nodes).toEqual([]);
+    expect((await admin.events({ filter: { patient: 'ann' } })).nodes).toHaveLength(1);
   });
 });
 

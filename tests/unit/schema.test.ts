@@ -7,10 +7,10 @@ import { schema } from '../../src/resolvers/index.js';
 
 const CORE_API = '../shared/api.graphql';
 
-it.runIf(existsSync(CORE_API))('is a superset of the first section of the core API', () => {
+it.runIf(existsSync(CORE_API))('is a superset of the core API up to its persisted operations', () => {
   const core = buildSchema(
     readFileSync(CORE_API, 'utf8')
-      .split(/^# ── /m, 2)
+      .split(/^# ── /m, 4)
       .join('# '),
   );
   expect(core.getType('Task')).toBeDefined();

@@ -10,8 +10,8 @@ const builtIn = (name: string): EventTypeRow => ({
   createdAt: new Date(0),
   name: BUILT_IN_PREFIX + name,
   version: 1,
-  // Their payloads hold IDs, keys and times, and never the patient's words. They name other recipients, and every
-  // partner can list events, so they leave only by routes that the organization has pointed at them.
+  // Their payloads hold IDs, keys and times, and never the patient's words. They name other recipients, so they
+  // leave only by routes that the organization has pointed at them.
   schema: { type: 'object', [DISCLOSE]: ['webhook', 'http', 'email', 'sms', 'push'] },
   sensitivity: 'GENERAL',
   channel: null,

@@ -1,7 +1,8 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { and, eq, notLike, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events, eventTypes } from '../../db/tables/events.js';
+import { BUILT_IN_PREFIX } from '../../engine/globs.js';
 import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -13,6 +14,8 @@ export const eventEntity = defineEntity({
   name: 'Event',
   table: events,
   permission: 'events.read',
+  // That a patient has given or withdrawn a consent to one party is no business of another.
+  visibleTo: ({ partner }) => partner && notLike(events.type, `${BUILT_IN_PREFIX}%`),
   audited: ['type', 'version', 'sensitivity'],
   appendOnly: true,
   exposed: {
