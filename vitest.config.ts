@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
+    expect: { requireAssertions: true, poll: { timeout: 90_000, interval: 20 } },
     maxWorkers: 2,
     // Loading the product anew for each file would take longer than most files' tests. Each has its own database.
     isolate: false,

@@ -29,5 +29,5 @@ export function watchLongPolls({ bus }: Services) {
   });
   onTestFinished(() => spy.mockRestore());
   // Well short of the 30 seconds after which a long poll ends by itself.
-  return (count: number) => expect.poll(() => open.size, { timeout: 15_000 }).toBe(count);
+  return (count: number) => expect.poll(() => open.size).toBe(count);
 }

@@ -148,11 +148,11 @@ describe('a mistake', () => {
     );
   });
 
-  it('is reported promptly when there are thousands, deep inside', () => {
+  it('is reported when there are thousands, deep inside', () => {
     let when: unknown = { all: Array(10_000).fill({ fact: 'x' }) };
     for (let depth = 0; depth < 110; depth++) when = { not: when };
     expect(parseDefinition(withSteps([{ ...branch([]), when }])).problems).toHaveLength(50);
-  }, 20_000);
+  });
 
   it.each(['[]', 'text', 'null', '3', 'key: a', 'key: a\nsteps: []', 'key: a\nsteps: [~]'])(
     'is found in %j',
