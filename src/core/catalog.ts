@@ -130,6 +130,10 @@ export async function asSystem(work: Work, requestId = work.services.newId()): P
   return {
     ...work,
     catalog,
-    system: { principalId: catalog.systemPrincipalId, kind: 'SYSTEM', requestId, ipAddress: null },
+    system: systemAuthor(catalog, requestId),
   };
+}
+
+export function systemAuthor({ systemPrincipalId }: Catalog, requestId: string): Author {
+  return { principalId: systemPrincipalId, kind: 'SYSTEM', requestId, ipAddress: null };
 }

@@ -7,7 +7,7 @@ import { deadLetters, type PastFailure } from '../../db/tables/dead-letters.js';
 import type { Failure } from '../../engine/protocol.js';
 import { makeStorable, truncate } from '../../lib/text.js';
 import type { Act } from '../action.js';
-import type { Catalog, SystemWork } from '../catalog.js';
+import { type Catalog, systemAuthor, type SystemWork } from '../catalog.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
@@ -139,8 +139,7 @@ function file(
   if (known) work.update(deadLetters, letter);
   else work.insert(deadLetters, letter);
   const { id, kind, subjectId, source, status, errorCode } = letter;
-  const system = { principalId: catalog.systemPrincipalId, kind: 'SYSTEM' as const, requestId: id, ipAddress: null };
-  work.audit(system, 'fileDeadLetter', {
+  work.audit(systemAuthor(catalog, id), 'fileDeadLetter', {
     entity: deadLetterEntity,
     id,
     before: known ?? null,

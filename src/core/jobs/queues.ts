@@ -42,10 +42,7 @@ export async function loadSettings({ orm }: Work, name: string): Promise<QueueSe
 }
 
 export function ensureQueue(work: Work, name: string): void {
-  work.once(`ensureQueue ${name}`, () => {
-    const row = { ...work.newRecord(), name };
-    work.execute(work.orm.insert(queues).values(row).onConflictDoNothing().getSQL());
-  });
+  work.once(`ensureQueue ${name}`, () => work.insertIfAbsent(queues, { ...work.newRecord(), name }));
 }
 
 export const visibilityTimeout = duration.refine(
