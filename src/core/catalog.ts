@@ -15,7 +15,7 @@ import {
 } from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
 import { groupBy, required } from '../lib/collections.js';
-import { consentEventTypes } from './consents/event-types.js';
+import { builtInEvents } from './events/built-in.js';
 import { perProcess } from './services.js';
 import type { LiveWebhook } from './webhooks/webhooks.js';
 import type { Author, Work } from './work.js';
@@ -98,7 +98,7 @@ async function load({ orm }: Work) {
       orm.selectDistinct({ type: consents.expiresOn }).from(consents).where(isNotNull(consents.expiresOn)),
     ]);
   return {
-    eventTypes: groupBy([...typeRows, ...Object.values(consentEventTypes)], ({ name }) => name),
+    eventTypes: groupBy([...typeRows, ...Object.values(builtInEvents)], ({ name }) => name),
     workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),
     webhooks: webhookRows,
     connections: new Map(connectionRows.map(({ key, id }) => [key, id])),

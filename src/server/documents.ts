@@ -1,9 +1,23 @@
-import { type DocumentNode, GraphQLError, type GraphQLSchema, parse, validate } from 'graphql';
+import {
+  type DocumentNode,
+  type ExecutionArgs,
+  GraphQLError,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  parse,
+  validate,
+} from 'graphql';
 import { LRUCache } from 'lru-cache';
 
 import { assertParsable, assertValidatable } from './query-limits.js';
 
 const CACHED_CHARACTERS = 2_000_000;
+
+/** A valid operation with its variables. */
+export interface Prepared {
+  args: ExecutionArgs;
+  operation: OperationDefinitionNode;
+}
 
 export type Parsed = { document: DocumentNode; errors?: undefined } | { errors: readonly GraphQLError[] };
 

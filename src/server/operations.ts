@@ -1,31 +1,23 @@
 import {
   execute,
-  type ExecutionArgs,
   type ExecutionResult,
-  type FieldNode,
   getOperationAST,
-  GraphQLError,
   type GraphQLSchema,
-  Kind,
   locatedError,
-  type OperationDefinitionNode,
   OperationTypeNode,
-  valueFromASTUntyped,
 } from 'graphql';
 
 import { auditReads } from '../core/break-glass/reads.js';
 import type { Identity } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
-import { remember } from '../lib/collections.js';
 import { AppError } from '../lib/errors.js';
-import { isUuid } from '../lib/ids.js';
-import { isObject } from '../lib/json.js';
 import { Context } from '../schema/context.js';
 import type { Authenticator } from './authenticator.js';
-import { createParser } from './documents.js';
-import { auditFailure, type Call, disclose } from './failures.js';
-import { failed, invalidQuery, invalidVariables, toGraphQLError } from './graphql-errors.js';
-import { closedToPartners, rootFieldsOf } from './selections.js';
+import { createParser, type Prepared } from './documents.js';
+import { explain } from './explain.js';
+import { type Call, disclose } from './failures.js';
+import { failed, invalidQuery, toGraphQLError } from './graphql-errors.js';
+import { closedToPartners, rootFieldsOf, targetOf } from './selections.js';
 import { subscribe } from './subscriptions.js';
 
 export interface Params {
@@ -35,11 +27,6 @@ export interface Params {
 }
 
 export type Outcome = ExecutionResult | AsyncGenerator<ExecutionResult>;
-
-interface Prepared {
-  args: ExecutionArgs;
-  operation: OperationDefinitionNode;
-}
 
 export class MutationNotAllowed extends Error {}
 
@@ -60,13 +47,13 @@ export class Operations {
   /** Every failure is in the result, save that it throws MutationNotAllowed for a mutation where `readOnly` is set. */
   async run(params: Params, call: Call, { readOnly = false } = {}): Promise<Outcome> {
     try {
+      const identity = await this.authenticator.identify(call.credentials);
       const prepared = this.prepare(params, call);
       if (!('args' in prepared)) return prepared;
       const { args, operation } = prepared;
       if (readOnly && operation.operation === OperationTypeNode.MUTATION) throw new MutationNotAllowed();
-      const identity = await this.authenticator.identify(call.credentials);
       const finish = (result: ExecutionResult) =>
-        result.errors ? this.explain(result, prepared, call, identity) : result;
+        result.errors ? explain(this.services, result, prepared, call, identity) : result;
       const refusal = identity.actor?.partner && closedToPartners(args, operation);
       if (refusal) return await finish({ data: null, errors: [refusal] });
       if (operation.operation === OperationTypeNode.SUBSCRIPTION)
@@ -150,52 +137,4 @@ export class Operations {
       (error: unknown): ExecutionResult => ({ errors: [locatedError(error, undefined)] }),
     );
   }
-
-  /** Gives each error its code, masks what is internal, and audits what was refused. */
-  private async explain(
-    result: ExecutionResult,
-    { args, operation }: Prepared,
-    call: Call,
-    identity: Identity,
-  ): Promise<ExecutionResult> {
-    const errors = result.errors ?? [];
-    const variables = args.variableValues ?? {};
-    const disclosed = new Map<unknown, AppError>();
-    const audits = new Map<string, Promise<void>>();
-    const badVariables = 'data' in result ? undefined : invalidVariables(this.schema, operation, variables);
-
-    const explained = (badVariables ? errors.slice(0, 1) : errors).map((error) => {
-      const cause = error.originalError ?? error;
-      // A cause that points into the query is the executor's word on an argument or a variable.
-      const inQuery = cause === error || (cause instanceof GraphQLError && cause.nodes !== undefined);
-      const reason =
-        badVariables ??
-        remember(disclosed, cause, () => (inQuery ? invalidQuery(error) : disclose(this.services, cause, call.origin)));
-      const field = fieldOf(error, operation);
-      const writes = operation.operation === OperationTypeNode.MUTATION && (error.path?.length ?? 1) === 1;
-      const attempt = {
-        action: field?.name.value ?? operation.operation,
-        writes,
-        entityId: field && targetOf(field, variables),
-      };
-      void remember(audits, `${attempt.action} ${reason.code}`, () =>
-        auditFailure(this.services, call, identity, attempt, reason),
-      );
-      return toGraphQLError(reason, call.origin, error);
-    });
-    await Promise.all(audits.values());
-    return { ...result, errors: explained };
-  }
-}
-
-function fieldOf(error: GraphQLError, operation: OperationDefinitionNode): FieldNode | undefined {
-  return [...(error.nodes ?? []), ...operation.selectionSet.selections].find((node) => node.kind === Kind.FIELD);
-}
-
-/** The ID of the record that a field was aimed at, if its arguments name one. */
-function targetOf(field: FieldNode, variables: Record<string, unknown>): string | undefined {
-  const argument = field.arguments?.find(({ name }) => name.value === 'id' || name.value === 'input');
-  const value: unknown = argument && valueFromASTUntyped(argument.value, variables);
-  const id = isObject(value) ? value.id : value;
-  return typeof id === 'string' && isUuid(id) ? id : undefined;
 }

@@ -7,12 +7,15 @@ import {
   type OperationDefinitionNode,
   separateOperations,
   TypeInfo,
+  valueFromASTUntyped,
   visit,
   visitWithTypeInfo,
 } from 'graphql';
 
 import { notForPartners } from '../core/disclosures/partners.js';
 import { remember, required } from '../lib/collections.js';
+import { isUuid } from '../lib/ids.js';
+import { isObject } from '../lib/json.js';
 import { partnerFields } from '../schema/partner-fields.js';
 
 interface Selection {
@@ -49,4 +52,12 @@ export function closedToPartners(args: ExecutionArgs, operation: OperationDefini
     ({ type, node }) => !partnerFields[type]?.includes(node.name.value),
   );
   return closed && locatedError(notForPartners(`${closed.type}.${closed.node.name.value}`), closed.node);
+}
+
+/** The ID of the record that a field was aimed at, if its arguments name one. */
+export function targetOf(field: FieldNode, variables: Record<string, unknown>): string | undefined {
+  const argument = field.arguments?.find(({ name }) => name.value === 'id' || name.value === 'input');
+  const value: unknown = argument && valueFromASTUntyped(argument.value, variables);
+  const id = isObject(value) ? value.id : value;
+  return typeof id === 'string' && isUuid(id) ? id : undefined;
 }

@@ -4,10 +4,16 @@ import type { ConsentStatus } from '../../db/enums.js';
 import { consents, patients } from '../../db/tables/index.js';
 import type { Catalog, SystemWork } from '../catalog.js';
 import { appendEvent, newEvent } from '../events/append.js';
+import { builtInEvents } from '../events/built-in.js';
 import type { TimerOf } from '../timers/timers.js';
 import type { Author, Work } from '../work.js';
 import { type Consent, consentEntity } from './consents.js';
-import { consentEventTypes } from './event-types.js';
+
+const eventTypes = {
+  ACTIVE: builtInEvents.consentGranted,
+  WITHDRAWN: builtInEvents.consentWithdrawn,
+  EXPIRED: builtInEvents.consentExpired,
+};
 
 interface News {
   consent: Consent;
@@ -24,7 +30,7 @@ export function announceConsent(
   { consent, patient, status }: News,
 ): void {
   const { id, patientId, purpose, purposeVersion, sensitivity, recipientIds } = consent;
-  const type = consentEventTypes[status];
+  const type = eventTypes[status];
   const source = status === 'ACTIVE' ? consent.source : consent.withdrawalSource;
   const expiresAt = consent.expiresAt?.toISOString() ?? null;
   const event = newEvent(work, author, type, {
