@@ -20,6 +20,7 @@ const program = new Command('npm run bench --')
   .option('--rounds <number>', 'measured rounds, after one to warm up', upTo(50), 5)
   .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
   .option('--executions <number>', 'how many are queued in fairness, or asleep in sleepers', upTo(1_000_000))
+  .option('--sockets <number>', 'how many subscribe in fan-out, or are held in sockets', upTo(100_000))
   .option('--profile', 'write CPU profiles of the gateway and the worker to bench/profiles/', false)
   .parse();
 const options = program.opts<Options>();
@@ -33,10 +34,8 @@ for (const [name, scenario] of chosen) {
   try {
     console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
     const contenders = await scenario.prepare(bench);
-    const results = await Promise.race([compare(contenders, options.rounds), interrupted]);
-    console.log(`\n${tabulate(scenario.unit, results)}`);
-    const weighed = results.map(({ name, memory }) => ({ name, figures: memory }));
-    if (weighed.every(({ figures }) => figures.length > 0)) console.log(`\n${tabulate('resident MiB', weighed)}`);
+    const results = await Promise.race([compare(contenders, scenario.unit, options.rounds), interrupted]);
+    for (const [unit, figures] of results) console.log(`\n${tabulate(unit, figures)}`);
   } finally {
     await bench.close();
   }

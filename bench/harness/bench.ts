@@ -10,6 +10,8 @@ export interface Options {
   seconds: number;
   /** The size of a scenario's backlog, in place of its own. */
   executions?: number;
+  /** The number of a scenario's sockets, in place of its own. */
+  sockets?: number;
   profile: boolean;
 }
 

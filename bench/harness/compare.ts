@@ -1,3 +1,4 @@
+import { remember } from '../../src/lib/collections.js';
 import type { Contender } from './scenario.js';
 
 export interface Result {
@@ -6,22 +7,22 @@ export interface Result {
   figures: number[];
 }
 
-/** Contenders take turns, in an order that flips, so that drift and one another's clean-up fall on all alike. */
-export async function compare(contenders: Contender[], rounds: number): Promise<(Result & { memory: number[] })[]> {
-  const entries = contenders.map((contender) => ({
-    contender,
-    name: contender.name,
-    figures: new Array<number>(),
-    memory: new Array<number>(),
-  }));
+/**
+ * Gives each unit's results. Contenders take turns, in an order that flips, so that drift and one another's clean-up
+ * fall on all alike.
+ */
+export async function compare(contenders: Contender[], unit: string, rounds: number): Promise<Map<string, Result[]>> {
+  const results = new Map<string, Result[]>();
+  const blank = () => contenders.map(({ name }) => ({ name, figures: [] }));
   for (let round = 0; round <= rounds; round++) {
-    for (const { contender, name, figures, memory } of round % 2 ? entries : entries.toReversed()) {
+    for (const contender of round % 2 ? contenders : contenders.toReversed()) {
       const figure = await contender.measure();
-      console.error(`${round ? `round ${round}` : 'warm-up'}: ${name}: ${figure.toFixed(1)}`);
-      if (round) figures.push(figure);
-      if (round && contender.memory) memory.push(await contender.memory());
+      console.error(`${round ? `round ${round}` : 'warm-up'}: ${contender.name}: ${figure.toFixed(1)}`);
+      if (round === 0) continue;
+      for (const [each, value] of Object.entries({ [unit]: figure, ...(await contender.besides?.()) }))
+        remember(results, each, blank)[contenders.indexOf(contender)]!.figures.push(value);
     }
   }
-  for (const contender of contenders) await contender.verify();
-  return entries;
+  for (const contender of contenders) await contender.verify?.();
+  return results;
 }

@@ -4,10 +4,10 @@ export interface Contender {
   name: string;
   /** Runs one round, and gives its figure. */
   measure(): Promise<number>;
-  /** The MiB that its processes hold, for a scenario that reports this after each round. */
-  memory?(): Promise<number>;
-  /** Throws unless the database holds the work that the rounds counted. */
-  verify(): Promise<void>;
+  /** Further figures of the round just run, by their units. */
+  besides?(): Promise<Record<string, number>>;
+  /** Throws unless the work that the rounds counted was really done. Left out where each round checks its own. */
+  verify?(): Promise<void>;
 }
 
 export interface Scenario {

@@ -10,21 +10,48 @@ import { freePort } from '../../tests/support/programs.js';
 import type { Bench } from './bench.js';
 import { inDatabase } from './sql.js';
 
-const bin = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const profiles = fileURLToPath(new URL('../profiles', import.meta.url));
+const pathOf = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
-/** Runs a program until the bench closes, and gives its process ID and the part of its output that says it is ready. */
+export interface Server {
+  /** The part of its output that says it is ready. */
+  url: string;
+  /** Bytes, after a full collection of garbage. */
+  weigh(): Promise<NodeJS.MemoryUsage>;
+  stop(): Promise<unknown>;
+}
+
+/** Runs a program until it is stopped or the bench closes. */
 function start(bench: Bench, program: string, args: string[], ready: RegExp, env = {}) {
-  const child = spawn(program, args, { env: { PATH: process.env.PATH, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
-  bench.defer(() => child.kill() && once(child, 'exit'));
-  return new Promise<{ pid?: number; said: string }>((resolve, reject) => {
+  const child = spawn(program, args, {
+    env: { PATH: process.env.PATH, NODE_ENV: 'production', ...env },
+    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+  });
+  const stop = async () => child.kill() && once(child, 'exit');
+  const weigh = async () => (child.send('weigh'), (await once(child, 'message'))[0]);
+  bench.defer(stop);
+  return new Promise<Server & { pid?: number }>((resolve, reject) => {
     let output = '';
-    child.stdout.on('data', (chunk) => {
+    child.stdout!.on('data', (chunk) => {
       const match = ready.exec((output += chunk));
-      if (match) resolve({ pid: child.pid, said: match[0] });
+      if (match) resolve({ pid: child.pid, url: match[0], weigh, stop });
     });
     child.on('error', reject).on('exit', () => reject(new Error(`${program} ended before it was ready:\n${output}`)));
   });
+}
+
+function startNode(bench: Bench, name: string, args: string[], env: object, ready = /http:\S+(?=\/graphql)/) {
+  const profile = [
+    '--cpu-prof',
+    `--cpu-prof-dir=${pathOf('../profiles')}`,
+    `--cpu-prof-name=${bench.name}-${name}.cpuprofile`,
+  ];
+  const flags = ['--expose-gc', '--import', pathOf('./scales.js'), ...(bench.profile ? profile : [])];
+  return start(bench, process.execPath, [...flags, ...args], ready, env);
+}
+
+/** A server from bench/peers/, which reads Caregate's tables as a superuser. */
+export function startPeer(bench: Bench, name: string, env: Record<string, string>): Promise<Server> {
+  return startNode(bench, name, ['--import', 'tsx', pathOf(`../peers/${name}.ts`)], env);
 }
 
 async function startRedis(bench: Bench): Promise<string> {
@@ -40,6 +67,7 @@ export interface Caregate {
   databaseUrl: string;
   /** The resident MiB of the gateway and the worker together. */
   memory(): Promise<number>;
+  addGateway(): Promise<Server>;
 }
 
 const secret = () => randomBytes(16).toString('hex');
@@ -65,19 +93,18 @@ export async function startCaregate(bench: Bench, database = 'caregate'): Promis
     REDIS_URL: bench.backend === 'redis' ? await startRedis(bench) : undefined,
     CAREGATE_PLATFORM_KEY: secret(),
   };
-  function caregate(ready: RegExp, ...args: string[]) {
-    const profile = [`--cpu-prof-dir=${profiles}`, `--cpu-prof-name=${bench.name}-${database}-${args[0]}.cpuprofile`];
-    const flags = bench.profile ? ['--cpu-prof', ...profile] : [];
-    return start(bench, process.execPath, [...flags, bin, ...args], ready, env);
-  }
+  const bin = pathOf('../../dist/cli/main.js');
+  const addGateway = () =>
+    startNode(bench, `${database}-serve`, [bin, 'serve', '--host', '127.0.0.1', '--port', '0'], env);
   const [gateway, worker] = await Promise.all([
-    caregate(/http:\S+(?=\/graphql)/, 'serve', '--host', '127.0.0.1', '--port', '0'),
-    caregate(/is working/, 'worker'),
+    addGateway(),
+    startNode(bench, `${database}-worker`, [bin, 'worker'], env, /is working/),
   ]);
   return {
-    url: gateway.said,
+    url: gateway.url,
     platformKey: env.CAREGATE_PLATFORM_KEY,
     databaseUrl: inDatabase(bench.superuserUrl, database),
     memory: () => residentMiB([gateway, worker]),
+    addGateway,
   };
 }

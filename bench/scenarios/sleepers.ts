@@ -16,8 +16,8 @@ async function deployment(bench: Bench, status: 'WAITING' | 'COMPLETED', sleep: 
   return {
     ...latency,
     name: status === 'WAITING' ? `With ${executions} asleep` : 'With none asleep',
-    memory: tenant.memory,
-    verify: () => latency.verify().then(() => sleepers.assertAll(status)),
+    besides: async () => ({ 'resident MiB': await tenant.memory() }),
+    verify: async () => (await latency.verify?.(), sleepers.assertAll(status)),
   };
 }
 

@@ -1,5 +1,5 @@
 import { runWorkflow, startWorkflow } from '../core/executions/by-hand.js';
-import { executionChannel, executionEntity, executionListing } from '../core/executions/executions.js';
+import { executionChannel, executionEntity, executionListing, stepChannel } from '../core/executions/executions.js';
 import { migrateExecutions } from '../core/executions/migrate.js';
 import {
   cancelExecution,
@@ -14,7 +14,13 @@ import {
 import { workflowEntity } from '../core/workflows/workflows.js';
 import type { InputFields } from '../schema/builder.js';
 import { Sensitivity } from '../schema/enums.js';
-import { ExecutionFilter, ExecutionMigration, ExecutionUpdate } from '../schema/executions.js';
+import {
+  ExecutionFilter,
+  ExecutionMigration,
+  ExecutionUpdate,
+  StepRunFilter,
+  StepRunUpdate,
+} from '../schema/executions.js';
 import {
   continuing,
   idOf,
@@ -30,6 +36,7 @@ import { workflowKey } from './workflows.js';
 recordQuery('execution', executionEntity);
 listQuery('executions', executionListing, 'Executions, newest first.', ExecutionFilter);
 subscription(executionChannel, ExecutionUpdate, ExecutionFilter);
+subscription(stepChannel, StepRunUpdate, StepRunFilter);
 
 const executionId = idOf('the execution');
 const reason = (t: InputFields) => ({ reason: t.string({ description: 'Why, in words.' }) });

@@ -128,12 +128,18 @@ export const subscriptionPermissions = new Set<Permission>();
 
 /** `<topic>Updated(filter, after)`. Its stream yields pages, whose updates src/server/subscriptions.ts resolves together. */
 export function subscription<Which extends Topic, Given extends object>(
-  channel: Channel<Which, unknown, NoInfer<Given>>,
+  channel: Channel<Which, Identified, NoInfer<Given>>,
   type: ObjectRef<Types, Update<Which>>,
   filter?: FilterRef<Given>,
   name = `${channel.topic}Updated`,
 ): void {
   for (const permission of [channel.entity.permission].flat()) subscriptionPermissions.add(permission);
+  builder.objectField(connectionOf(channel.entity), 'updateCursor', (t) =>
+    t.string({
+      description: `Pass it to \`${name}\` as \`after\` for every change since this list was read.`,
+      resolve: (_, __, { updateCursor }) => required(updateCursor, 'a cursor'),
+    }),
+  );
   builder.subscriptionField(name, (t) =>
     t.field({
       type,
@@ -141,7 +147,7 @@ export function subscription<Which extends Topic, Given extends object>(
       authScopes: { permission: channel.entity.permission },
       args: {
         ...filterArg(t, filter),
-        after: t.arg.string({ description: "An update's cursor, or `Query.updateCursor`." }),
+        after: t.arg.string({ description: "An update's `cursor`, or a list's `updateCursor`." }),
       },
       subscribe: (_, args, { services, caller, signal }) =>
         follow(services, caller, channel, {

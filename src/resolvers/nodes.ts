@@ -1,4 +1,4 @@
-import { currentCursor } from '../core/feed/follow.js';
+import { required } from '../lib/collections.js';
 import { builder } from '../schema/builder.js';
 import { Node, nodeEntities } from '../schema/nodes.js';
 import { subscriptionPermissions } from './fields.js';
@@ -17,9 +17,9 @@ builder.queryFields((t) => ({
   }),
   updateCursor: t.string({
     description:
-      'The present end of the live updates. Take it, fetch a list, then subscribe with it as `after`: nothing is missed.',
+      'The end of the live updates as this operation began. Subscribe with it as `after`, and no later change is missed.',
     // A cursor tells how busy the organization is, so it is only for those who can subscribe.
     authScopes: () => ({ permission: [...subscriptionPermissions] }),
-    resolve: (_, __, { services, caller }) => currentCursor(services, caller),
+    resolve: (_, __, { updateCursor }) => required(updateCursor, 'a cursor'),
   }),
 }));

@@ -7,6 +7,8 @@ import type { Services } from '../core/services.js';
 export class Context {
   private cachedCaller?: Caller;
   private cachedReader?: Reader;
+  /** Taken before anything is read, if the operation asks for it anywhere. */
+  updateCursor?: string;
 
   constructor(
     readonly services: Services,

@@ -4,6 +4,7 @@ import {
   childrenOfExecution,
   executionChannel,
   executionEntity,
+  stepChannel,
   stepRunEntity,
   stepsOfExecution,
 } from '../core/executions/executions.js';
@@ -155,6 +156,23 @@ export const ExecutionUpdate = defineUpdate(
     }),
   }),
 );
+
+export const StepRunUpdate = defineUpdate(stepChannel, 'A run of a step has begun to wait, or has ended.', (t) => ({
+  status: t.field({
+    type: StepStatus,
+    description: 'The status at this change.',
+    resolve: ({ change }) => change.status,
+  }),
+}));
+
+export const StepRunFilter = builder.inputType('StepRunFilter', {
+  description: 'Narrows runs of steps. All that is given must match.',
+  fields: (t) => ({
+    executionId: t.id({ description: 'Only of this execution.' }),
+    workflowKey: t.string({ description: 'Only of this workflow.' }),
+    status: t.field({ type: [StepStatus], description: 'Only these statuses.' }),
+  }),
+});
 
 export const ExecutionMigration = builder.objectRef<Migration>('ExecutionMigration').implement({
   description: 'Whether one execution can move to another version.',

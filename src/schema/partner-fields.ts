@@ -1,7 +1,7 @@
 const common = ['id', 'createdAt', 'sensitivity', 'disclosureNotice'];
 
 const listOf = (type: string) => ({
-  [`${type}Connection`]: ['nodes', 'edges', 'pageInfo'],
+  [`${type}Connection`]: ['nodes', 'edges', 'pageInfo', 'updateCursor'],
   [`${type}Edge`]: ['node', 'cursor'],
 });
 

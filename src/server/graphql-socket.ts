@@ -10,6 +10,7 @@ import { corkForTick } from '../lib/batching.js';
 import type { AppError } from '../lib/errors.js';
 import { isObject } from '../lib/json.js';
 import { limits } from '../lib/limits.js';
+import { type Resolved, textOf } from './audiences.js';
 import type { Authenticator, Credentials } from './authenticator.js';
 import { auditFailure, type Call, disclose } from './failures.js';
 import { callOf, tooLarge } from './http.js';
@@ -24,6 +25,14 @@ const TRY_AGAIN_LATER = 1013;
 
 interface Connection {
   socket: WebSocket;
+  stream: Duplex;
+  call: Call;
+}
+
+interface Request {
+  id: string;
+  connection: Connection;
+  params: Params;
   call: Call;
 }
 
@@ -88,11 +97,16 @@ export function createSocketRoute(
       // A client gives up on one operation by completing it, which takes it off this list.
       const isGone = () => socket.readyState !== socket.OPEN || !(id in context.subscriptions);
       const origin = { ...call.origin, requestId: services.newId(), isGone };
-      return { schema, document: placeholder, contextValue: { params, call: { ...call, origin } } };
+      return {
+        schema,
+        document: placeholder,
+        contextValue: { id, connection: context.extra, params, call: { ...call, origin } },
+      };
     },
-    execute({ contextValue }) {
-      const { params, call } = contextValue as { params: Params; call: Call }; // From onSubscribe.
-      return operations.run(params, call);
+    async execute({ contextValue }) {
+      const { id, connection, params, call } = contextValue as Request; // From onSubscribe.
+      const outcome = await operations.run(params, call);
+      return Symbol.asyncIterator in outcome ? relay(outcome, id, connection) : outcome;
     },
   });
 
@@ -108,7 +122,7 @@ export function createSocketRoute(
             handle(data.toString()).catch((error: unknown) => refuse(socket, disclose(services, error, call.origin)));
           }),
       },
-      { socket, call },
+      { socket, stream, call },
     );
     socket.on('error', (err) => services.log.debug({ err }, 'A socket failed'));
     socket.on('pong', () => silent.delete(socket));
@@ -135,11 +149,39 @@ export function createSocketRoute(
   };
 }
 
-function send(socket: WebSocket, stream: Duplex, data: string): Promise<void> | void {
-  if (socket.readyState !== socket.OPEN) return;
+function send(socket: WebSocket, stream: Duplex, data: string): Promise<void> | undefined {
+  if (socket.readyState !== socket.OPEN) return undefined;
   corkForTick(stream);
-  if (socket.bufferedAmount < HIGH_WATER_BYTES) return socket.send(data);
+  if (socket.bufferedAmount < HIGH_WATER_BYTES) return void socket.send(data);
   return new Promise((resolve) => socket.send(data, () => resolve()));
+}
+
+/**
+ * graphql-ws would serialise each result anew for each socket. So the results go straight to the socket, and it is
+ * given a stream that only ends.
+ */
+function relay(
+  results: AsyncGenerator<Resolved>,
+  id: string,
+  { socket, stream }: Connection,
+): AsyncIterableIterator<never> {
+  const start = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      for await (const result of results) {
+        const draining = send(socket, stream, `${start}${textOf(result)}}`);
+        if (draining) await draining;
+      }
+      return { done: true, value: undefined };
+    },
+    async return() {
+      await results.return(undefined);
+      return { done: true, value: undefined };
+    },
+  };
 }
 
 /** Clients spell these as headers, in any case, and some nest them under `headers`. */

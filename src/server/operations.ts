@@ -8,16 +8,18 @@ import {
 } from 'graphql';
 
 import { auditReads } from '../core/break-glass/reads.js';
+import { currentCursor } from '../core/feed/follow.js';
 import type { Identity } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
 import { AppError } from '../lib/errors.js';
 import { Context } from '../schema/context.js';
+import { Audiences, type Resolved } from './audiences.js';
 import type { Authenticator } from './authenticator.js';
 import { createParser, type Prepared } from './documents.js';
 import { explain } from './explain.js';
 import { type Call, disclose } from './failures.js';
 import { failed, invalidQuery, toGraphQLError } from './graphql-errors.js';
-import { closedToPartners, rootFieldsOf, targetOf } from './selections.js';
+import { closedToPartners, rootFieldsOf, selectsUpdateCursor, targetOf } from './selections.js';
 import { subscribe } from './subscriptions.js';
 
 export interface Params {
@@ -26,7 +28,7 @@ export interface Params {
   operationName?: string | null;
 }
 
-export type Outcome = ExecutionResult | AsyncGenerator<ExecutionResult>;
+export type Outcome = ExecutionResult | AsyncGenerator<Resolved>;
 
 export class MutationNotAllowed extends Error {}
 
@@ -34,6 +36,7 @@ export class MutationNotAllowed extends Error {}
 export class Operations {
   private readonly parse;
   private readonly streams = new Set<AbortController>();
+  private readonly audiences = new Audiences();
   private closing = false;
 
   constructor(
@@ -56,9 +59,14 @@ export class Operations {
         result.errors ? explain(this.services, result, prepared, call, identity) : result;
       const refusal = identity.actor?.partner && closedToPartners(args, operation);
       if (refusal) return await finish({ data: null, errors: [refusal] });
+      // Fields run side by side, so one that took the cursor itself could pass a change that a list had missed.
+      const updateCursor =
+        identity.actor && selectsUpdateCursor(args, operation)
+          ? await currentCursor(this.services, identity.actor)
+          : undefined;
       if (operation.operation === OperationTypeNode.SUBSCRIPTION)
-        return await this.open(prepared, call, identity, finish);
-      return await finish(await this.answer(prepared, call, identity));
+        return await this.open(prepared, call, identity, updateCursor, finish);
+      return await finish(await this.answer(prepared, call, identity, updateCursor));
     } catch (error) {
       if (error instanceof MutationNotAllowed) throw error;
       return failed(disclose(this.services, error, call.origin), call.origin);
@@ -83,7 +91,7 @@ export class Operations {
   }
 
   /** A call that waits outlives the check of its credentials, so they are watched from when it first asks `isGone`. */
-  private async answer(prepared: Prepared, { credentials, origin }: Call, identity: Identity) {
+  private async answer(prepared: Prepared, { credentials, origin }: Call, identity: Identity, updateCursor?: string) {
     let unwatch: (() => void) | undefined;
     let over = false;
     const isGone = () => {
@@ -93,6 +101,7 @@ export class Operations {
     };
     try {
       const context = new Context(this.services, identity, { ...origin, isGone });
+      context.updateCursor = updateCursor;
       return await this.onRecord(await execute({ ...prepared.args, contextValue: context }), prepared, context);
     } finally {
       // A field may still be waiting, if another's error has ended the operation.
@@ -105,6 +114,7 @@ export class Operations {
     prepared: Prepared,
     call: Call,
     identity: Identity,
+    updateCursor: string | undefined,
     finish: (result: ExecutionResult) => ExecutionResult | Promise<ExecutionResult>,
   ) {
     const stream = new AbortController();
@@ -116,7 +126,9 @@ export class Operations {
       this.streams.delete(stream);
     });
     const context = new Context(this.services, identity, call.origin, stream.signal);
-    return subscribe({ ...prepared.args, contextValue: context }, stream, async (result) => {
+    context.updateCursor = updateCursor;
+    if (identity.actor?.breakGlassId === undefined) return subscribe(this.audiences, prepared, context, stream, finish);
+    return subscribe(this.audiences, prepared, context, stream, async (result) => {
       const recorded = await this.onRecord(result, prepared, context);
       // Going on would pass over an update that was withheld.
       if (recorded !== result) stream.abort();

@@ -46,6 +46,26 @@ export function rootFieldsOf(args: ExecutionArgs, operation: OperationDefinition
   return selectionsOf(args, operation).flatMap(({ type, node }) => (type === root ? node : []));
 }
 
+const variables = new WeakMap<OperationDefinitionNode, string[]>();
+
+/** The variables that shape a subscription's results. Those of the root field's arguments only choose the updates. */
+export function variablesBelowRoot(args: ExecutionArgs, operation: OperationDefinitionNode): string[] {
+  return remember(variables, operation, () => {
+    const choosing = new Set(rootFieldsOf(args, operation).flatMap((field) => field.arguments ?? []));
+    const names = new Set<string>();
+    visit(args.document, {
+      [Kind.VARIABLE_DEFINITION]: () => false,
+      [Kind.ARGUMENT]: (node) => (choosing.has(node) ? false : undefined),
+      [Kind.VARIABLE]: ({ name }) => void names.add(name.value),
+    });
+    return [...names];
+  });
+}
+
+export function selectsUpdateCursor(args: ExecutionArgs, operation: OperationDefinitionNode): boolean {
+  return selectionsOf(args, operation).some(({ node }) => node.name.value === 'updateCursor');
+}
+
 /** Checked before anything runs, so that a refusal is the same whichever records exist. */
 export function closedToPartners(args: ExecutionArgs, operation: OperationDefinitionNode): GraphQLError | undefined {
   const closed = selectionsOf(args, operation).find(

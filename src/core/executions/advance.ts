@@ -10,7 +10,7 @@ import { closeGateIfEmitting } from '../consents/expiry.js';
 import { Circuits } from './circuits.js';
 import { type Claim, claim, claimReady } from './claim.js';
 import type { Duty } from './duty.js';
-import { isFinished, stateOf } from './executions.js';
+import { announceStep, isFinished, stateOf } from './executions.js';
 import { holdOn, park } from './holds.js';
 import { Kin } from './kin.js';
 import { recordProgress } from './record.js';
@@ -78,10 +78,12 @@ async function giveUp(work: SystemWork, { execution: { id } }: Claim): Promise<v
     code: 'internal_error',
     message: `Caregate could not advance this execution. The log has it under ${id}.`,
   };
-  await work.orm
+  const cutShort = await work.orm
     .update(stepRuns)
     .set({ status: 'FAILED', error, finishedAt: work.now })
-    .where(and(eq(stepRuns.executionId, id), isNull(stepRuns.finishedAt)));
+    .where(and(eq(stepRuns.executionId, id), isNull(stepRuns.finishedAt)))
+    .returning({ id: stepRuns.id });
+  for (const run of cutShort) announceStep(work, claimed.execution, run.id, 'FAILED');
   const state = abandonedState(stateOf(claimed.execution), error);
   const circuits = await Circuits.load(work);
   const failed = await recordProgress(work, claimed, {

@@ -1,7 +1,7 @@
 import { and, eq, isNotNull, isNull } from 'drizzle-orm';
 
 import { equalsIfGiven, isOneOf, oneOfIfGiven } from '../../db/conditions.js';
-import { type ExecutionStatus, executionStatuses } from '../../db/enums.js';
+import { type ExecutionStatus, executionStatuses, type StepStatus } from '../../db/enums.js';
 import { executions, stepRuns } from '../../db/tables/executions.js';
 import type { State } from '../../engine/state.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
@@ -14,7 +14,7 @@ export const executionEntity = defineEntity({
   table: executions,
   permission: 'executions.read',
   audited: ['status', 'heldBy', 'startKind', 'workflowKey', 'workflowVersionId', 'rerunOfId', 'pausedSince', 'wakeAt'],
-  hidden: ['state'],
+  hidden: ['state', 'traceparent'],
   exposed: {
     sensitivity: executions.sensitivity,
     patients: executions.patients,
@@ -69,6 +69,19 @@ export const executionChannel: Channel<'execution', Execution, ExecutionFilter> 
     (filter.held == null || filter.held === Boolean(change.held)),
 };
 
+export const stepChannel: Channel<
+  'step',
+  RowOf<typeof stepRunEntity>,
+  Optional<{ executionId: string; workflowKey: string; status: StepStatus[] }>
+> = {
+  topic: 'step',
+  entity: stepRunEntity,
+  matches: (change, filter) =>
+    allowsId(filter.executionId, change.executionId) &&
+    allows(filter.workflowKey, change.workflowKey) &&
+    allows(filter.status, change.status),
+};
+
 export const executionsOfEvent: Relation<Execution> = { entity: executionEntity, column: executions.eventId };
 
 export const childrenOfExecution: Relation<Execution> = { entity: executionEntity, column: executions.parentId };
@@ -92,6 +105,15 @@ export function announceExecution(
     correlationId,
     held: execution.heldBy ? true : undefined,
   });
+}
+
+export function announceStep(
+  work: Work,
+  { id: executionId, workflowKey }: Execution,
+  id: string,
+  status: StepStatus,
+): void {
+  work.announce({ topic: 'step', id, status, executionId, workflowKey });
 }
 
 export function isFinished(status: ExecutionStatus): boolean {

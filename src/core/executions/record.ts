@@ -10,7 +10,7 @@ import { eventFact } from '../events/events.js';
 import type { Work } from '../work.js';
 import { type Claim, sequencesSeen } from './claim.js';
 import { carryOut } from './commands.js';
-import { announceExecution, executionEntity, type ExecutionRow, isFinished } from './executions.js';
+import { announceExecution, announceStep, executionEntity, type ExecutionRow, isFinished } from './executions.js';
 import { wakeNextInLine } from './lines.js';
 import { isOverheard, replyTo } from './signals.js';
 
@@ -36,7 +36,7 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
     finishedAt: isFinished(status) ? work.now : null,
   };
   const execution = { ...before, ...changes };
-  for (const checkpoint of progress.checkpoints) recordCheckpoint(work, id, checkpoint);
+  for (const checkpoint of progress.checkpoints) recordCheckpoint(work, execution, checkpoint);
   // One that ends in its first turn, before it has done anything, has nothing to close. In a storm that is most of them.
   const untouched = before.state === null && progress.commands[0]?.type === 'closeAll';
   for (const command of progress.commands.slice(untouched ? 1 : 0)) await carryOut(work, execution, command);
@@ -52,9 +52,10 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
   return execution;
 }
 
-function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoint): void {
+function recordCheckpoint(work: Work, execution: ExecutionRow, checkpoint: Checkpoint): void {
   const { runId: id, status, output, error, parentId, stepId, path, attempt, compensation, input } = checkpoint;
   const outcome = { id, status, output, error, finishedAt: dateOf(checkpoint.finishedAt) };
+  announceStep(work, execution, id, status);
   if (!checkpoint.isNew) return work.update(stepRuns, outcome);
   const { organizationId } = work;
   const start = {
@@ -68,7 +69,7 @@ function recordCheckpoint(work: Work, executionId: string, checkpoint: Checkpoin
     input,
     computeMs: checkpoint.computeMs,
   };
-  work.insert(stepRuns, { organizationId, executionId, ...start, ...outcome });
+  work.insert(stepRuns, { organizationId, executionId: execution.id, ...start, ...outcome });
 }
 
 /**

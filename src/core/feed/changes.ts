@@ -8,6 +8,7 @@ import type {
   JobStatus,
   Route,
   ScheduledStartStatus,
+  StepStatus,
   TaskPriority,
   TaskStatus,
 } from '../../db/enums.js';
@@ -17,6 +18,7 @@ import type { Transaction } from '../../db/transaction.js';
 /** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
 export type Change =
   | { topic: 'execution'; id: string; status: ExecutionStatus; workflowKey: string; correlationId: string; held?: true }
+  | { topic: 'step'; id: string; status: StepStatus; executionId: string; workflowKey: string }
   | {
       topic: 'task';
       id: string;

@@ -8,7 +8,7 @@ import type { Change, ChangeOf, Topic } from './changes.js';
 import { changesFrom, decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
 import { cursorFor, cursorFrom, throughGate } from './partner-updates.js';
 import { FEED_RETENTION_DAYS, settleHead } from './store.js';
-import { Tail } from './tail.js';
+import { type Follower, Tail } from './tail.js';
 
 const UPDATES_PER_PAGE = 200;
 
@@ -43,6 +43,9 @@ const tailsOf = perProcess(({ bus }) => {
   return tails;
 });
 
+/** The followers of a tail read the same objects. */
+const cursors = new WeakMap<Change, string>();
+
 export function followerCount(services: Services): number {
   return [...tailsOf(services).values()].reduce((count, tail) => count + tail.followers.size, 0);
 }
@@ -65,9 +68,9 @@ export async function follow<Which extends Topic, Filter>(
   const given = after == null ? undefined : decodeCursor(cursorFrom(services, actor, after));
   const head = await settleHead(services, actor.organizationId);
   if (given && given.position > head + 1) throw notACursor();
-  const wanted = (change: Change): change is ChangeOf<Which> =>
+  const wants = (change: Change): change is ChangeOf<Which> =>
     change.topic === channel.topic && channel.matches(change as ChangeOf<Which>, filter, actor); // By its topic.
-  const all = pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wanted, signal);
+  const all = pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wants, signal);
   return actor.partner ? throughGate(services, actor, actor.partner, channel.entity, all, signal) : all;
 }
 
@@ -76,38 +79,39 @@ async function* pages<Which extends Topic>(
   organizationId: string,
   head: number,
   from: FeedCursor,
-  wanted: (change: Change) => change is ChangeOf<Which>,
+  wants: (change: Change) => change is ChangeOf<Which>,
   signal: AbortSignal,
 ): AsyncGenerator<Update<Which>[]> {
   const tails = tailsOf(services);
   const tail = remember(tails, organizationId, () => new Tail(services, organizationId, head));
-  let resume = () => {};
-  const wake = () => resume();
-  tail.followers.add(wake);
-  tail.poll();
+  const follower: Follower = { from, wants };
+  const wake = () => follower.wake?.();
+  tail.followers.add(follower);
+  // A change since `head` was read may have been announced before the tail was there to hear of it.
+  if (tail.followers.size === 1 || head > tail.head) tail.poll();
   signal.addEventListener('abort', wake);
   try {
-    let { position, index: skip } = from;
     while (!signal.aborted) {
-      if (position > tail.head) {
-        await new Promise<void>((resolve) => (resume = resolve));
+      if (follower.from.position > tail.head) {
+        await new Promise<void>((resolve) => (follower.wake = resolve));
+        follower.wake = undefined;
         continue;
       }
-      const batches = await tail.read(position);
-      if (batches[0]?.position !== position) throw expired();
+      const batches = await tail.read(follower.from.position);
+      if (batches[0]?.position !== follower.from.position) throw expired();
       const updates: Update<Which>[] = [];
       for (const batch of batches) {
-        for (const { change, next } of changesFrom([batch], { position, index: skip })) {
-          if (wanted(change)) updates.push({ cursor: encodeCursor(next), change });
+        for (const { change, next } of changesFrom([batch], follower.from)) {
+          if (wants(change)) updates.push({ cursor: remember(cursors, change, () => encodeCursor(next)), change });
         }
-        [position, skip] = [position + 1, 0];
+        follower.from = { position: batch.position + 1, index: 0 };
         if (updates.length >= UPDATES_PER_PAGE) break;
       }
       if (updates.length > 0) yield updates;
     }
   } finally {
     signal.removeEventListener('abort', wake);
-    tail.followers.delete(wake);
+    tail.followers.delete(follower);
     if (tail.followers.size === 0) {
       tail.stop();
       tails.delete(organizationId);

@@ -3,7 +3,8 @@ import { gte, sql } from 'drizzle-orm';
 import type { Orm } from '../../db/connection.js';
 import { eventConsumers, feedBatches, feedHeads } from '../../db/tables/index.js';
 import type { Transaction } from '../../db/transaction.js';
-import type { Services } from '../services.js';
+import { createBatcher, fulfilled } from '../../lib/batching.js';
+import { perProcess, type Services } from '../services.js';
 import type { Change } from './changes.js';
 
 export const FEED_RETENTION_DAYS = 7;
@@ -50,9 +51,20 @@ async function untilSettled(settle: () => ReturnType<typeof settleSome>): Promis
   }
 }
 
+/** Subscribers come in crowds, as when a node has gone, and those who ask together share the answer. */
+const settlerOf = perProcess(({ database }) =>
+  createBatcher<null, number>({
+    maxWeight: Infinity,
+    async flush(organizationId, askers) {
+      const head = fulfilled(await untilSettled(() => database.transact(organizationId, settleSome)));
+      return askers.map(() => head);
+    },
+  }),
+);
+
 /** The position of the last change that committed before this call. */
-export function settleHead({ database }: Services, organizationId: string): Promise<number> {
-  return untilSettled(() => database.transact(organizationId, settleSome));
+export function settleHead(services: Services, organizationId: string): Promise<number> {
+  return settlerOf(services).add(organizationId, null);
 }
 
 /** The same inside a transaction, which holds up the tenant's live updates until it ends. */

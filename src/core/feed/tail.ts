@@ -1,16 +1,26 @@
 import { coalesce } from '../../lib/batching.js';
 import type { Services } from '../services.js';
+import type { Change } from './changes.js';
+import type { FeedCursor } from './cursor.js';
 import { advanceAndRead, type Batch, BATCHES_PER_READ, readBatches } from './store.js';
 
 const POLL_MS = 1000;
 const CHANGES_KEPT = 2000;
+
+export interface Follower {
+  /** The next change to look at. While the follower waits, the tail moves this past the batches that it does not want. */
+  from: FeedCursor;
+  wants: (change: Change) => boolean;
+  /** Set while it waits. */
+  wake?: () => void;
+}
 
 /**
  * One process's view of the end of one tenant's feed, shared by all its subscribers. It keeps a bounded stretch in
  * memory; a subscriber that falls behind that reads from the database, so a slow one costs no buffer.
  */
 export class Tail {
-  readonly followers = new Set<() => void>();
+  readonly followers = new Set<Follower>();
   private recent: Batch[] = [];
   private kept = 0;
   private stopped = false;
@@ -52,7 +62,17 @@ export class Tail {
       this.head = batch.position;
     }
     while (this.kept > CHANGES_KEPT) this.kept -= this.recent.shift()?.changes.length ?? this.kept;
-    if (batches.length > 0) for (const wake of this.followers) wake();
+    if (batches.length > 0) for (const follower of this.followers) offer(follower, batches);
     if (batches.length === BATCHES_PER_READ) this.poll();
+  }
+}
+
+/** Most changes concern few subscribers, and passing the others by costs far less than waking them. */
+function offer(follower: Follower, batches: Batch[]): void {
+  if (!follower.wake) return;
+  for (const { position, changes } of batches) {
+    if (position < follower.from.position) continue;
+    if (position > follower.from.position || changes.some(follower.wants)) return follower.wake();
+    follower.from = { position: position + 1, index: 0 };
   }
 }

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 
 import { findApiKey, findMemberships, type Grant, type KeyGrant, type MembershipGrant } from '../../db/cross-tenant.js';
 import type { PrincipalKind } from '../../db/enums.js';
+import { organizations } from '../../db/tables/organizations.js';
 import type { Actor } from '../access/caller.js';
 import { PARTNER_ROLE, partnerPermissions, permissionsOf } from '../access/permissions.js';
 import { type Standing, standingOf } from '../patients/standing.js';
@@ -28,30 +29,68 @@ function actorOfKey(grant: KeyGrant): Actor {
   return { ...actor, permissions: new Set(held), partner: { recipientId, purpose: purpose ?? '' } };
 }
 
-/** Promises are cached, so that a burst shares one look-up, and one in flight during a change is dropped with the rest. */
-function cached<Value>(load: (services: Services, key: string) => Promise<Value>) {
-  const cacheOf = perProcess(({ bus }) => {
-    const cache = new LRUCache<string, Promise<Value>>({ max: 20_000, ttl: CACHE_MS });
-    bus.subscribe('access', () => cache.clear());
-    return cache;
-  });
-  return (services: Services, key: string): Promise<Value> => {
-    const cache = cacheOf(services);
-    let value = cache.get(key);
-    if (!value) {
-      cache.set(key, (value = load(services, key)));
-      value.catch(() => cache.delete(key));
-    }
-    return value;
-  };
+interface Entry<Value> {
+  /** A promise, so that a burst shares one look-up. */
+  value: Promise<Value>;
+  /** Once known, and if a change in no other organization can affect it. */
+  organizationId?: string;
 }
 
-export const accessOfKey = cached(async ({ database }, secretHash): Promise<KeyAccess | undefined> => {
-  const grant = await findApiKey(database, secretHash);
-  return grant && { actor: actorOfKey(grant), expiresAt: grant.expiresAt, revoked: grant.revoked };
+const cachesOf = perProcess((services) => {
+  services.bus.subscribe('access', (organizationId) => forgetAccess(services, organizationId));
+  const options = { max: 20_000, ttl: CACHE_MS };
+  return {
+    keys: new LRUCache<string, Entry<KeyAccess | undefined>>(options),
+    people: new LRUCache<string, Entry<MemberAccess[]>>(options),
+  };
 });
 
-export const accessOfPerson = cached(async (services, subject): Promise<MemberAccess[]> => {
+/** Other organizations' keys stay. A look-up in flight goes, and so does every person, who may have just joined this one. */
+export function forgetAccess(services: Services, organizationId: string): void {
+  const { keys, people } = cachesOf(services);
+  for (const [hash, entry] of [...keys])
+    if ((entry.organizationId ?? organizationId) === organizationId) keys.delete(hash);
+  people.clear();
+}
+
+/** Rises with every change to the organization's keys, roles and members, among others. */
+export async function accessVersionOf({ database }: Services, organizationId: string): Promise<number> {
+  const [found] = await database
+    .reader(organizationId)
+    .select({ version: organizations.catalogVersion })
+    .from(organizations);
+  return found?.version ?? 0;
+}
+
+function cached<Value>(
+  cache: LRUCache<string, Entry<Value>>,
+  key: string,
+  load: () => Promise<Value>,
+  ownerOf?: (value: Value) => string | undefined,
+): Promise<Value> {
+  const known = cache.get(key);
+  if (known) return known.value;
+  const entry: Entry<Value> = { value: load() };
+  cache.set(key, entry);
+  entry.value.then(
+    (value) => (entry.organizationId = ownerOf?.(value)),
+    () => cache.delete(key),
+  );
+  return entry.value;
+}
+
+export function accessOfKey(services: Services, secretHash: string): Promise<KeyAccess | undefined> {
+  async function load() {
+    const grant = await findApiKey(services.database, secretHash);
+    return grant && { actor: actorOfKey(grant), expiresAt: grant.expiresAt, revoked: grant.revoked };
+  }
+  return cached(cachesOf(services).keys, secretHash, load, (access) => access?.actor.organizationId);
+}
+
+export const accessOfPerson = (services: Services, subject: string) =>
+  cached(cachesOf(services).people, subject, () => loadPerson(services, subject));
+
+async function loadPerson(services: Services, subject: string): Promise<MemberAccess[]> {
   const grants = await findMemberships(services.database, subject, services.clock.now());
   const accesses = await Promise.all(
     grants.map(async (grant) => ({
@@ -62,4 +101,4 @@ export const accessOfPerson = cached(async (services, subject): Promise<MemberAc
     })),
   );
   return accesses.filter(({ actor, standing }) => actor.role !== null || standing?.links.length);
-});
+}

@@ -5,7 +5,7 @@ import type { Services } from '../services.js';
 import { accessOfKey, accessOfPerson, type MemberAccess } from './grants.js';
 
 /** Who is asking. Without an actor, `refusal` says why, and is thrown by whatever needs one. */
-export type Identity = { memberships?: MemberAccess[] } & (
+export type Identity = { memberships?: MemberAccess[]; expiresAt?: Date | null } & (
   | { actor: Actor; refusal?: undefined }
   | {
       actor?: undefined;
@@ -49,7 +49,7 @@ export async function identifyKey(
       suspect: actor,
     };
   }
-  return { actor };
+  return { actor, expiresAt };
 }
 
 export async function identifyPerson(

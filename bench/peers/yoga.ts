@@ -1,0 +1,8 @@
+import { createServer } from 'node:http';
+
+import { createYoga } from 'graphql-yoga';
+
+import { listen } from './listen.js';
+import { createLoaders, schemaWith } from './schema.js';
+
+listen(createServer(createYoga({ schema: schemaWith(), context: () => createLoaders(), logging: false, cors: false })));
