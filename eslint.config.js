@@ -12,6 +12,10 @@ const impure = {
   message: 'The engine is pure: time, IDs and stored data come in as arguments.',
 };
 const sqlLibraries = { regex: '^(pg$|drizzle-orm)|/db/(?!enums)', message: 'SQL and rules belong in src/core/.' };
+const portable = {
+  regex: '^(?!\\./|graphql$)',
+  message: "The client runs in browsers too: it imports nothing of Node's, and nothing of the server's.",
+};
 const alsoBarred = { engine: [impure], resolvers: [sqlLibraries], schema: [sqlLibraries] };
 
 /** A rule for each depth, because a feature's folder inside a layer may have the name of another layer. */
@@ -53,6 +57,17 @@ export default defineConfig(
     },
   },
   layerRules,
+  {
+    files: ['src/client/**'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [portable] }],
+      'no-restricted-globals': ['error', 'process', 'Buffer', 'global', 'require', 'setImmediate'],
+      'no-restricted-syntax': [
+        'error',
+        { selector: "ImportExpression[source.value!='ws']", message: portable.message },
+      ],
+    },
+  },
   {
     files: ['src/engine/**'],
     rules: {
