@@ -155,6 +155,7 @@ CREATE TABLE "caregate"."consents" (
 	"information" text,
 	"signed_by" text,
 	"source" text NOT NULL,
+	"form_submission_id" uuid,
 	"granted_by_id" uuid NOT NULL,
 	"expires_at" timestamp (3) with time zone,
 	"expires_on" text,
@@ -245,6 +246,7 @@ CREATE TABLE "caregate"."deliveries" (
 	"error_code" text,
 	"error_message" text,
 	"finished_at" timestamp (3) with time zone,
+	"traceparent" text,
 	CONSTRAINT "deliveries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.deliveries');
@@ -347,6 +349,7 @@ CREATE TABLE "caregate"."events" (
 	"site_id" uuid,
 	"source" text,
 	"metadata" json,
+	"references" json,
 	"publisher_id" uuid NOT NULL,
 	"lineage" json,
 	CONSTRAINT "events_organization_id_id_pk" PRIMARY KEY("organization_id","id")
@@ -400,12 +403,14 @@ CREATE TABLE "caregate"."executions" (
 	"sensitivity" text NOT NULL,
 	"patients" json NOT NULL,
 	"site_id" uuid,
+	"references" json,
 	"state" json,
 	"wake_at" timestamp (3) with time zone,
 	"output" json,
 	"error" json,
 	"started_at" timestamp (3) with time zone,
 	"finished_at" timestamp (3) with time zone,
+	"traceparent" text,
 	CONSTRAINT "executions_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 );
 CALL caregate.isolate_tenants('caregate.executions');
@@ -457,6 +462,71 @@ CREATE TABLE "caregate"."feed_heads" (
 	"position" bigint NOT NULL
 );
 CALL caregate.isolate_tenants('caregate.feed_heads');
+--> statement-breakpoint
+CREATE TABLE "caregate"."form_submissions" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"form_id" uuid NOT NULL,
+	"form_key" text NOT NULL,
+	"form_version" integer NOT NULL,
+	"sensitivity" text NOT NULL,
+	"staff_only" boolean NOT NULL,
+	"patient" text,
+	"patient_id" uuid,
+	"correlation_id" text NOT NULL,
+	"references" json,
+	"answers" json NOT NULL,
+	"revision" integer NOT NULL,
+	"submitted_by_id" uuid NOT NULL,
+	"signed_at" timestamp (3) with time zone,
+	"signed_by" text,
+	"signer_id" uuid,
+	"signer_capacity" text,
+	"content_hash" text,
+	"consent_id" uuid,
+	CONSTRAINT "form_submissions_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.form_submissions');
+--> statement-breakpoint
+CREATE TABLE "caregate"."forms" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"name" text NOT NULL,
+	"description" text,
+	"schema" json NOT NULL,
+	"sensitivity" text NOT NULL,
+	"staff_only" boolean NOT NULL,
+	"consent" json,
+	"source" text NOT NULL,
+	CONSTRAINT "forms_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "forms_version" UNIQUE("organization_id","key","version")
+);
+CALL caregate.isolate_tenants('caregate.forms');
+CALL caregate.make_append_only('caregate.forms');
+--> statement-breakpoint
+CREATE TABLE "caregate"."idempotent_results" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key_hash" text NOT NULL,
+	"sealed_result" text NOT NULL,
+	"record_ids" uuid[] NOT NULL,
+	CONSTRAINT "idempotent_results_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.idempotent_results');
+--> statement-breakpoint
+CREATE TABLE "caregate"."request_counts" (
+	"organization_id" uuid NOT NULL,
+	"subject" text NOT NULL,
+	"minute" timestamp (3) with time zone NOT NULL,
+	"count" integer NOT NULL,
+	CONSTRAINT "request_counts_organization_id_minute_subject_pk" PRIMARY KEY("organization_id","minute","subject")
+);
+CALL caregate.isolate_tenants('caregate.request_counts');
 --> statement-breakpoint
 CREATE TABLE "caregate"."api_keys" (
 	"organization_id" uuid NOT NULL,
@@ -698,6 +768,89 @@ CREATE TABLE "caregate"."representatives" (
 );
 CALL caregate.isolate_tenants('caregate.representatives');
 --> statement-breakpoint
+CREATE TABLE "caregate"."manifest_entries" (
+	"organization_id" uuid NOT NULL,
+	"manifest_id" uuid NOT NULL,
+	"operation_id" uuid NOT NULL,
+	CONSTRAINT "manifest_entries_organization_id_manifest_id_operation_id_pk" PRIMARY KEY("organization_id","manifest_id","operation_id")
+);
+CALL caregate.isolate_tenants('caregate.manifest_entries');
+--> statement-breakpoint
+CREATE TABLE "caregate"."operation_manifests" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"client" text NOT NULL,
+	"version" text NOT NULL,
+	"recipient_id" uuid,
+	"count" integer NOT NULL,
+	"last_used_at" timestamp (3) with time zone,
+	"retired_at" timestamp (3) with time zone,
+	CONSTRAINT "operation_manifests_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "operation_manifests_version" UNIQUE NULLS NOT DISTINCT("organization_id","client","version","recipient_id")
+);
+CALL caregate.isolate_tenants('caregate.operation_manifests');
+--> statement-breakpoint
+CREATE TABLE "caregate"."persisted_operations" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"document_id" text NOT NULL,
+	"text" text NOT NULL,
+	"digest" text NOT NULL,
+	"name" text,
+	"kind" text NOT NULL,
+	CONSTRAINT "persisted_operations_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "persisted_operations_document" UNIQUE("organization_id","document_id")
+);
+CALL caregate.isolate_tenants('caregate.persisted_operations');
+CALL caregate.make_append_only('caregate.persisted_operations');
+--> statement-breakpoint
+CREATE TABLE "caregate"."external_records" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"kind" text NOT NULL,
+	"external_id" text NOT NULL,
+	"deleted" boolean NOT NULL,
+	"as_of" timestamp (3) with time zone NOT NULL,
+	"changed_at" timestamp (3) with time zone,
+	CONSTRAINT "external_records_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "external_records_key" UNIQUE("organization_id","kind","external_id")
+);
+CALL caregate.isolate_tenants('caregate.external_records');
+--> statement-breakpoint
+CREATE TABLE "caregate"."reference_kinds" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"name" text NOT NULL,
+	"description" text,
+	"created_by" json NOT NULL,
+	"deleted_by" json NOT NULL,
+	"referenced_by" json NOT NULL,
+	"source" text NOT NULL,
+	CONSTRAINT "reference_kinds_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "reference_kinds_key" UNIQUE("organization_id","key")
+);
+CALL caregate.isolate_tenants('caregate.reference_kinds');
+--> statement-breakpoint
+CREATE TABLE "caregate"."reference_links" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"holder_type" text NOT NULL,
+	"holder_id" uuid NOT NULL,
+	"kind" text NOT NULL,
+	"external_id" text NOT NULL,
+	"status" text NOT NULL,
+	"quarantined_at" timestamp (3) with time zone,
+	"reported_at" timestamp (3) with time zone,
+	CONSTRAINT "reference_links_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.reference_links');
+--> statement-breakpoint
 CREATE TABLE "caregate"."scheduled_starts" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -740,6 +893,7 @@ CREATE TABLE "caregate"."tasks" (
 	"patient" text,
 	"sensitivity" text NOT NULL,
 	"site_id" uuid,
+	"references" json,
 	"execution_id" uuid,
 	"step_run_id" uuid,
 	"awaited" boolean NOT NULL,
@@ -844,6 +998,9 @@ ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_executi
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."signals" ADD CONSTRAINT "signals_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."step_runs" ADD CONSTRAINT "step_runs_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."form_submissions" ADD CONSTRAINT "form_submissions_form_fk" FOREIGN KEY ("organization_id","form_id") REFERENCES "caregate"."forms"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."form_submissions" ADD CONSTRAINT "form_submissions_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."form_submissions" ADD CONSTRAINT "form_submissions_consent_fk" FOREIGN KEY ("organization_id","consent_id") REFERENCES "caregate"."consents"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_role_fk" FOREIGN KEY ("organization_id","role_id") REFERENCES "caregate"."roles"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."api_keys" ADD CONSTRAINT "api_keys_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -862,6 +1019,9 @@ ALTER TABLE "caregate"."acting_sessions" ADD CONSTRAINT "acting_sessions_patient
 ALTER TABLE "caregate"."acting_sessions" ADD CONSTRAINT "acting_sessions_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."representatives" ADD CONSTRAINT "representatives_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."representatives" ADD CONSTRAINT "representatives_principal_fk" FOREIGN KEY ("organization_id","principal_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."manifest_entries" ADD CONSTRAINT "manifest_entries_manifest_fk" FOREIGN KEY ("organization_id","manifest_id") REFERENCES "caregate"."operation_manifests"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."manifest_entries" ADD CONSTRAINT "manifest_entries_operation_fk" FOREIGN KEY ("organization_id","operation_id") REFERENCES "caregate"."persisted_operations"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."operation_manifests" ADD CONSTRAINT "operation_manifests_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("organization_id","assignee_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -903,6 +1063,11 @@ CREATE INDEX "signals_ready" ON "caregate"."signals" USING btree ("organization_
 CREATE INDEX "signals_execution" ON "caregate"."signals" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "step_runs_execution" ON "caregate"."step_runs" USING btree ("organization_id","execution_id","id");--> statement-breakpoint
 CREATE INDEX "feed_batches_position" ON "caregate"."feed_batches" USING btree ("organization_id","position","sequence");--> statement-breakpoint
+CREATE INDEX "form_submissions_form" ON "caregate"."form_submissions" USING btree ("organization_id","form_key","id");--> statement-breakpoint
+CREATE INDEX "form_submissions_patient" ON "caregate"."form_submissions" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
+CREATE INDEX "form_submissions_correlation" ON "caregate"."form_submissions" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "idempotent_results_key" ON "caregate"."idempotent_results" USING btree ("organization_id","key_hash");--> statement-breakpoint
+CREATE INDEX "idempotent_results_age" ON "caregate"."idempotent_results" USING btree ("organization_id","created_at");--> statement-breakpoint
 CREATE INDEX "api_keys_principal" ON "caregate"."api_keys" USING btree ("organization_id","principal_id");--> statement-breakpoint
 CREATE INDEX "jobs_ready" ON "caregate"."jobs" USING btree ("organization_id","queue","priority" DESC NULLS FIRST,"available_at","id") WHERE status = 'READY';--> statement-breakpoint
 CREATE INDEX "jobs_queue" ON "caregate"."jobs" USING btree ("organization_id","queue","status","id");--> statement-breakpoint
@@ -912,6 +1077,12 @@ CREATE INDEX "notifications_audience" ON "caregate"."notifications" USING btree 
 CREATE INDEX "acting_sessions_patient" ON "caregate"."acting_sessions" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "acting_sessions_principal" ON "caregate"."acting_sessions" USING btree ("organization_id","principal_id","expires_at");--> statement-breakpoint
 CREATE INDEX "representatives_patient" ON "caregate"."representatives" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
+CREATE INDEX "manifest_entries_operation" ON "caregate"."manifest_entries" USING btree ("organization_id","operation_id");--> statement-breakpoint
+CREATE INDEX "persisted_operations_digest" ON "caregate"."persisted_operations" USING btree ("organization_id","digest");--> statement-breakpoint
+CREATE INDEX "external_records_deleted" ON "caregate"."external_records" USING btree ("organization_id","changed_at") WHERE deleted;--> statement-breakpoint
+CREATE INDEX "reference_links_record" ON "caregate"."reference_links" USING btree ("organization_id","kind","external_id","id");--> statement-breakpoint
+CREATE INDEX "reference_links_holder" ON "caregate"."reference_links" USING btree ("organization_id","holder_id");--> statement-breakpoint
+CREATE INDEX "reference_links_status" ON "caregate"."reference_links" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "scheduled_starts_status" ON "caregate"."scheduled_starts" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint

@@ -43,12 +43,15 @@ BEGIN
   PERFORM set_config('caregate.anonymising', subject::text, true);
   UPDATE caregate.events
   SET patient = CASE patient WHEN known_as THEN pseudonym ELSE patient END,
-    payload = '{}', event_id = NULL, correlation_id = pseudonym, source = NULL, metadata = NULL,
+    payload = '{}', event_id = NULL, correlation_id = pseudonym, source = NULL, metadata = NULL, "references" = NULL,
     lineage = (lineage::jsonb || jsonb_build_object('requesters', '[]'::jsonb, 'patients', (
       SELECT coalesce(jsonb_agg(CASE name WHEN known_as THEN pseudonym ELSE name END ORDER BY place), '[]')
       FROM json_array_elements_text(lineage -> 'patients') WITH ORDINALITY AS listed(name, place))))::json
   WHERE organization_id = tenant AND id = ANY(event_ids);
   UPDATE caregate.consents SET information = NULL, signed_by = NULL
+  WHERE organization_id = tenant AND patient_id = subject;
+  UPDATE caregate.form_submissions
+  SET patient = pseudonym, answers = '{}', correlation_id = pseudonym, "references" = NULL, signed_by = NULL, content_hash = NULL
   WHERE organization_id = tenant AND patient_id = subject;
   UPDATE caregate.emergency_disclosures
   SET disclosed_to = '[erased]', affiliation = '[erased]', nature = '[erased]', information = NULL

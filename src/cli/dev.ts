@@ -8,8 +8,10 @@ import { createLog } from '../lib/log.js';
 import type { GraphiqlOptions } from '../server/graphiql.js';
 import { demoInstructions, setUpDemo } from './demo.js';
 import { devIssuer, storedSecret } from './dev-secrets.js';
+import { guardsOf, timeoutsOf } from './guard-settings.js';
 import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
+import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
 import { mailOf, retentionOf, type Settings } from './settings.js';
 import { configuredIssuers } from './trust.js';
@@ -44,6 +46,8 @@ export async function devCommand(
       appUrl,
       backend: { postgresUrl: appUrl },
       poolSize: settings.CAREGATE_POOL_SIZE,
+      ...timeoutsOf(settings),
+      ...monitoringOf(settings),
       keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key')),
       allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
       mail: mailOf(settings),
@@ -55,6 +59,7 @@ export async function devCommand(
         host: '127.0.0.1',
         port,
         trust: { platformKey, issuers: [...issuers, await devIssuer(dataDir)] },
+        guards: guardsOf(settings),
         graphiql: settings.CAREGATE_GRAPHIQL === false ? undefined : graphiql,
       },
     });

@@ -1,8 +1,10 @@
 import { systemClock } from '../lib/clock.js';
 import { createLog } from '../lib/log.js';
 import type { GatewayOptions } from '../server/gateway.js';
+import { guardsOf, timeoutsOf } from './guard-settings.js';
 import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
+import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
 import { appUrlOf, mailOf, retentionOf, type Settings } from './settings.js';
 import { configuredIssuers } from './trust.js';
@@ -12,6 +14,7 @@ export function serveCommand(settings: Settings, { host, port }: { host: string;
     host,
     port: port ?? settings.PORT,
     trust: { platformKey: settings.CAREGATE_PLATFORM_KEY, issuers: configuredIssuers(settings) },
+    guards: guardsOf(settings),
     graphiql: settings.CAREGATE_GRAPHIQL ? {} : undefined,
   });
 }
@@ -26,6 +29,9 @@ async function run(settings: Settings, gateway: GatewayOptions | undefined): Pro
     appUrl,
     backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
     poolSize: settings.CAREGATE_POOL_SIZE,
+    ...timeoutsOf(settings),
+    preparedStatements: settings.CAREGATE_PREPARED_STATEMENTS,
+    ...monitoringOf(settings),
     keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, settings.CAREGATE_PLATFORM_KEY),
     allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
     mail: mailOf(settings),

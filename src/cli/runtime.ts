@@ -17,9 +17,15 @@ import type { Log } from '../lib/log.js';
 import { createMailer, type MailSettings } from '../lib/mailer.js';
 import type { AllowedHosts } from '../lib/outbound/addresses.js';
 import { createOutbound } from '../lib/outbound/client.js';
+import type { TracingOptions } from '../lib/tracing/tracer.js';
 import { type Gateway, type GatewayOptions, startGateway } from '../server/gateway.js';
+import type { Monitor, MonitorOptions } from '../server/monitor.js';
+import { inspectDocument } from '../server/persisted/inspect.js';
 
-export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onStatement'> {
+export interface RuntimeOptions extends Pick<
+  DatabaseOptions,
+  'poolSize' | 'poolWaitMs' | 'statementTimeoutMs' | 'preparedStatements' | 'onStatement'
+> {
   appUrl: string;
   backend: Backend;
   clock: Clock;
@@ -29,6 +35,9 @@ export interface RuntimeOptions extends Pick<DatabaseOptions, 'poolSize' | 'onSt
   mail?: MailSettings;
   gateway?: GatewayOptions;
   workers: boolean;
+  /** Turns on metrics, and the listener for them. */
+  monitor?: MonitorOptions;
+  tracing?: TracingOptions;
   /** Has the workers apply it once a day. */
   retention?: Retention;
 }
@@ -37,6 +46,7 @@ export interface Runtime {
   services: Services;
   gateway?: Gateway;
   workers?: Workers;
+  monitor?: Monitor;
   /** Drains requests, then jobs, then closes the connections. */
   close(): Promise<void>;
 }
@@ -45,8 +55,9 @@ export interface Runtime {
 export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const { appUrl, backend, clock, log } = options;
   await assertReady(appUrl);
-  if ('redisUrl' in backend) await checkRedis(backend.redisUrl, log);
-  else if (backend.postgresUrl !== appUrl) await checkQueueDatabase(backend.postgresUrl);
+  if ('redisUrl' in backend) await checkRedis(backend.redisUrl, log, { optional: options.gateway !== undefined });
+  else
+    await checkQueueDatabase(backend.postgresUrl, backend.postgresUrl === appUrl ? 'DATABASE_APP_URL' : 'DATABASE_URL');
 
   const opened: { close(): Promise<void> }[] = [];
   const keep = <Part extends (typeof opened)[number]>(part: Part) => (opened.push(part), part);
@@ -55,6 +66,9 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   }
 
   try {
+    // Neither library is loaded unless it is turned on.
+    const tracer = options.tracing && keep((await import('../lib/tracing/otlp.js')).createTracer(options.tracing, log));
+    const metrics = options.monitor && (await import('../core/monitoring/metrics.js')).createMetrics();
     const database = keep(openDatabase({ ...options, url: appUrl }));
     await makePartitions(database, clock.now());
     const bus = keep(
@@ -71,17 +85,25 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
       database,
       clock,
       log,
+      metrics,
+      tracer,
       bus,
       keyring: options.keyring,
       newId: createIdSource(clock),
+      inspectDocument,
       wakeTenant: waker.wake,
       outbound: keep(createOutbound(options.allowedHosts, clock)),
       mailer: options.mail && createMailer(options.mail),
       startDeliveries: keep(openDeliveryQueue(backend, log)).start,
     };
     const workers = options.workers ? keep(startWorkers(backend, services, options.retention)) : undefined;
-    const gateway = options.gateway && keep(await startGateway(services, options.gateway));
-    return { services, gateway, workers, close };
+    const redisUrl = 'redisUrl' in backend ? backend.redisUrl : undefined;
+    const gateway = options.gateway && keep(await startGateway(services, { ...options.gateway, redisUrl }));
+    const monitor =
+      options.monitor &&
+      metrics &&
+      keep(await (await import('../server/monitor.js')).startMonitor(services, metrics, workers, options.monitor));
+    return { services, gateway, workers, monitor, close };
   } catch (error) {
     await close();
     throw error;

@@ -5,6 +5,8 @@ import { SetupError } from '../lib/errors.js';
 import { logLevels } from '../lib/log.js';
 import type { MailSettings } from '../lib/mailer.js';
 import { parseAllowedHosts } from '../lib/outbound/addresses.js';
+import { samplerNames } from '../lib/tracing/tracer.js';
+import { guardSettings } from './guard-settings.js';
 
 const urlOf = (schemes: RegExp, example: string) =>
   z
@@ -62,6 +64,19 @@ const schema = z.object({
   CAREGATE_RETENTION_MONTHS: wholeNumber(1, 1200).optional(),
   CAREGATE_ARCHIVE_DIR: z.string().optional(),
   CAREGATE_POOL_SIZE: wholeNumber(2, 1000).default(10),
+  CAREGATE_PREPARED_STATEMENTS: z.stringbool('must be true or false').default(true),
+  CAREGATE_METRICS_PORT: port.optional(),
+  CAREGATE_METRICS_HOST: z.string().default('127.0.0.1'),
+  OTEL_EXPORTER_OTLP_ENDPOINT: webUrl.optional(),
+  OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: webUrl.optional(),
+  OTEL_SDK_DISABLED: z.stringbool('must be true or false').default(false),
+  OTEL_TRACES_SAMPLER: z.enum(samplerNames, `must be one of ${samplerNames.join(', ')}`).default('parentbased_always_on'),
+  OTEL_TRACES_SAMPLER_ARG: z
+    .string()
+    .regex(/^(0?\.\d+|[01](\.0*)?)$/, 'must be a number from 0 to 1')
+    .transform(Number)
+    .default(1),
+  ...guardSettings.shape,
   CAREGATE_GRAPHIQL: z.stringbool('must be true or false').optional(),
   CAREGATE_LOG_LEVEL: z.enum(logLevels, `must be one of ${logLevels.join(', ')}`).default('info'),
   CAREGATE_URL: webUrl.optional(),

@@ -10,9 +10,10 @@ import type { Snapshot } from './audit/diff.js';
 import { lockCatalog, raiseCatalogVersion } from './catalog.js';
 import { notForPartners } from './disclosures/partners.js';
 import type { Entity } from './entity.js';
+import { onceForKey } from './idempotency/results.js';
 import { parseInput } from './input.js';
 import type { Services } from './services.js';
-import { runWork, type Work } from './work.js';
+import { inTrace, runWork, type Work } from './work.js';
 
 /** Something that a caller can ask for, on any transport. Its name is the mutation's, and the audit log's. */
 export interface Action<Input, Result> {
@@ -51,7 +52,7 @@ interface ActionOptions<Schema extends z.ZodType, Result, Prepared> {
   /** Unique constraint → the message of the `conflict` that its violation means. */
   conflicts?: Record<string, string>;
   /** Slow work, done before the transaction so that it holds no lock and cannot outlast the session's lease. */
-  prepare?(input: z.output<Schema>, reader: Orm): Prepared | Promise<Prepared>;
+  prepare?(input: z.output<Schema>, reader: Orm, services: Services): Prepared | Promise<Prepared>;
   run(act: Act, input: z.output<Schema>, prepared: Prepared): Result | Promise<Result>;
 }
 
@@ -61,10 +62,15 @@ export function defineAction<Schema extends z.ZodType, Result, Prepared = undefi
 ): Action<z.input<Schema>, Result> {
   const { name, permission } = options;
 
+  async function prepare(services: Services, caller: Caller, input: z.output<Schema>): Promise<Prepared> {
+    // With no `prepare`, the type is undefined.
+    return (await options.prepare?.(input, services.database.reader(caller.organizationId), services)) as Prepared;
+  }
+
   async function run(work: Work, caller: Caller, input: z.output<Schema>, prepared: Prepared): Promise<Result> {
     if (options.configures) lockCatalog(work);
     let effects = 0;
-    const act = actOf(work, caller, (entity, id, before, after) => {
+    const act = actOf(inTrace(work, caller), caller, (entity, id, before, after) => {
       effects += 1;
       work.audit(caller, name, { entity, id, before, after });
     });
@@ -82,10 +88,13 @@ export function defineAction<Schema extends z.ZodType, Result, Prepared = undefi
       if (caller.partner) throw notForPartners(name);
       if (caller.breakGlassId !== undefined && !options.whileElevated) throw outsideElevation();
       const input = parseInput(options.input, given);
-      // With no `prepare`, the type is undefined.
-      const prepared = (await options.prepare?.(input, services.database.reader(caller.organizationId))) as Prepared;
+      const preparing = prepare(services, caller, input);
+      // A repeat gets its first result even if what it names has gone since, so a failure waits until that is known.
+      await (caller.keyedMutation ? preparing.catch(() => undefined) : preparing);
       try {
-        return await runWork(services, caller.organizationId, (work) => run(work, caller, input, prepared));
+        return await runWork(services, caller.organizationId, (work) =>
+          onceForKey(work, caller, name, async () => run(work, caller, input, await preparing)),
+        );
       } catch (error) {
         const conflict = options.conflicts?.[sqlErrorOf(error)?.constraint ?? ''];
         throw conflict === undefined ? error : new AppError('conflict', conflict);

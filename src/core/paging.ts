@@ -2,7 +2,7 @@ import { invalidInput } from '../lib/errors.js';
 import { isUuid } from '../lib/ids.js';
 import { limits } from '../lib/limits.js';
 
-const DEFAULT_PAGE_SIZE = 50;
+export const DEFAULT_PAGE_SIZE = 50;
 
 export interface PageRequest {
   first?: number | null;

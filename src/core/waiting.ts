@@ -35,7 +35,7 @@ export async function pollWhileWaiting<Found>(
       hinted = new AbortController();
       const found = await look();
       const left = deadline - performance.now();
-      if (found !== undefined || left <= 0) return found;
+      if (found !== undefined || left <= 0 || caller.mayWait?.() === false) return found;
       await Promise.all([
         sleep(Math.min(left, POLL_MS), undefined, { signal: hinted.signal }).catch(() => undefined),
         looks > 2 && sleep(Math.min(looks, MAX_REST_MS)),

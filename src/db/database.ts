@@ -3,6 +3,7 @@ import pg from 'pg';
 import type { Log } from '../lib/log.js';
 import { type Orm, ormOver, type Send, senderOf, type Statement } from './connection.js';
 import { isSqlError, SqlError } from './sql-error.js';
+import { POOL_WAIT_MS } from './timeouts.js';
 import { beginStatement, runTransaction, type Transaction } from './transaction.js';
 
 const CONTENTION_ATTEMPTS = 4;
@@ -17,23 +18,38 @@ export interface Database {
   reader(organizationId: string): Orm;
   /** No tenant is set, so only the functions of cross-tenant.ts yield anything. */
   readonly unscoped: Orm;
+  /** The pool's connections, and the callers that wait for one. */
+  usage(): { busy: number; idle: number; waiting: number };
   close(): Promise<void>;
 }
 
 export interface DatabaseOptions {
   url: string;
   poolSize: number;
+  /** How long a statement waits for a connection. */
+  poolWaitMs?: number;
+  statementTimeoutMs?: number;
+  /** False behind a pooler that does not keep track of them. */
+  preparedStatements?: boolean;
   log: Log;
   onStatement?: (statement: Statement) => void;
 }
 
-export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOptions): Database {
+export function openDatabase({
+  url,
+  poolSize,
+  poolWaitMs = POOL_WAIT_MS,
+  statementTimeoutMs,
+  preparedStatements = true,
+  log,
+  onStatement,
+}: DatabaseOptions): Database {
   const pool = new pg.Pool({
     connectionString: url,
     max: poolSize,
     pipeline: true,
     keepAlive: true,
-    connectionTimeoutMillis: 10_000,
+    connectionTimeoutMillis: poolWaitMs,
     idleTimeoutMillis: 60_000,
     application_name: 'caregate',
   });
@@ -47,16 +63,20 @@ export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOption
    * To the planner, all indexes of an empty table are as good as each other, and it keeps its choice until the next
    * ANALYZE. In a burst that can mean a minute of reading all of a tenant's rows for each look-up.
    */
-  function replanIfSlow(client: pg.PoolClient, send: Send, startedAt: number): void {
+  async function replan(client: pg.PoolClient, send: Send): Promise<void> {
+    replannedAt.set(client, performance.now());
+    // Awaited, as a pooler may hand the session on when this is answered, with the next BEGIN already sent to it.
+    await send({ text: 'DISCARD PLANS' }).catch(() => undefined);
+  }
+
+  function needsReplanning(client: pg.PoolClient, startedAt: number): boolean {
     const now = performance.now();
-    if (now - startedAt < SLOW_MS || now - (replannedAt.get(client) ?? -Infinity) < REPLAN_EVERY_MS) return;
-    replannedAt.set(client, now);
-    send({ text: 'DISCARD PLANS' }).catch(() => undefined);
+    return now - startedAt >= SLOW_MS && now - (replannedAt.get(client) ?? -Infinity) >= REPLAN_EVERY_MS;
   }
 
   async function withConnection<Result>(use: (send: Send) => Promise<Result>): Promise<Result> {
     const client = await pool.connect().catch((error: unknown) => Promise.reject(new SqlError(error)));
-    const sendNow = senderOf(client);
+    const sendNow = senderOf(client, preparedStatements);
     const send: Send = (statement) => {
       onStatement?.(statement);
       return sendNow(statement);
@@ -65,7 +85,7 @@ export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOption
     let broken = false;
     try {
       const result = await use(send);
-      replanIfSlow(client, send, startedAt);
+      if (needsReplanning(client, startedAt)) await replan(client, send);
       return result;
     } catch (error) {
       broken = isSqlError(error, 'unavailable');
@@ -79,7 +99,7 @@ export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOption
     async transact(organizationId, body) {
       for (let attempt = 1; ; attempt++) {
         try {
-          return await withConnection((send) => runTransaction(send, organizationId, body));
+          return await withConnection((send) => runTransaction(send, organizationId, body, statementTimeoutMs));
         } catch (error) {
           if (attempt === CONTENTION_ATTEMPTS || !isSqlError(error, 'contention')) throw error;
         }
@@ -88,12 +108,20 @@ export function openDatabase({ url, poolSize, log, onStatement }: DatabaseOption
     reader: (organizationId) =>
       ormOver((statement) =>
         withConnection(async (send) => {
-          const statements = [beginStatement(organizationId, 'READ ONLY'), statement, { text: 'COMMIT' }];
-          const [, rows = []] = await Promise.all(statements.map(send));
+          const statements = [
+            beginStatement(organizationId, 'READ ONLY', statementTimeoutMs),
+            statement,
+            { text: 'COMMIT' },
+          ];
+          const answers = statements.map(send);
+          // A failure too waits for the COMMIT, so that a connection is never handed on inside a transaction.
+          await Promise.allSettled(answers);
+          const [, rows = []] = await Promise.all(answers);
           return rows;
         }),
       ),
     unscoped: ormOver((statement) => withConnection((send) => send(statement))),
+    usage: () => ({ busy: pool.totalCount - pool.idleCount, idle: pool.idleCount, waiting: pool.waitingCount }),
     close: () => pool.end(),
   };
 }

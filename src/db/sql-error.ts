@@ -38,6 +38,8 @@ const kinds = {
   contention: /^(40001|40P01)$/,
   /** The server is down, full or slow. If this came from COMMIT, the transaction may have committed. */
   unavailable: /^(08|53|57|58|25P03|25006|55P03)/,
+  /** Of those, a statement that ran out of time. Its transaction has rolled back. */
+  cancelled: /^57014$/,
   /** The rows are at fault, and would be again. */
   badData: /^(22|23|54)/,
 };

@@ -5,10 +5,10 @@ import { groupBy, remember } from '../lib/collections.js';
 import { isUuid } from '../lib/ids.js';
 import { bulkInsert, bulkUpdate, depthOf } from './bulk.js';
 import { dialect, type Orm, ormOver, type Send, type Statement } from './connection.js';
+import { STATEMENT_TIMEOUT_MS } from './timeouts.js';
 
 /** A holder that is silent for this long loses its session, and with it its locks and its chance to commit. */
 const LEASE = '15s';
-const STATEMENT_TIMEOUT = '30s';
 
 /**
  * Only `orm` waits for the database. The other writes travel with the next query or with the commit, and a failure of
@@ -25,12 +25,16 @@ export interface Transaction {
   lock(name: string, options?: { shared: boolean }): void;
 }
 
-export function beginStatement(organizationId: string, mode: 'READ ONLY' | 'READ WRITE'): Statement {
+export function beginStatement(
+  organizationId: string,
+  mode: 'READ ONLY' | 'READ WRITE',
+  timeoutMs = STATEMENT_TIMEOUT_MS,
+): Statement {
   if (!isUuid(organizationId)) throw new Error('A transaction needs the ID of an organization.');
   // Every query has an index. Plans are cached, and one made while a table was empty would go on scanning it as it fills.
   return {
     text: `BEGIN ISOLATION LEVEL READ COMMITTED ${mode}; SET LOCAL caregate.organization_id = '${organizationId}';
-      SET LOCAL idle_in_transaction_session_timeout = '${LEASE}'; SET LOCAL statement_timeout = '${STATEMENT_TIMEOUT}';
+      SET LOCAL idle_in_transaction_session_timeout = '${LEASE}'; SET LOCAL statement_timeout = ${timeoutMs};
       SET LOCAL enable_seqscan = off; SET LOCAL jit = off`,
   };
 }
@@ -39,6 +43,7 @@ export async function runTransaction<Result>(
   send: Send,
   organizationId: string,
   body: (transaction: Transaction) => Promise<Result>,
+  timeoutMs?: number,
 ): Promise<Result> {
   const inserts = new Map<PgTable, object[]>();
   const optionalInserts = new Map<PgTable, object[]>();
@@ -83,7 +88,7 @@ export async function runTransaction<Result>(
     return query(statement);
   };
 
-  post(beginStatement(organizationId, 'READ WRITE'));
+  post(beginStatement(organizationId, 'READ WRITE', timeoutMs));
   try {
     const result = await body({
       orm: ormOver(afterFlush),

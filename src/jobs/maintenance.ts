@@ -1,24 +1,31 @@
 import { PLATFORM_ID } from '../core/access/caller.js';
+import { pruneRequestCounts } from '../core/access/request-counts.js';
 import { sealAuditLog } from '../core/audit/sealer.js';
 import { pruneFeed } from '../core/feed/store.js';
+import { pruneIdempotentResults } from '../core/idempotency/results.js';
 import { everyOrganizationId } from '../core/organizations/organizations.js';
+import { pruneFinished } from '../core/retention/finished.js';
 import { applyRetention, type Retention } from '../core/retention/retire.js';
 import type { Services } from '../core/services.js';
+import { pruneClocks } from '../core/slas/compliance.js';
 import { makePartitions } from '../db/cross-tenant.js';
 import type { QueueName } from '../db/queues.js';
 import { type Backend, type JobWorker, openQueue, startWorker } from './backend.js';
 
 const EVERY_MS = 5 * 60_000;
+const CHECK_SCHEDULE_MS = 60_000;
 const RETENTION_EVERY_MS = 24 * 60 * 60_000;
 
 /** Chores for one tenant. Each is bounded, and safe to repeat. */
-const chores = [sealAuditLog, pruneFeed];
+const chores = [sealAuditLog, pruneFeed, pruneClocks, pruneFinished, pruneIdempotentResults];
 
 export async function maintain(services: Services): Promise<void> {
   const report = (organizationId?: string) => (err: unknown) =>
     services.log.error({ err, organizationId }, 'A maintenance chore failed');
   await makePartitions(services.database, services.clock.now()).catch(report());
   await sealAuditLog(services, PLATFORM_ID).catch(report(PLATFORM_ID));
+  await pruneIdempotentResults(services, PLATFORM_ID).catch(report(PLATFORM_ID));
+  await pruneRequestCounts(services).catch(report(PLATFORM_ID));
   for await (const organizationId of everyOrganizationId(services)) {
     for (const chore of chores) await chore(services, organizationId).catch(report(organizationId));
   }
@@ -48,11 +55,11 @@ function startRepeating(
 ): JobWorker {
   const queue = openQueue<null>(backend, name, log);
   const worker = startWorker(backend, name, 1, log, job);
-  // The schedule itself is lost when Redis is emptied, so it is put back from time to time.
-  const schedule = () =>
-    queue.repeat(everyMs, null).catch((err: unknown) => log.warn({ err }, `Could not schedule ${name}`));
-  let scheduling = schedule();
-  const interval = setInterval(() => void (scheduling = schedule()), everyMs * 4);
+  const warn = (err: unknown) => log.warn({ err }, `Could not schedule ${name}`);
+  let scheduling = queue.repeat(everyMs, null).catch(warn);
+  // The schedule itself is lost when Redis is emptied.
+  const restore = async () => (await queue.isRepeating()) || queue.repeat(everyMs, null);
+  const interval = setInterval(() => void (scheduling = restore().catch(warn)), CHECK_SCHEDULE_MS);
   return {
     async close() {
       clearInterval(interval);

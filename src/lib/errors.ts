@@ -6,6 +6,7 @@ export const errorStatuses = {
   unauthenticated: 401,
   forbidden: 403,
   not_found: 404,
+  persisted_query_not_found: 404,
   conflict: 409,
   cursor_expired: 410,
   consent_required: 412,
@@ -13,6 +14,7 @@ export const errorStatuses = {
   invalid_input: 422,
   unknown_event_type: 422,
   event_type_retired: 422,
+  rate_limited: 429,
   internal_error: 500,
   unavailable: 503,
 } as const;

@@ -5,10 +5,12 @@ import type { Action } from '../core/action.js';
 import type { Entity, Listing } from '../core/entity.js';
 import type { Topic } from '../core/feed/changes.js';
 import { type Channel, follow, type Update } from '../core/feed/follow.js';
+import { callerAt } from '../core/idempotency/keys.js';
 import { required } from '../lib/collections.js';
 import { builder, type InputFields, type ObjectFields, type Types } from '../schema/builder.js';
 import { connectionOf, pageArgs, toConnection } from '../schema/connections.js';
 import { typeOf } from '../schema/nodes.js';
+import { columnsFor } from '../schema/projection.js';
 
 /** The root fields that every feature has. Each takes its permission from the core. */
 
@@ -44,7 +46,8 @@ export function mutation<Given, Result extends object, Fields extends InputField
       description,
       authScopes: { permission },
       args: { input: t.arg({ type: UntypedInput, required: true, description: "The mutation's input." }) },
-      resolve: (_, args, { services, caller }) => action.perform(services, caller, args.input as Given),
+      resolve: (_, args, { services, caller }, { path }) =>
+        action.perform(services, callerAt(String(path.key), caller), args.input as Given),
     }),
   );
   return { Input, Payload };
@@ -119,7 +122,8 @@ export function listQuery<Given extends object>(
       description,
       authScopes: { permission: listing.entity.permission },
       args: { ...pageArgs(t.arg), ...filterArg(t, filter) },
-      resolve: async (_, args, { reader }) => toConnection(await reader.list(listing, filterOf<Given>(args), args)),
+      resolve: (_, args, { reader }, info) =>
+        reader.list(listing, filterOf<Given>(args), args, columnsFor(listing.entity, info)).then(toConnection),
     }),
   );
 }

@@ -2,21 +2,24 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 
 import { authorize } from '../core/access/caller.js';
 import { publishEvent } from '../core/events/publish.js';
+import { callerAt, keyedRequest } from '../core/idempotency/keys.js';
 import type { Identity } from '../core/identity/identity.js';
 import type { Services } from '../core/services.js';
 import { AppError, invalidInput } from '../lib/errors.js';
 import type { Authenticator } from './authenticator.js';
 import { type Opened, openEvent } from './envelopes.js';
 import { auditFailure, type Call, disclose } from './failures.js';
+import type { Guards } from './guards/guards.js';
 import { readJson, sendJson } from './http.js';
 
 /** `POST /events`: publishEvent for publishers that do not speak GraphQL. */
-export function createEventsRoute(services: Services, authenticator: Authenticator) {
+export function createEventsRoute(services: Services, authenticator: Authenticator, guards: Guards) {
   return async (request: IncomingMessage, response: ServerResponse, call: Call): Promise<void> => {
     let identity: Identity | undefined;
     let opened: Opened | undefined;
     try {
       identity = await authenticator.identify(call.credentials);
+      guards.charge(identity.actor, call.origin);
       if (!identity.actor) throw identity.refusal;
       const caller = { ...identity.actor, ...call.origin };
       authorize(caller, publishEvent.permission);
@@ -27,7 +30,11 @@ export function createEventsRoute(services: Services, authenticator: Authenticat
           `The event names another organization than the caller's, which is ${caller.organizationId}.`,
         );
       }
-      const { event, duplicate, warnings } = await publishEvent.perform(services, caller, opened.input);
+      const { input } = opened;
+      if (call.idempotencyKey !== undefined) caller.keyedRequest = keyedRequest(call.idempotencyKey, input);
+      const { event, duplicate, warnings } = await guards.whileBusy(caller, () =>
+        publishEvent.perform(services, callerAt('/events', caller), input),
+      );
       const { id, type, correlationId } = event;
       sendJson(response, duplicate ? 200 : 202, { event: { id, type, correlationId }, duplicate, warnings });
     } catch (error) {

@@ -5,11 +5,18 @@ import type { Services } from '../core/services.js';
 import { isSqlError } from '../db/sql-error.js';
 import { AppError } from '../lib/errors.js';
 import type { Credentials } from './authenticator.js';
+import { TurnedAway } from './guards/turned-away.js';
 
 /** One request, as any transport hands it over. */
 export interface Call {
   credentials: Credentials;
   origin: Origin;
+  /** The client's header, unchecked. */
+  traceparent?: string;
+  /** The `Idempotency-Key` header. */
+  idempotencyKey?: string;
+  /** The same object for all the calls on one socket. */
+  socket?: object;
 }
 
 /** What the caller may be told of an error. Anything unexpected is logged, and masked. */
@@ -19,8 +26,12 @@ export function disclose({ log }: Services, error: unknown, { requestId }: Origi
     return error;
   }
   log.error({ err: error, requestId }, 'A request failed');
+  if (isSqlError(error, 'cancelled')) {
+    const advice = 'Ask for less, or try again later.';
+    return new AppError('unavailable', `A database statement ran past its time limit, and was cancelled. ${advice}`);
+  }
   return isSqlError(error, 'unavailable')
-    ? new AppError('unavailable', 'The database is not available. Try again.')
+    ? new AppError('unavailable', 'The database is down or too busy. Try again.', { retryAfter: 1 })
     : new AppError('internal_error', `Something went wrong. The log has it under the request ID ${requestId}.`);
 }
 
@@ -33,10 +44,11 @@ export async function auditFailure(
   { credentials, origin }: Call,
   identity: Identity | undefined,
   attempt: { action: string; writes: boolean; entityId?: string },
-  { code }: AppError,
+  error: AppError,
 ): Promise<void> {
+  const { code } = error;
   const notable = attempt.writes || code === 'forbidden' || code === 'unauthenticated' || code === 'internal_error';
-  if (!notable || !credentials.authorization) return;
+  if (!notable || !credentials.authorization || error instanceof TurnedAway) return;
   const actor = identity?.refusal ? identity.suspect : identity?.actor;
   const audited = auditRefusal(services, { actor, origin, action: attempt.action, entityId: attempt.entityId, code });
   // One statement may have timed out, or the database may be down. The caller does not wait to learn which.

@@ -13,9 +13,15 @@ import { type Call, disclose } from './failures.js';
 import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
 import { createGraphqlRoute } from './graphql-http.js';
 import { createSocketRoute } from './graphql-socket.js';
+import { openCounter } from './guards/counters.js';
+import { Guards } from './guards/guards.js';
+import { applyCors } from './guards/origins.js';
+import type { GuardSettings } from './guards/settings.js';
 import { createHooksRoute, HOOK_PATH } from './hooks-route.js';
 import { callOf, sendError, sendJson } from './http.js';
+import { observed } from './observation.js';
 import { Operations } from './operations.js';
+import { Sources } from './persisted/sources.js';
 
 const DRAIN_MS = 20_000;
 
@@ -25,6 +31,11 @@ export interface GatewayOptions {
   trust: Trust;
   /** Absent where GraphiQL is off. */
   graphiql?: GraphiqlOptions;
+  guards?: GuardSettings;
+  /** Where the nodes share their request counts. Without it, they do so in PostgreSQL. */
+  redisUrl?: string;
+  /** ID → text of the operations that ship with the package. Every caller but a partner may run them. */
+  builtInDocuments?: Record<string, string>;
 }
 
 export interface Gateway {
@@ -39,12 +50,14 @@ const pathOf = (request: IncomingMessage) => (request.url ?? '').split('?', 1)[0
 
 export async function startGateway(
   services: Services,
-  { host, port, trust, graphiql }: GatewayOptions,
+  { host, port, trust, guards: given = {}, redisUrl, builtInDocuments, graphiql }: GatewayOptions,
 ): Promise<Gateway> {
+  const counter = await openCounter(services, redisUrl);
+  const guards = new Guards(services, given, counter);
   const authenticator = new Authenticator(services, trust);
-  const operations = new Operations(services, schema, authenticator);
+  const operations = new Operations(services, schema, authenticator, guards, new Sources(services, builtInDocuments));
   const graphql = createGraphqlRoute(operations);
-  const sockets = createSocketRoute(services, schema, authenticator, operations);
+  const sockets = createSocketRoute(services, schema, authenticator, operations, guards);
 
   const routes: Record<string, Record<string, Handler> | undefined> = {
     '/graphql': {
@@ -54,7 +67,7 @@ export async function startGateway(
           ? sendGraphiql(request, response, graphiql)
           : graphql(request, response, call),
     },
-    '/events': { POST: createEventsRoute(services, authenticator) },
+    '/events': { POST: observed(services, 'POST /events', createEventsRoute(services, authenticator, guards)) },
     '/healthz': { GET: (_, response) => sendJson(response, 200, { status: 'ok' }) },
     '/readyz': {
       async GET(_, response) {
@@ -65,10 +78,12 @@ export async function startGateway(
     '/': graphiql && { GET: (_, response) => void response.writeHead(302, { location: '/graphql' }).end() },
   };
 
-  const hooks: Record<string, Handler> = { POST: createHooksRoute(services) };
+  const hooks: Record<string, Handler> = {
+    POST: observed(services, 'POST /hooks', createHooksRoute(services, guards)),
+  };
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const call = callOf(request, () => services.newId());
+    const call = callOf(request, () => services.newId(), guards.settings);
     const { requestId } = call.origin;
     response
       .setHeader('x-request-id', requestId)
@@ -76,6 +91,9 @@ export async function startGateway(
       .setHeader('x-content-type-options', 'nosniff');
     try {
       const path = pathOf(request);
+      // GraphiQL's page may hold the demo's key, which no other site may read.
+      const isApi = path === '/events' || (path === '/graphql' && !wantsGraphiql(request));
+      if (isApi && applyCors(request, response, guards.settings)) return;
       const methods = HOOK_PATH.test(path) ? hooks : path.startsWith('/') ? routes[path] : undefined;
       if (!methods) throw new AppError('not_found', 'There is nothing at this path. The API is at /graphql.');
       const handler = methods[request.method ?? ''];
@@ -118,6 +136,7 @@ export async function startGateway(
     await closed;
     clearInterval(idle);
     clearTimeout(deadline);
+    counter.close();
   }
 
   try {

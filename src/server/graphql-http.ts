@@ -8,8 +8,9 @@ import { AppError } from '../lib/errors.js';
 import { isObject } from '../lib/json.js';
 import type { Call } from './failures.js';
 import { failed, toGraphQLError } from './graphql-errors.js';
-import { mediaTypeOf, readJson, sendError } from './http.js';
+import { mediaTypeOf, readJson, retryHeaders, sendError } from './http.js';
 import { MutationNotAllowed, type Operations } from './operations.js';
+import { ID_PARAMETERS, withIds } from './persisted/ids.js';
 
 interface ServerContext {
   call: Call;
@@ -23,7 +24,8 @@ export function createGraphqlRoute(operations: Operations) {
     onRequestParse({ serverContext: { body }, setRequestParser }) {
       if (body) setRequestParser(() => body);
     },
-    onParams({ context: { call, response }, setParamsHandler }) {
+    onParams({ context: { call, response }, params, request, setParams, setParamsHandler }) {
+      setParams(withIds(params, request));
       setParamsHandler(async ({ params, request }) => {
         if (typeof (params.operationName ?? '') !== 'string') {
           throw new GraphQLError('The "operationName" must be a string.', { extensions: { http: { status: 400 } } });
@@ -64,6 +66,7 @@ export function createGraphqlRoute(operations: Operations) {
   const yoga = createYoga<ServerContext>({
     plugins: [plugin],
     cors: false,
+    extraParamNames: [...ID_PARAMETERS],
     graphiql: false,
     landingPage: false,
     logging: false,
@@ -94,8 +97,13 @@ function withStatus(result: ExecutionResult): ExecutionResult {
   for (const { extensions } of result.errors ?? []) {
     if (extensions.code === 'unauthenticated')
       extensions.http = { status: 401, headers: { 'www-authenticate': 'Bearer' } };
-    else if (extensions.code === 'unavailable' && !result.data) extensions.http = { status: 503 };
-    else if (!('data' in result))
+    else if (extensions.code === 'unavailable' && !result.data)
+      extensions.http = { status: 503, headers: retryHeaders(extensions) };
+    else if (extensions.code === 'rate_limited' && !result.data)
+      extensions.http = { status: 429, headers: retryHeaders(extensions) };
+    else if (extensions.code === 'bad_request' && !('data' in result)) extensions.http = { status: 400 };
+    // A miss is a step of its protocol, and some clients read no body that comes with a 400.
+    else if (!('data' in result) && extensions.code !== 'persisted_query_not_found')
       extensions.http = { spec: true, status: extensions.code === 'internal_error' ? 500 : 400 };
   }
   return result;

@@ -13,8 +13,12 @@ import { limits } from '../lib/limits.js';
 import { type Resolved, textOf } from './audiences.js';
 import type { Authenticator, Credentials } from './authenticator.js';
 import { auditFailure, type Call, disclose } from './failures.js';
-import { callOf, tooLarge } from './http.js';
+import type { Guards } from './guards/guards.js';
+import { assertSocketOrigin } from './guards/origins.js';
+import { TurnedAway } from './guards/turned-away.js';
+import { callOf, refuseUpgrade, tooLarge } from './http.js';
 import type { Operations, Params } from './operations.js';
+import { withEmptyQuery } from './persisted/ids.js';
 
 const PING_MS = 20_000;
 /** Past this much unsent, a socket's subscriptions stop reading the feed until its client has caught up. */
@@ -54,6 +58,7 @@ export function createSocketRoute(
   schema: GraphQLSchema,
   authenticator: Authenticator,
   operations: Operations,
+  guards: Guards,
 ) {
   const sockets = new WebSocketServer({
     noServer: true,
@@ -64,15 +69,17 @@ export function createSocketRoute(
   const silent = new WeakSet<WebSocket>();
 
   function refuse(socket: WebSocket, error: AppError): void {
-    const temporary = error.code === 'unavailable' || error.code === 'internal_error';
+    const temporary = error instanceof TurnedAway || error.code === 'unavailable' || error.code === 'internal_error';
     socket.close(temporary ? TRY_AGAIN_LATER : CloseCode.Forbidden, reasonOf(error));
   }
 
   async function admit({ socket, call }: Connection): Promise<boolean> {
     try {
       const identity = await authenticator.identify(call.credentials);
+      guards.charge(identity.actor, call.origin);
       if (identity.actor) {
         if (socket.readyState !== socket.OPEN) return false;
+        socket.once('close', guards.holdSocket(identity.actor));
         socket.once(
           'close',
           authenticator.watch(call.credentials, identity.actor, (reason) => refuse(socket, reason)),
@@ -106,12 +113,27 @@ export function createSocketRoute(
     async execute({ contextValue }) {
       const { id, connection, params, call } = contextValue as Request; // From onSubscribe.
       const outcome = await operations.run(params, call);
-      return Symbol.asyncIterator in outcome ? relay(outcome, id, connection) : outcome;
+      return Symbol.asyncIterator in outcome ? relay(outcome, id, connection, services) : outcome;
     },
   });
 
-  function serve(socket: WebSocket, request: IncomingMessage, stream: Duplex): void {
-    const call = callOf(request, () => services.newId());
+  function upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
+    // A key among the upgrade's headers would stand for every mutation on the socket.
+    const call = {
+      ...callOf(request, () => services.newId(), guards.settings),
+      idempotencyKey: undefined,
+      socket: stream,
+    };
+    try {
+      assertSocketOrigin(request, guards.settings);
+      stream.once('close', guards.holdConnection());
+    } catch (error) {
+      return refuseUpgrade(stream, disclose(services, error, call.origin), call.origin.requestId);
+    }
+    sockets.handleUpgrade(request, stream, head, (socket) => serve(socket, call, stream));
+  }
+
+  function serve(socket: WebSocket, call: Call, stream: Duplex): void {
     const closed = protocol.opened(
       {
         protocol: socket.protocol,
@@ -119,12 +141,16 @@ export function createSocketRoute(
         close: (code, reason) => socket.close(code, reason),
         onMessage: (handle) =>
           socket.on('message', (data: Buffer) => {
-            handle(data.toString()).catch((error: unknown) => refuse(socket, disclose(services, error, call.origin)));
+            handle(withEmptyQuery(data.toString())).catch((error: unknown) =>
+              refuse(socket, disclose(services, error, call.origin)),
+            );
           }),
       },
       { socket, stream, call },
     );
     socket.on('error', (err) => services.log.debug({ err }, 'A socket failed'));
+    services.metrics?.sockets.inc();
+    socket.once('close', () => services.metrics?.sockets.dec());
     socket.on('pong', () => silent.delete(socket));
     socket.once('close', (code, reason) => void closed(code, reason.toString()));
   }
@@ -138,8 +164,7 @@ export function createSocketRoute(
   }, PING_MS).unref();
 
   return {
-    upgrade: (request: IncomingMessage, stream: Duplex, head: Buffer) =>
-      sockets.handleUpgrade(request, stream, head, (socket) => serve(socket, request, stream)),
+    upgrade,
     close(): void {
       clearInterval(pinger);
       sockets.close();
@@ -164,6 +189,7 @@ function relay(
   results: AsyncGenerator<Resolved>,
   id: string,
   { socket, stream }: Connection,
+  { metrics }: Services,
 ): AsyncIterableIterator<never> {
   const start = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
   return {
@@ -173,6 +199,7 @@ function relay(
     async next() {
       for await (const result of results) {
         const draining = send(socket, stream, `${start}${textOf(result)}}`);
+        metrics?.socketUpdates.inc();
         if (draining) await draining;
       }
       return { done: true, value: undefined };

@@ -1,9 +1,12 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
 
 import { decodeText } from '../lib/decode-text.js';
-import { AppError, messageOf } from '../lib/errors.js';
+import { AppError, errorStatuses, messageOf } from '../lib/errors.js';
 import { formatBytes, limits } from '../lib/limits.js';
 import type { Call } from './failures.js';
+import { clientAddressOf } from './guards/addresses.js';
+import type { GuardSettings } from './guards/settings.js';
 
 export function headerOf(request: IncomingMessage, name: string): string | undefined {
   const value = request.headers[name];
@@ -14,7 +17,7 @@ export function mediaTypeOf(request: IncomingMessage): string {
   return (request.headers['content-type'] ?? '').split(';', 1)[0]?.trim().toLowerCase() ?? '';
 }
 
-export function callOf(request: IncomingMessage, newId: () => string): Call {
+export function callOf(request: IncomingMessage, newId: () => string, { proxies }: GuardSettings): Call {
   const { socket } = request;
   const given = headerOf(request, 'x-request-id');
   return {
@@ -22,9 +25,11 @@ export function callOf(request: IncomingMessage, newId: () => string): Call {
       authorization: request.headers.authorization,
       organizationId: headerOf(request, 'x-organization-id'),
     },
+    traceparent: headerOf(request, 'traceparent'),
+    idempotencyKey: headerOf(request, 'idempotency-key'),
     origin: {
       requestId: given !== undefined && /^[\w.:-]{1,128}$/.test(given) ? given : newId(),
-      ipAddress: socket.remoteAddress ?? null,
+      ipAddress: clientAddressOf(request, proxies),
       isGone: () => !socket.writable,
     },
   };
@@ -69,12 +74,31 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
 }
 
 /** The same shape as a GraphQL error, so that a client reads both in one way. */
-export function sendError(
-  response: ServerResponse,
-  status: number,
-  { message, code, details }: AppError,
-  requestId: string,
-): void {
+const bodyOf = ({ message, code, details }: AppError, requestId: string) => ({
+  errors: [{ message, extensions: { code, ...details, requestId } }],
+});
+
+export const retryHeaders = ({ retryAfter }: Record<string, unknown>): Record<string, string> =>
+  typeof retryAfter === 'number' ? { 'retry-after': String(retryAfter) } : {};
+
+export function sendError(response: ServerResponse, status: number, error: AppError, requestId: string): void {
   if (status === 401) response.setHeader('www-authenticate', 'Bearer');
-  sendJson(response, status, { errors: [{ message, extensions: { code, ...details, requestId } }] });
+  for (const [name, value] of Object.entries(retryHeaders(error.details))) response.setHeader(name, value);
+  sendJson(response, status, bodyOf(error, requestId));
+}
+
+/** A request for a socket has no response object. */
+export function refuseUpgrade(stream: Duplex, error: AppError, requestId: string): void {
+  const status = errorStatuses[error.code];
+  const body = JSON.stringify(bodyOf(error, requestId));
+  const headers = Object.entries({
+    connection: 'close',
+    'content-type': 'application/json; charset=utf-8',
+    'content-length': Buffer.byteLength(body),
+    'x-request-id': requestId,
+    ...retryHeaders(error.details),
+  }).map(([name, value]) => `${name}: ${value}\r\n`);
+  stream
+    .on('error', () => undefined)
+    .end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers.join('')}\r\n${body}`, () => stream.destroy());
 }

@@ -1,11 +1,4 @@
-import {
-  execute,
-  type ExecutionResult,
-  getOperationAST,
-  type GraphQLSchema,
-  locatedError,
-  OperationTypeNode,
-} from 'graphql';
+import { type ExecutionResult, getOperationAST, type GraphQLSchema, locatedError, OperationTypeNode } from 'graphql';
 
 import { auditReads } from '../core/break-glass/reads.js';
 import { currentCursor } from '../core/feed/follow.js';
@@ -15,17 +8,23 @@ import { AppError } from '../lib/errors.js';
 import { Context } from '../schema/context.js';
 import { Audiences, type Resolved } from './audiences.js';
 import type { Authenticator } from './authenticator.js';
+import { Compiler } from './compiler.js';
 import { createParser, type Prepared } from './documents.js';
 import { explain } from './explain.js';
 import { type Call, disclose } from './failures.js';
 import { failed, invalidQuery, toGraphQLError } from './graphql-errors.js';
+import type { Guards } from './guards/guards.js';
+import { codesOf, type Observation, observe } from './observation.js';
+import type { Naming } from './persisted/ids.js';
+import type { Source, Sources } from './persisted/sources.js';
+import { keyedOperation } from './request-keys.js';
 import { closedToPartners, rootFieldsOf, selectsUpdateCursor, targetOf } from './selections.js';
 import { subscribe } from './subscriptions.js';
 
-export interface Params {
-  query?: string | null;
+export interface Params extends Naming {
   variables?: Record<string, unknown> | null;
   operationName?: string | null;
+  extensions?: Record<string, unknown> | null;
 }
 
 export type Outcome = ExecutionResult | AsyncGenerator<Resolved>;
@@ -37,36 +36,58 @@ export class Operations {
   private readonly parse;
   private readonly streams = new Set<AbortController>();
   private readonly audiences = new Audiences();
+  private readonly compiler = new Compiler();
   private closing = false;
 
   constructor(
     private readonly services: Services,
     private readonly schema: GraphQLSchema,
     private readonly authenticator: Authenticator,
+    private readonly guards: Guards,
+    private readonly sources: Sources,
   ) {
     this.parse = createParser(schema);
   }
 
   /** Every failure is in the result, save that it throws MutationNotAllowed for a mutation where `readOnly` is set. */
   async run(params: Params, call: Call, { readOnly = false } = {}): Promise<Outcome> {
+    const observation = observe(this.services, call, 'graphql');
+    let codes = ['bad_request'];
+    try {
+      const outcome = await this.perform(params, call, readOnly, observation);
+      if (observation) codes = codesOf(outcome);
+      return outcome;
+    } finally {
+      observation?.end(codes);
+    }
+  }
+
+  private async perform(params: Params, call: Call, readOnly: boolean, observation?: Observation): Promise<Outcome> {
     try {
       const identity = await this.authenticator.identify(call.credentials);
-      const prepared = this.prepare(params, call);
+      this.guards.charge(identity.actor, call.origin);
+      const prepared = this.prepare(await this.sources.resolve(params, identity, call), params, call);
       if (!('args' in prepared)) return prepared;
       const { args, operation } = prepared;
+      if (observation) observation.operation = rootFieldsOf(args, operation)[0]?.name.value ?? 'introspection';
       if (readOnly && operation.operation === OperationTypeNode.MUTATION) throw new MutationNotAllowed();
+      this.guards.assertAffordable(prepared);
       const finish = (result: ExecutionResult) =>
         result.errors ? explain(this.services, result, prepared, call, identity) : result;
       const refusal = identity.actor?.partner && closedToPartners(args, operation);
       if (refusal) return await finish({ data: null, errors: [refusal] });
       // Fields run side by side, so one that took the cursor itself could pass a change that a list had missed.
-      const updateCursor =
+      const takeCursor = () =>
         identity.actor && selectsUpdateCursor(args, operation)
-          ? await currentCursor(this.services, identity.actor)
+          ? currentCursor(this.services, identity.actor)
           : undefined;
       if (operation.operation === OperationTypeNode.SUBSCRIPTION)
-        return await this.open(prepared, call, identity, updateCursor, finish);
-      return await finish(await this.answer(prepared, call, identity, updateCursor));
+        return await this.open(prepared, call, identity, await takeCursor(), finish);
+      const keyedRequest = keyedOperation(call.idempotencyKey ?? params.extensions?.idempotencyKey, prepared);
+      return await this.guards.whileBusy(identity.actor, async (mayWait) => {
+        const origin = { ...call.origin, mayWait, keyedRequest };
+        return finish(await this.answer(prepared, { ...call, origin }, identity, await takeCursor()));
+      });
     } catch (error) {
       if (error instanceof MutationNotAllowed) throw error;
       return failed(disclose(this.services, error, call.origin), call.origin);
@@ -80,14 +101,18 @@ export class Operations {
     for (const stream of this.streams) stream.abort(reason);
   }
 
-  private prepare({ query, variables, operationName }: Params, { origin }: Call): Prepared | ExecutionResult {
-    const parsed = this.parse(query ?? '');
+  private prepare(
+    { query, watch }: Source,
+    { variables, operationName }: Params,
+    { origin }: Call,
+  ): Prepared | ExecutionResult {
+    const parsed = this.parse(query);
     if (parsed.errors)
       return { errors: parsed.errors.map((error) => toGraphQLError(invalidQuery(error), origin, error)) };
     const { document } = parsed;
     const operation = getOperationAST(document, operationName);
     if (!operation) throw new AppError('invalid_query', 'The operationName must name one operation of the query.');
-    return { operation, args: { schema: this.schema, document, operationName, variableValues: variables } };
+    return { operation, watch, args: { schema: this.schema, document, operationName, variableValues: variables } };
   }
 
   /** A call that waits outlives the check of its credentials, so they are watched from when it first asks `isGone`. */
@@ -102,7 +127,7 @@ export class Operations {
     try {
       const context = new Context(this.services, identity, { ...origin, isGone });
       context.updateCursor = updateCursor;
-      return await this.onRecord(await execute({ ...prepared.args, contextValue: context }), prepared, context);
+      return await this.onRecord(await this.compiler.execute(prepared, context), prepared, context);
     } finally {
       // A field may still be waiting, if another's error has ended the operation.
       over = true;
@@ -117,12 +142,16 @@ export class Operations {
     updateCursor: string | undefined,
     finish: (result: ExecutionResult) => ExecutionResult | Promise<ExecutionResult>,
   ) {
+    const release = this.guards.holdSubscription(identity.actor, call.socket);
     const stream = new AbortController();
     const unwatch =
       identity.actor && this.authenticator.watch(call.credentials, identity.actor, (reason) => stream.abort(reason));
+    const unwatchSource = prepared.watch?.((reason) => stream.abort(reason));
     this.streams.add(stream);
     stream.signal.addEventListener('abort', () => {
       unwatch?.();
+      unwatchSource?.();
+      release();
       this.streams.delete(stream);
     });
     const context = new Context(this.services, identity, call.origin, stream.signal);

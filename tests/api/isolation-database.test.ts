@@ -39,6 +39,7 @@ const APPEND_ONLY = [
   'disclosures',
   'emergency_disclosures',
   'events',
+  'persisted_operations',
   'purposes',
   'workflow_versions',
 ];
@@ -46,8 +47,11 @@ const APPEND_ONLY = [
 describe('row-level security', () => {
   it('is tried against a row in every table', async () => {
     const empty = Object.entries(await rowsOf(app, ours.id)).filter(([, rows]) => rows.length === 0);
-    // Profiles are all in the platform's scope.
-    expect(empty, 'tables that tests/support/populate.ts leaves empty').toEqual([['profiles', []]]);
+    // Profiles and request counts are all in the platform's scope.
+    expect(empty, 'tables that tests/support/populate.ts leaves empty').toEqual([
+      ['profiles', []],
+      ['request_counts', []],
+    ]);
   });
 
   it.each(['appUrl', 'ownerUrl'] as const)('keeps every table from %s, with no tenant or another', async (role) => {
@@ -108,11 +112,14 @@ async function expectEveryTableIsolated() {
   const openToFunctions = [
     'acting_sessions',
     'api_keys',
+    'dead_letters',
     'deliveries',
     'executions',
+    'jobs',
     'memberships',
     'organizations',
     'principals',
+    'queues',
     'representatives',
     'roles',
     'signals',
@@ -161,6 +168,7 @@ describe('the catalogue', () => {
     );
     const names = [
       'anonymise_patient',
+      'backlog',
       'find_api_key',
       'find_memberships',
       'list_organizations',

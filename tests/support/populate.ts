@@ -197,6 +197,12 @@ export async function populate(app: App) {
   });
   const { inboundWebhook } = await admin.createInboundWebhook({ name: 'A lab', eventType: names.eventType });
 
+  const release = { client: 'app', version: '1', manifest: { who: '{ viewer { role } }' } };
+  const { manifest } = await admin.registerOperations(release);
+
+  const keyed = { query: 'mutation { updateOrganization(input: {}) { __typename } }' };
+  await admin.post('/graphql', keyed, { 'idempotency-key': MARKER });
+
   await admin.auditHead();
 
   /** One record of each Node type. */
@@ -224,8 +230,10 @@ export async function populate(app: App) {
     Notification: notification.id,
     NotificationChannel: channel.id,
     NotificationPreferences: preferences.id,
+    OperationManifest: manifest.id,
     Organization: tenant.id,
     Patient: (await admin.patient({ reference: ward.patient })).id,
+    PersistedOperation: (await admin.persistedOperations()).nodes[0]!.id,
     Principal: membership.principal.id,
     Purpose: (await admin.consent({ id: ward.id })).terms.id,
     Queue: queue.id,

@@ -1,5 +1,6 @@
 import type { PrincipalKind } from '../../db/enums.js';
 import { AppError } from '../../lib/errors.js';
+import type { KeyedMutation, KeyedRequest } from '../idempotency/keys.js';
 import type { OwnPatients } from '../patients/own.js';
 import type { Permission } from './permissions.js';
 
@@ -31,11 +32,19 @@ export interface Actor {
 export interface Origin {
   requestId: string;
   ipAddress: string | null;
+  /** The request's own span, where tracing is on. */
+  traceparent?: string;
   /** For a call that waits: whether its client has left or lost its access, or the server is shutting down. */
   isGone?: () => boolean;
+  /** Asked before each wait, after which the call does not count as busy. False if too many are waiting already. */
+  mayWait?: () => boolean;
+  keyedRequest?: KeyedRequest;
 }
 
-export interface Caller extends Actor, Origin {}
+export interface Caller extends Actor, Origin {
+  /** Set by `callerAt`. Each action then runs at most once for it, so a mutation must not perform one action twice. */
+  keyedMutation?: KeyedMutation;
+}
 
 /** One permission, or several of which any will do. */
 export type Requirement = Permission | readonly Permission[];

@@ -10,9 +10,12 @@ import type { Pace } from '../../lib/pacing.js';
 import { authorize, type Caller } from '../access/caller.js';
 import type { Action } from '../action.js';
 import { type Catalog, catalogOf } from '../catalog.js';
+import { keep, recall } from '../idempotency/results.js';
 import { overLimit, parseInput } from '../input.js';
+import { mayRefer } from '../references/mentions.js';
+import { vetEvents } from '../references/validator.js';
 import { perProcess, type Services } from '../services.js';
-import { runWork, type Work } from '../work.js';
+import { inTrace, runWork, type Work } from '../work.js';
 import { appendEvent, eventsWithKeys, newEvent } from './append.js';
 import { eventEntity, type EventRow } from './events.js';
 import { paceEvents, screen, type Screening } from './screening.js';
@@ -64,10 +67,20 @@ async function submit(services: Services, call: Call): Promise<Publication[]> {
   for (let catalog = lastCatalogs.get(organizationId), final = false; ; final = true) {
     const screening =
       catalog && (await screen(catalog, call.submissions, services.clock.now(), (index) => pathIn(call, index)));
-    const outcome = await batcherOf(services).add(organizationId, { ...call, screening, final });
+    const request = { ...call, screening, final };
+    const outcome = await (call.caller.keyedMutation
+      ? commitAlone(services, request)
+      : batcherOf(services).add(organizationId, request));
     if (Array.isArray(outcome)) return outcome;
     lastCatalogs.set(organizationId, (catalog = outcome));
   }
+}
+
+/** A call under an `Idempotency-Key` may have to wait for its twin on another node, and a batch must not wait with it. */
+async function commitAlone(services: Services, request: Request): Promise<Outcome> {
+  const [settled] = await commit(services, request.caller.organizationId, [request]);
+  if (settled?.status !== 'fulfilled') throw settled?.reason;
+  return settled.value;
 }
 
 async function commit(services: Services, organizationId: string, requests: Request[]): Promise<Settled<Outcome>[]> {
@@ -97,26 +110,34 @@ async function accept(
   pace: Pace,
 ): Promise<Settled<Outcome>> {
   const { caller, action, screening, final } = request;
+  const earlier = caller.keyedMutation && (await recall<Publication[]>(work, caller, action));
+  if (earlier) return fulfilled(earlier.result);
   if (!screening || (!final && screening.catalog.version !== catalog.version)) return fulfilled(catalog);
   let publications: Publication[];
   try {
     publications = admit(work, known, request, screening);
+    if (publications.some(({ event }) => mayRefer(catalog, event))) {
+      const fresh = publications.map(({ event, duplicate }) => (duplicate ? undefined : event));
+      await vetEvents(work, catalog, fresh, (index) => pathIn(request, index));
+    }
   } catch (error) {
     if (error instanceof AppError) return rejected(error);
     throw error;
   }
   for (const { event, duplicate } of publications) {
+    if (event.eventId !== null) known.set(event.eventId, event);
     if (duplicate) work.audit(caller, action, { entity: eventEntity, id: event.id, before: {}, after: {} });
-    else await pace(() => appendEvent(work, catalog, caller, action, event));
+    else await pace(() => appendEvent(inTrace(work, caller), catalog, caller, action, event));
   }
   if (publications.length === 0) work.audit(caller, action);
+  keep(work, caller, action, publications);
   return fulfilled(publications);
 }
 
-/** Tells new events from repeats, and adds the new ones' keys to `known` unless it refuses the call. */
+/** Tells new events from repeats. */
 function admit(work: Work, known: Map<string, EventRow>, call: Call, { verdicts }: Screening): Publication[] {
   const fresh = new Map<string, EventRow>();
-  const publications = call.submissions.map((given, index): Publication => {
+  return call.submissions.map((given, index): Publication => {
     const earlier = given.eventId == null ? undefined : (known.get(given.eventId) ?? fresh.get(given.eventId));
     if (earlier) {
       assertRepeats(earlier, given, pathIn(call, index));
@@ -128,8 +149,6 @@ function admit(work: Work, known: Map<string, EventRow>, call: Call, { verdicts 
     if (given.eventId != null) fresh.set(given.eventId, event);
     return { event, duplicate: false, warnings: type.deprecatedAt ? [describeDeprecation(type)] : [] };
   });
-  for (const [key, event] of fresh) known.set(key, event);
-  return publications;
 }
 
 export const publishEvent: Action<z.input<typeof submission>, Publication> = {

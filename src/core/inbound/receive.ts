@@ -45,6 +45,8 @@ export async function receive(
   hook: Hook | undefined,
   posted: Posted,
   origin: Origin,
+  /** Called once the sender is known. It throws to refuse. */
+  admit: (actor: Actor) => void,
 ): Promise<Publication> {
   const text = exactText(posted.body);
   const now = services.clock.now();
@@ -57,6 +59,7 @@ export async function receive(
       'unauthenticated',
       `The signature's time is more than ${TOLERANCE_S} seconds from the server's.`,
     );
+  admit(actorOf(hook));
   if (!hook.enabled) throw new AppError('forbidden', 'This inbound webhook is disabled.');
   return publishEvent.perform(services, { ...actorOf(hook), ...origin }, eventIn(hook, parse(text), posted));
 }

@@ -8,6 +8,7 @@ import { queueName } from '../../engine/steps/job.js';
 import { limits } from '../../lib/limits.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { type Action, defineAction } from '../action.js';
+import { onceForKey, recall } from '../idempotency/results.js';
 import { overLimit, parseInput } from '../input.js';
 import type { Services } from '../services.js';
 import { setTimer } from '../timers/timers.js';
@@ -92,8 +93,20 @@ export const claimJobs: Action<Request, { leases: Lease[] }> = {
   async perform(services, caller, given) {
     authorize(caller, claimAtOnce.permission);
     const wait = { hint: 'jobs' as const, seconds: parseInput(request, given).waitSeconds ?? 0 };
-    const leases = await pollWhileWaiting(services, caller, wait, () => look(services, caller, given));
-    if (!leases) await runWork(services, caller.organizationId, (work) => work.audit(caller, claimAtOnce.name));
-    return { leases: leases ?? [] };
+    const { name } = claimAtOnce;
+    const { organizationId, keyedMutation } = caller;
+    // A repeat must not wait for new jobs, having taken the ones that there were.
+    const earlier =
+      keyedMutation && (await runWork(services, organizationId, (work) => recall<Lease[]>(work, caller, name)));
+    const leases =
+      earlier?.result ??
+      (await pollWhileWaiting(services, caller, wait, () => look(services, caller, given))) ??
+      (await runWork(services, organizationId, (work) =>
+        onceForKey<Lease[]>(work, caller, name, () => {
+          work.audit(caller, name);
+          return [];
+        }),
+      ));
+    return { leases };
   },
 };

@@ -19,7 +19,7 @@ const bare = (host: string) => host.toLowerCase().replace(/^\[(.*)\]$|\.$/, '$1'
 const isIn = (address: Address, range: Range) => address.kind() === range[0].kind() && address.match(range);
 
 /** Only the plain spellings, which are all that a parsed URL or a resolver gives. */
-function parseAddress(text: string): Address | undefined {
+export function parseAddress(text: string): Address | undefined {
   return ipaddr.IPv4.isValidFourPartDecimal(text) || ipaddr.IPv6.isValid(text) ? ipaddr.process(text) : undefined;
 }
 
@@ -47,7 +47,7 @@ function isPublic(address: Address): boolean {
   return address.range() === 'unicast' && (address.kind() === 'ipv4' || isIn(address, GLOBAL_UNICAST));
 }
 
-function isListed({ names, ranges }: AllowedHosts, host: string): boolean {
+export function isListed({ names, ranges }: AllowedHosts, host: string): boolean {
   const address = parseAddress(bare(host));
   return address ? ranges.some((range) => isIn(address, range)) : names.has(bare(host));
 }
