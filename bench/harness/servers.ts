@@ -23,7 +23,7 @@ export interface Server {
 /** Runs a program until it is stopped or the bench closes. */
 function start(bench: Bench, program: string, args: string[], ready: RegExp, env = {}) {
   const child = spawn(program, args, {
-    env: { PATH: process.env.PATH, NODE_ENV: 'production', ...env },
+    env: { PATH: process.env.PATH, ...env },
     stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
   });
   const stop = async () => child.kill() && once(child, 'exit');
@@ -51,7 +51,7 @@ function startNode(bench: Bench, name: string, args: string[], env: object, read
 
 /** A server from bench/peers/, which reads Caregate's tables as a superuser. */
 export function startPeer(bench: Bench, name: string, env: Record<string, string>): Promise<Server> {
-  return startNode(bench, name, ['--import', 'tsx', pathOf(`../peers/${name}.ts`)], env);
+  return startNode(bench, name, ['--import', 'tsx', pathOf(`../peers/${name}.ts`)], { NODE_ENV: 'production', ...env });
 }
 
 async function startRedis(bench: Bench): Promise<string> {

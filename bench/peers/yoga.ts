@@ -5,4 +5,5 @@ import { createYoga } from 'graphql-yoga';
 import { listen } from './listen.js';
 import { createLoaders, schemaWith } from './schema.js';
 
-listen(createServer(createYoga({ schema: schemaWith(), context: () => createLoaders(), logging: false, cors: false })));
+const yoga = createYoga({ schema: schemaWith(), context: () => createLoaders(), logging: false, cors: false });
+listen(createServer(yoga));

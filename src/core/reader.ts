@@ -3,7 +3,8 @@ import { and, asc, desc, eq, gt, lt, type SQL, sql } from 'drizzle-orm';
 
 import { hasId } from '../db/conditions.js';
 import type { Orm } from '../db/connection.js';
-import { byId, groupBy, remember, required } from '../lib/collections.js';
+import { columnList, rowsOf } from '../db/selection.js';
+import { byId, groupBy, remember } from '../lib/collections.js';
 import { isUuid } from '../lib/ids.js';
 import { type Actor, authorize, holds, type Partner } from './access/caller.js';
 import type { Read } from './break-glass/reads.js';
@@ -39,11 +40,11 @@ export class Reader {
     const { services, actor } = this;
     if (!(actor.partner && entity.accompanies)) authorize(actor, entity.permission);
     const partner = this.gatedFor(entity);
-    const load: Lookup<Row> = async (_, ids) => {
-      const query = partner
-        ? release(services, actor, partner, entity, ids)
-        : this.select(entity, hasId(entity.table.id, ids));
-      return byId(this.noted(entity, await this.rows<Row>(query)));
+    const load: Lookup<Row> = async (orm, ids) => {
+      const rows = partner
+        ? ((await release(services, actor, partner, entity, ids)) as Identified[] as Row[]) // The columns that a partner's fields read.
+        : await rowsOf<Row>(orm, entity.columns, this.select(entity, hasId(entity.table.id, ids)));
+      return byId(this.noted(entity, rows));
     };
     return (await this.batched(entity, '', load, id.toLowerCase())) ?? null;
   }
@@ -65,16 +66,22 @@ export class Reader {
     return this.batched(entities, '', load, id.toLowerCase());
   }
 
+  /** With `columns`, the rows have only those. */
   async list<Row extends Identified, Filter>(
     listing: Listing<Row, Filter>,
     filter: Filter,
     request: PageRequest,
+    columns = listing.entity.columns,
   ): Promise<Page<Row>> {
     const { entity, where } = listing;
     authorize(this.actor, entity.permission);
     if (this.actor.partner) assertFilterOpen(entity, filter);
     const window = windowOf(request);
-    const rows = await this.rows<Row>(this.selectWindow(entity, where?.(filter, this.actor), window));
+    const rows = await rowsOf<Row>(
+      this.orm,
+      columns,
+      this.selectWindow({ ...entity, columns }, where?.(filter, this.actor), window),
+    );
     return this.handOver(entity, pageOf(rows, window), (after) => this.list(listing, filter, { ...request, after }));
   }
 
@@ -87,22 +94,26 @@ export class Reader {
     relation: Relation<Row>,
     parentKey: string,
     request: PageRequest,
+    columns = relation.entity.columns,
   ): Promise<Page<Row>> {
     const { entity, column, oldestFirst } = relation;
     authorize(this.actor, entity.permission);
     const window = windowOf(request);
-    const load: Lookup<{ child: unknown }[]> = async (orm, keys) => {
-      const child = this.selectWindow(entity, eq(column, sql`parent.key`), window, oldestFirst).as('child');
-      const parents = sql`unnest(${sql.param(keys)}::${sql.raw(column.getSQLType())}[]) AS parent(key)`;
-      const columns = Object.keys(entity.columns).map((name) => [name, required(child[name], name)] as const);
-      const rows = await orm
-        .select({ key: sql<string>`parent.key`, child: Object.fromEntries(columns) })
-        .from(parents)
-        .crossJoinLateral(child);
-      return groupBy(rows, ({ key }) => key);
+    const load: Lookup<Row[]> = async (orm, keys) => {
+      const child = this.selectWindow({ ...entity, columns }, eq(column, sql`parent.key`), window, oldestFirst);
+      const parents = sql`unnest(${sql.param(keys)}::${sql.raw(column.getSQLType())}[]) as parent(key)`;
+      const statement = sql`select parent.key as "parentKey", child.* from ${parents} cross join lateral (${child}) as child`;
+      return groupBy(await rowsOf<Row & { parentKey: string }>(orm, columns, statement), (row) => row.parentKey);
     };
-    const found = await this.batched(relation, `${window.size} ${window.afterId}`, load, parentKey);
-    const page = pageOf(found?.map(({ child }) => child as Row) ?? [], window); // As in rows().
+    const page = pageOf(
+      (await this.batched(
+        columns === entity.columns ? relation : columns,
+        `${window.size} ${window.afterId}`,
+        load,
+        parentKey,
+      )) ?? [],
+      window,
+    );
     return this.handOver(entity, page, (after) => this.children(relation, parentKey, { ...request, after }));
   }
 
@@ -154,23 +165,16 @@ export class Reader {
     return loader.load(key) as Promise<Value | undefined>; // One owner always loads one type.
   }
 
-  private select(entity: Entity<unknown>, condition: SQL | undefined) {
-    return this.orm
-      .select(entity.columns)
-      .from(entity.table)
-      .where(and(condition, entity.visibleTo?.(this.actor)));
+  private select(entity: Entity<unknown>, condition: SQL | undefined): SQL {
+    const where = and(condition, entity.visibleTo?.(this.actor)) ?? sql`true`;
+    return sql`select ${columnList(entity.columns)} from ${entity.table} where ${where}`;
   }
 
-  private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false) {
+  private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false): SQL {
     const { id } = entity.table;
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
     const partner = this.gatedFor(entity);
-    return this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)))
-      .orderBy(oldestFirst ? asc(id) : desc(id))
-      .limit(window.size + 1);
-  }
-
-  private async rows<Row>(query: PromiseLike<unknown[]>): Promise<Row[]> {
-    return (await query) as Row[]; // An entity's row type is derived from the columns that were selected.
+    const all = this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)));
+    return sql`${all} order by ${oldestFirst ? asc(id) : desc(id)} limit ${window.size + 1}`;
   }
 }

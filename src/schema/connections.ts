@@ -5,6 +5,7 @@ import { cursorOf, type Page } from '../core/paging.js';
 import { remember } from '../lib/collections.js';
 import { builder, type ObjectFields, type Types } from './builder.js';
 import { typeOf } from './nodes.js';
+import { columnsFor, type Key, keyIn, reading } from './projection.js';
 
 type Identified = { id: string };
 
@@ -23,19 +24,35 @@ export const pageArgs = (arg: ArgBuilder<Types>) => ({
   after: arg.string({ description: "Continue after this cursor, usually the last page's `endCursor`." }),
 });
 
-export function toConnection({ rows, hasNextPage, hasPreviousPage }: Page<Identified>) {
-  const edges = rows.map((node) => ({ node, cursor: cursorOf(node) }));
-  return {
-    edges,
-    pageInfo: { hasNextPage, hasPreviousPage, startCursor: edges[0]?.cursor, endCursor: edges.at(-1)?.cursor },
-  };
+/** Most queries ask for no cursor, so none is made until it is read. */
+class Edge<Row extends Identified> {
+  constructor(readonly node: Row) {}
+
+  get cursor(): string {
+    return cursorOf(this.node);
+  }
 }
+
+class Connection<Row extends Identified> {
+  readonly edges: Edge<Row>[];
+
+  constructor(private readonly page: Page<Row>) {
+    this.edges = page.rows.map((node) => new Edge(node));
+  }
+
+  get pageInfo() {
+    const { hasNextPage, hasPreviousPage } = this.page;
+    return { hasNextPage, hasPreviousPage, startCursor: this.edges[0]?.cursor, endCursor: this.edges.at(-1)?.cursor };
+  }
+}
+
+export const toConnection = <Row extends Identified>(page: Page<Row>) => new Connection(page);
 
 /** A field that lists a record's children. All the parents on a page share one statement. */
 export function children<Parent>(
   t: ObjectFields<Parent>,
   relation: Relation<Identified>,
-  keyOf: (parent: Parent) => string,
+  key: Key<Parent, string>,
   description: string,
 ) {
   return t.field({
@@ -43,6 +60,8 @@ export function children<Parent>(
     description,
     authScopes: { permission: relation.entity.permission },
     args: pageArgs(t.arg),
-    resolve: async (parent, page, { reader }) => toConnection(await reader.children(relation, keyOf(parent), page)),
+    ...reading(key),
+    resolve: (parent, page, { reader }, info) =>
+      reader.children(relation, keyIn(parent, key), page, columnsFor(relation.entity, info)).then(toConnection),
   });
 }

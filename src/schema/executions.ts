@@ -55,6 +55,7 @@ const StartKind = defineEnum<enums.StartKind>('StartKind', 'What started an exec
 const HoldReason = defineEnum<enums.HoldReason>('HoldReason', 'Why an execution that has work to do is not doing it.', {
   PAUSED: '`pauseExecution`.',
   WORKFLOW_PAUSED: '`pauseWorkflow`.',
+  QUARANTINED: 'A record that it refers to has been deleted.',
   CIRCUIT_OPEN: "Its workflow's circuit breaker is open.",
   DEBOUNCE: 'A newer event may yet take its place.',
   THROTTLE: 'Too many have started lately.',
@@ -73,13 +74,8 @@ export const Failure = builder.objectRef<Reason>('Failure').implement({
 defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   status: t.expose('status', { type: ExecutionStatus, description: 'Where it stands.' }),
   workflowKey: t.exposeString('workflowKey', { description: "Its workflow's key." }),
-  workflow: link(
-    t,
-    workflowEntity,
-    ({ workflowVersionId }) => workflowVersionId,
-    'The version that this execution runs.',
-  ),
-  event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that started it.'),
+  workflow: link(t, workflowEntity, 'workflowVersionId', 'The version that this execution runs.'),
+  event: optionalLink(t, eventEntity, 'eventId', 'The event that started it.'),
   correlationId: t.exposeString('correlationId', { description: 'Shared with what started it.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'The highest of the data that it has seen.' }),
   patients: t.stringList({ description: 'The patients whose data it has seen.', resolve: namedPatients }),
@@ -95,9 +91,9 @@ defineNode(executionEntity, 'One run of a workflow.', (t) => ({
     nullable: true,
     description: 'What it was given by a caller, a parent or a schedule.',
   }),
-  parent: optionalLink(t, executionEntity, ({ parentId }) => parentId, 'The execution whose step started it.'),
-  children: children(t, childrenOfExecution, ({ id }) => id, 'The executions that its steps started.'),
-  rerunOf: optionalLink(t, executionEntity, ({ rerunOfId }) => rerunOfId, 'The execution that it repeats.'),
+  parent: optionalLink(t, executionEntity, 'parentId', 'The execution whose step started it.'),
+  children: children(t, childrenOfExecution, 'id', 'The executions that its steps started.'),
+  rerunOf: optionalLink(t, executionEntity, 'rerunOfId', 'The execution that it repeats.'),
   deadLetter: t.field({
     type: typeOf(deadLetterEntity),
     nullable: true,
@@ -109,8 +105,8 @@ defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   error: t.expose('error', { type: Failure, nullable: true, description: 'Why it did not complete.' }),
   startedAt: t.expose('startedAt', { type: 'DateTime', nullable: true, description: 'When it left the queue.' }),
   finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
-  steps: children(t, stepsOfExecution, ({ id }) => id, 'Its checkpoints, oldest first.'),
-  tasks: children(t, tasksOfExecution, ({ id }) => id, 'The tasks that it opened.'),
+  steps: children(t, stepsOfExecution, 'id', 'Its checkpoints, oldest first.'),
+  tasks: children(t, tasksOfExecution, 'id', 'The tasks that it opened.'),
 }));
 
 defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
@@ -119,12 +115,7 @@ defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
   status: t.expose('status', { type: StepStatus, description: 'Where it stands.' }),
   path: t.exposeString('path', { description: 'Step IDs and block names in turn, such as `each/3/send`.' }),
   attempt: t.exposeInt('attempt', { description: 'Counts from 1. Each attempt is a run of its own.' }),
-  parent: optionalLink(
-    t,
-    stepRunEntity,
-    ({ parentId }) => parentId,
-    'The run that it is nested in, or that it undoes.',
-  ),
+  parent: optionalLink(t, stepRunEntity, 'parentId', 'The run that it is nested in, or that it undoes.'),
   compensation: t.exposeBoolean('compensation', { description: 'Whether it is part of undoing another step.' }),
   compensatedAt: t.expose('compensatedAt', { type: 'DateTime', nullable: true, description: 'When it was undone.' }),
   input: t.expose('input', { type: 'JSON', nullable: true, description: 'What it was given.' }),
@@ -142,7 +133,7 @@ defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
     resolve: ({ createdAt, finishedAt, computeMs }) =>
       finishedAt && finishedAt.getTime() - createdAt.getTime() + computeMs,
   }),
-  execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution that it belongs to.'),
+  execution: link(t, executionEntity, 'executionId', 'The execution that it belongs to.'),
 }));
 
 export const ExecutionUpdate = defineUpdate(
@@ -177,7 +168,7 @@ export const StepRunFilter = builder.inputType('StepRunFilter', {
 export const ExecutionMigration = builder.objectRef<Migration>('ExecutionMigration').implement({
   description: 'Whether one execution can move to another version.',
   fields: (t) => ({
-    execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution.'),
+    execution: link(t, executionEntity, 'executionId', 'The execution.'),
     movable: t.boolean({
       description: 'True if it moved, or in a dry run would.',
       resolve: ({ obstacles }) => obstacles.length === 0,

@@ -4,6 +4,7 @@ import type { Entity } from '../core/entity.js';
 import { remember } from '../lib/collections.js';
 import { notFound } from '../lib/errors.js';
 import { builder, type ObjectFields, type Types } from './builder.js';
+import { type Key, keyIn, reading } from './projection.js';
 
 type Identified = { id: string };
 
@@ -42,7 +43,7 @@ export function defineNode<Row extends Identified & { createdAt: Date }>(
 export function link<Parent, Row extends Identified>(
   t: ObjectFields<Parent>,
   entity: Entity<Row>,
-  idOf: (parent: Parent) => string,
+  key: Key<Parent, string>,
   description: string,
   loadedOf?: (parent: Parent) => Identified | undefined,
 ) {
@@ -51,8 +52,9 @@ export function link<Parent, Row extends Identified>(
     description,
     authScopes: (_, __, { caller }) =>
       caller.partner && entity.accompanies ? true : { permission: entity.permission },
+    ...reading(key),
     async resolve(parent, _, { reader }) {
-      const row = loadedOf?.(parent) ?? (await reader.get(entity, idOf(parent)));
+      const row = loadedOf?.(parent) ?? (await reader.get(entity, keyIn(parent, key)));
       if (!row) throw notFound(`The ${entity.name}`);
       return row;
     },
@@ -62,7 +64,7 @@ export function link<Parent, Row extends Identified>(
 export function optionalLink<Parent, Row extends Identified>(
   t: ObjectFields<Parent>,
   entity: Entity<Row>,
-  idOf: (parent: Parent) => string | null,
+  key: Key<Parent, string | null>,
   description: string,
 ) {
   return t.field({
@@ -70,8 +72,9 @@ export function optionalLink<Parent, Row extends Identified>(
     nullable: true,
     description,
     authScopes: { permission: entity.permission },
+    ...reading(key),
     resolve(parent, _, { reader }) {
-      const id = idOf(parent);
+      const id = keyIn(parent, key);
       return id === null ? null : reader.get(entity, id);
     },
   });

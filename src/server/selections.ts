@@ -26,7 +26,10 @@ interface Selection {
 
 const selections = new WeakMap<OperationDefinitionNode, Selection[]>();
 
-/** Every field that a valid operation and its fragments name, whatever their directives, save for introspection. */
+/**
+ * Every field that a valid operation and its fragments name, whatever their directives, save for `__typename` and what
+ * lies below `__schema` or `__type`.
+ */
 function selectionsOf({ schema, document }: ExecutionArgs, operation: OperationDefinitionNode): Selection[] {
   return remember(selections, operation, () => {
     const found: Selection[] = [];
@@ -34,16 +37,21 @@ function selectionsOf({ schema, document }: ExecutionArgs, operation: OperationD
     const own = required(separateOperations(document)[operation.name?.value ?? ''], 'the operation');
     const collect = (node: FieldNode) => {
       const type = required(types.getParentType(), "a field's type").name;
-      if (!type.startsWith('__') && !node.name.value.startsWith('__')) found.push({ type, node });
+      if (!type.startsWith('__') && node.name.value !== '__typename') found.push({ type, node });
     };
     visit(own, visitWithTypeInfo(types, { [Kind.FIELD]: collect }));
     return found;
   });
 }
 
+export const fieldsOf = (args: ExecutionArgs, operation: OperationDefinitionNode): FieldNode[] =>
+  selectionsOf(args, operation).map(({ node }) => node);
+
 export function rootFieldsOf(args: ExecutionArgs, operation: OperationDefinitionNode): FieldNode[] {
   const root = args.schema.getRootType(operation.operation)?.name;
-  return selectionsOf(args, operation).flatMap(({ type, node }) => (type === root ? node : []));
+  return selectionsOf(args, operation).flatMap(({ type, node }) =>
+    type === root && !node.name.value.startsWith('__') ? node : [],
+  );
 }
 
 const variables = new WeakMap<OperationDefinitionNode, string[]>();
