@@ -48,8 +48,8 @@ export async function request(
   }
 }
 
-/** An error with a path comes from a field, and the fields before it have run. */
-const neverBegan = ({ code, errors }: CaregateError) => code === 'rate_limited' && !errors[0]?.path;
+/** The server gives `retryAfter` when it turns a request away. An error with a path is a field's, and others may have run. */
+const neverBegan = ({ extensions, errors }: CaregateError) => 'retryAfter' in extensions && !errors[0]?.path;
 
 async function post(settings: Settings, given: Record<string, string>, body: string, options: RequestOptions) {
   const { url, fetch: send = fetch } = settings;

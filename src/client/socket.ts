@@ -71,6 +71,7 @@ export function openSocket(settings: Settings, renew: boolean): Socket {
   }, settings.keepAliveMs);
 
   function close(): void {
+    if (socket.closed) return;
     socket.closed = true;
     clearInterval(pinger);
     wire?.close(NORMAL_CLOSURE);
@@ -131,7 +132,8 @@ export function openSocket(settings: Settings, renew: boolean): Socket {
       return () => {
         if (!operations.delete(id)) return;
         if (socket.accepted) send({ id, type: 'complete' });
-        if (operations.size === 0) close();
+        // Not at once, so that a view that replaces its subscription keeps the connection.
+        setTimeout(() => operations.size === 0 && close());
       };
     },
     drop(error: CaregateError) {

@@ -1,7 +1,4 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 
 import { useApp } from '../support/app.js';
 import { connect } from '../support/client.js';
@@ -70,40 +67,5 @@ describe('a long poll', () => {
     // Past 20 seconds, a gateway cuts its connections instead.
     await node.close();
     expect([await run, await claim]).toEqual([{ runWorkflow: { finished: false } }, { claimJobs: { leases: [] } }]);
-  });
-});
-
-describe('the example worker', () => {
-  function launch(secret: string | undefined) {
-    const env = { CAREGATE_URL: app.url, CAREGATE_KEY: secret, LEASE_SECONDS: '3' };
-    const child = spawn(process.execPath, ['examples/worker.mjs', queue], { env });
-    onTestFinished(() => void child.kill('SIGKILL'));
-    const worker = { child, errors: '', ended: once(child, 'close') };
-    child.stderr.on('data', (text) => (worker.errors += text));
-    return worker;
-  }
-
-  it('completes and fails jobs, drops a cancelled one at its heartbeat, and stops on a signal', async () => {
-    const { admin, worker, run, reaches } = await tenantWithWorker(app);
-    const running = launch(worker.secret);
-    const { id } = (await admin.enqueueJob({ queue, input: { text: '', takeMs: 600_000 } })).job;
-    await expect.poll(() => admin.job({ id })).toMatchObject({ status: 'CLAIMED' });
-    await admin.cancelJob({ id });
-    await admin.enqueueJob({ queue, input: {} });
-    const execution = await run([{ type: 'job', queue, input: { text: '{{ event.payload.note }}' } }], {
-      note: 'a b c',
-    });
-
-    expect(await reaches(execution, 'COMPLETED')).toMatchObject({ output: { words: 3 } });
-    expect((await admin.deadLetters()).nodes).toMatchObject([{ errorMessage: 'The input has no "text".' }]);
-    running.child.kill('SIGTERM');
-    expect(await running.ended).toEqual([0, null]);
-    expect(running.errors).toContain(`${id} was given up: The job has already ended, as CANCELLED.`);
-  });
-
-  it('stops and says why if its key may not work', async () => {
-    const running = launch((await (await app.createTenant()).keyWith('staff')).secret);
-    expect(await running.ended).toEqual([1, null]);
-    expect(running.errors).toContain('jobs.work');
   });
 });

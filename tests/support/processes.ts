@@ -31,12 +31,13 @@ async function build(): Promise<string> {
 }
 
 let built: Promise<string> | undefined;
+export const builtPackage = () => (built ??= build());
 
 type Environment = Record<string, string | undefined>;
 
 /** `caregate` in a process of its own, which ends with the test. It sees none of this machine's settings. */
 export async function launch(args: string[], settings: Environment = {}) {
-  const bin = join(await (built ??= build()), 'dist/cli/main.js');
+  const bin = join(await builtPackage(), 'dist/cli/main.js');
   const unset = Object.fromEntries(settingNames.map((name) => [name, undefined]));
   const child = spawn(process.execPath, [bin, ...args], {
     cwd: inject('scratch'),
