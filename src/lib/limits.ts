@@ -26,7 +26,23 @@ export const limits = {
   webhooks: 100,
   connections: 100,
   membersPerNotification: 1000,
+  forms: 500,
+  referenceKinds: 50,
+  referencesPerRecord: 10,
+  recordsPerLoad: 5000,
   retryDelays: 20,
+  calendars: 100,
+  holidaysPerCalendar: 500,
+  slas: 200,
+  compliancePeriods: 400,
+  // Each of these three, sealed, must fit one message of the bus.
+  broadcastBytes: 4 * KiB,
+  presenceStateBytes: KiB,
+  channelMembers: 100,
+  broadcastsWaiting: 100,
+  operationManifests: 1000,
+  operationsPerManifest: 5000,
+  persistedTextLength: 100_000,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -43,6 +43,9 @@ describe('a second organization', () => {
     const withoutRecords = [
       'auditHead',
       'auditVerification',
+      'checkOperations',
+      'checkForm',
+      'checkReferenceKind',
       'checkWorkflow',
       'deadLetterDepth',
       'organizations',
@@ -64,7 +67,9 @@ describe('a second organization', () => {
     const theirs = await populate(app);
     const listen = async ({ admin }: Populated) => {
       const after = await admin.updateCursor();
-      return subscriptions.map(({ text }) => admin.subscribe(text, { after }));
+      // channels.test.ts does the same for those that have no cursor.
+      const resuming = subscriptions.filter(({ args }) => args.some(({ name }) => name === 'after'));
+      return resuming.map(({ text }) => admin.subscribe(text, { after }));
     };
     const [own, foreign] = [await listen(ours), await listen(theirs)];
     await ours.stir();
@@ -100,13 +105,17 @@ describe('a second organization', () => {
       'discardDeadLetters',
       'enqueueJob',
       'exportAuditEntries',
+      'publishForm',
       'publishPurpose',
+      'publishReferenceKind',
       'publishWorkflow',
+      'reconcileReferences',
       'registerEventType',
       'resolveDeadLetters',
       'retryDeadLetters',
       'savePatient',
       'saveWorkflowDraft',
+      'sendBroadcast',
       'setDeadLetterThreshold',
       'updateOrganization',
     ]);
@@ -154,14 +163,21 @@ describe('within an organization', () => {
     EventConsumer: 'events.read',
     EventType: 'event_types.read',
     Execution: 'executions.read',
+    ExternalRecord: 'references.read',
+    Form: 'forms.read',
+    FormSubmission: 'form_submissions.read',
+    ReferenceKind: 'references.read',
+    ReferenceLink: 'references.read',
     InboundWebhook: 'webhooks.read',
     Job: 'jobs.read',
     Membership: 'members.read',
     Notification: 'notifications.read',
     NotificationChannel: 'connections.read',
     NotificationPreferences: 'members.manage',
+    OperationManifest: 'operations.read',
     Organization: 'organization.read',
     Patient: 'patients.read',
+    PersistedOperation: 'operations.read',
     Principal: 'members.read',
     Purpose: 'consents.read',
     Queue: 'jobs.read',
@@ -240,7 +256,7 @@ describe('within an organization', () => {
       };
       const outcomes = await Promise.all(requests.map(refused));
       expect(requests.filter((_, index) => !outcomes[index]).map(({ name }) => name)).toEqual(open);
-      for (const stream of subscriptions.map(({ text }) => client.subscribe(text))) {
+      for (const stream of subscriptions.map(({ text }) => client.subscribe(text, { channel: 'ward' }))) {
         await expect.poll(() => stream.error?.code ?? stream.closed?.reason.split(':')[0]).toBe(code);
       }
     }

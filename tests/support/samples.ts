@@ -5,6 +5,9 @@ type Input = Record<string, unknown>;
 /** The arguments of each query that needs some, aimed at the organization's records. */
 export const queryArguments: Record<string, (organization: Populated) => Input> = {
   approval: ({ ids }) => ({ id: ids.Approval }),
+  checkOperations: () => ({ manifest: { who: '{ viewer { role } }' } }),
+  checkForm: () => ({ source: 'key: checked\nschema: {}' }),
+  checkReferenceKind: () => ({ source: 'key: checked' }),
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
   consent: ({ ids }) => ({ id: ids.Consent }),
   connection: ({ names }) => ({ key: names.workflow }),
@@ -20,12 +23,16 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
     purpose: 'treatment',
     sensitivity: 'PART2',
   }),
+  form: ({ forms }) => ({ key: forms.key }),
+  formSubmission: ({ ids }) => ({ id: ids.FormSubmission }),
   inboundWebhook: ({ ids }) => ({ id: ids.InboundWebhook }),
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
+  operationManifest: ({ ids }) => ({ id: ids.OperationManifest }),
   patient: ({ ward }) => ({ reference: ward.patient }),
   notificationPreferences: ({ ids }) => ({ principalId: ids.Principal }),
   queue: ({ names }) => ({ name: names.workflow }),
+  referenceKind: ({ forms }) => ({ key: forms.key }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
   simulateWorkflow: ({ names }) => ({ source: sourceOf('simulated', names.eventType) }),
   task: ({ ids }) => ({ id: ids.Task }),
@@ -92,6 +99,8 @@ const newDeadLetters = async ({ casualty }: Populated) => ({
 const newConsumer = async ({ admin }: Populated) => ({
   name: (await admin.createEventConsumer({ name: unique('consumer') })).consumer.name,
 });
+
+const releaseOf = () => ({ client: unique('app'), version: '1', manifest: { who: '{ viewer { role } }' } });
 
 const jobOf = () => ({ queue: unique('queue'), input: MARKER, deduplicationKey: MARKER, patient: MARKER });
 const newJob = async ({ admin }: Populated) => (await admin.enqueueJob(jobOf())).job;
@@ -285,7 +294,14 @@ export const mutationSamples: Record<string, Sample> = {
     async (organization) => ({ ...(await newConsumer(organization)), to: 'OLDEST' }),
   ],
   deleteEventConsumer: ['EventConsumer', newConsumer],
+  registerOperations: ['OperationManifest', ({ ids }) => ({ ...releaseOf(), recipientId: ids.Recipient })],
+  retireOperationManifest: [
+    'OperationManifest',
+    async ({ admin }) => ({ id: (await admin.registerOperations(releaseOf())).manifest.id }),
+  ],
   replayEvents: ['Execution', ({ names, ids }) => ({ workflowKey: names.workflow, correlationId: ids.Event })],
+
+  sendBroadcast: ['Organization', () => ({ channel: MARKER, event: MARKER, payload: MARKER })],
 
   configureQueue: ['Queue', () => ({ name: unique('queue'), visibilityTimeout: '1m' })],
   enqueueJob: ['Job', jobOf],
@@ -389,6 +405,16 @@ export const mutationSamples: Record<string, Sample> = {
   ],
   withdrawConsent: ['Consent', async ({ consenting }) => ({ id: (await consenting()).id })],
   leaveOrganization: ['Patient', newPatient],
+
+  publishForm: ['Form', () => ({ source: `key: ${unique('form')}\nschema: {}` })],
+  submitForm: ['FormSubmission', ({ forms }) => forms.filling()],
+  correctForm: ['FormSubmission', async ({ forms }) => ({ ...(await forms.submission()), answers: { note: MARKER } })],
+  signForm: ['FormSubmission', async ({ forms }) => ({ ...(await forms.submission()), signedBy: MARKER })],
+  publishReferenceKind: ['ReferenceKind', () => ({ source: `key: ${unique('kind')}` })],
+  loadExternalRecords: ['ReferenceKind', ({ forms }) => ({ kind: forms.key, existing: [MARKER] })],
+  relinkReferences: ['ReferenceLink', async ({ forms }) => ({ ...(await forms.orphan()), toExternalId: forms.externalId })],
+  releaseReferences: ['ReferenceLink', ({ forms }) => forms.orphan()],
+  reconcileReferences: ['ReferenceLink', ({ forms }) => forms.orphan().then(() => ({}))],
 
   createConnection: ['ConnectedService', connectionOf],
   updateConnection: [

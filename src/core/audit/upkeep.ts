@@ -15,7 +15,7 @@ export const upkeepEntity = defineEntity({
   name: 'Organization',
   table: organizations,
   permission: 'organization.read',
-  audited: ['exported', 'archived', 'before', 'file', 'wasIntact', 'table', 'resealed', 'key'],
+  audited: ['broadcastId', 'exported', 'archived', 'before', 'file', 'wasIntact', 'table', 'resealed', 'key'],
 });
 
 /** For the operator's commands and chores. */
