@@ -226,6 +226,50 @@ CREATE TABLE "caregate"."dead_letters" (
 );
 CALL caregate.isolate_tenants('caregate.dead_letters');
 --> statement-breakpoint
+CREATE TABLE "caregate"."decision_evaluations" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"decision_id" uuid NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"origin" text NOT NULL,
+	"facts" json,
+	"matched_rows" json NOT NULL,
+	"result" json,
+	"error" json,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	"execution_id" uuid,
+	"step_run_id" uuid,
+	"event_id" uuid,
+	CONSTRAINT "decision_evaluations_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.decision_evaluations');
+--> statement-breakpoint
+CREATE TABLE "caregate"."decision_versions" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"name" text NOT NULL,
+	"description" text,
+	"format" text,
+	"source" text,
+	"source_holder_id" uuid,
+	"model" json NOT NULL,
+	"program" json NOT NULL,
+	"digest" text NOT NULL,
+	"requires" json NOT NULL,
+	"fact_names" json NOT NULL,
+	"publisher_id" uuid NOT NULL,
+	CONSTRAINT "decision_versions_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "decision_versions_version" UNIQUE("organization_id","key","version")
+);
+CALL caregate.isolate_tenants('caregate.decision_versions');
+CALL caregate.make_append_only('caregate.decision_versions');
+--> statement-breakpoint
 CREATE TABLE "caregate"."deliveries" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -306,6 +350,20 @@ CREATE TABLE "caregate"."emergency_disclosures" (
 );
 CALL caregate.isolate_tenants('caregate.emergency_disclosures');
 CALL caregate.make_append_only('caregate.emergency_disclosures');
+--> statement-breakpoint
+CREATE TABLE "caregate"."edit_locks" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"kind" text NOT NULL,
+	"key" text NOT NULL,
+	"holder_id" uuid,
+	"acquired_at" timestamp (3) with time zone NOT NULL,
+	"expires_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "edit_locks_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "edit_locks_key" UNIQUE("organization_id","kind","key")
+);
+CALL caregate.isolate_tenants('caregate.edit_locks');
 --> statement-breakpoint
 CREATE TABLE "caregate"."event_keys" (
 	"organization_id" uuid NOT NULL,
@@ -874,6 +932,69 @@ CREATE TABLE "caregate"."scheduled_starts" (
 );
 CALL caregate.isolate_tenants('caregate.scheduled_starts');
 --> statement-breakpoint
+CREATE TABLE "caregate"."calendars" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"current" boolean NOT NULL,
+	"name" text NOT NULL,
+	"source" text NOT NULL,
+	"definition" json NOT NULL,
+	CONSTRAINT "calendars_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "calendars_version" UNIQUE("organization_id","key","version")
+);
+CALL caregate.isolate_tenants('caregate.calendars');
+--> statement-breakpoint
+CREATE TABLE "caregate"."sla_clocks" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"sla_id" uuid NOT NULL,
+	"calendar_id" uuid,
+	"time_zone" text NOT NULL,
+	"sla_key" text NOT NULL,
+	"key" text NOT NULL,
+	"status" text NOT NULL,
+	"started_at" timestamp (3) with time zone NOT NULL,
+	"due_at" timestamp (3) with time zone NOT NULL,
+	"allowed_ms" bigint NOT NULL,
+	"paused_ms" bigint NOT NULL,
+	"elapsed_ms" bigint,
+	"moved_at" timestamp (3) with time zone NOT NULL,
+	"warned" json NOT NULL,
+	"breached_at" timestamp (3) with time zone,
+	"escalation_level" integer NOT NULL,
+	"closed_at" timestamp (3) with time zone,
+	"check_at" timestamp (3) with time zone,
+	"event_id" uuid,
+	"execution_id" uuid,
+	"task_id" uuid,
+	"site_id" uuid,
+	"correlation_id" text NOT NULL,
+	"depth" integer NOT NULL,
+	"sensitivity" text NOT NULL,
+	"patients" json NOT NULL,
+	CONSTRAINT "sla_clocks_organization_id_id_pk" PRIMARY KEY("organization_id","id")
+);
+CALL caregate.isolate_tenants('caregate.sla_clocks');
+--> statement-breakpoint
+CREATE TABLE "caregate"."slas" (
+	"organization_id" uuid NOT NULL,
+	"id" uuid NOT NULL,
+	"created_at" timestamp (3) with time zone NOT NULL,
+	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"current" boolean NOT NULL,
+	"name" text NOT NULL,
+	"source" text NOT NULL,
+	"definition" json NOT NULL,
+	CONSTRAINT "slas_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
+	CONSTRAINT "slas_version" UNIQUE("organization_id","key","version")
+);
+CALL caregate.isolate_tenants('caregate.slas');
+--> statement-breakpoint
 CREATE TABLE "caregate"."tasks" (
 	"organization_id" uuid NOT NULL,
 	"id" uuid NOT NULL,
@@ -992,7 +1113,9 @@ ALTER TABLE "caregate"."inbound_webhooks" ADD CONSTRAINT "inbound_webhooks_princ
 ALTER TABLE "caregate"."consent_waits" ADD CONSTRAINT "consent_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_purpose_fk" FOREIGN KEY ("organization_id","purpose_id") REFERENCES "caregate"."purposes"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."consents" ADD CONSTRAINT "consents_patient_fk" FOREIGN KEY ("organization_id","patient_id") REFERENCES "caregate"."patients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."decision_evaluations" ADD CONSTRAINT "decision_evaluations_decision_fk" FOREIGN KEY ("organization_id","decision_id") REFERENCES "caregate"."decision_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."delivery_attempts" ADD CONSTRAINT "delivery_attempts_delivery_fk" FOREIGN KEY ("organization_id","delivery_id") REFERENCES "caregate"."deliveries"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."edit_locks" ADD CONSTRAINT "edit_locks_holder_fk" FOREIGN KEY ("organization_id","holder_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."event_waits" ADD CONSTRAINT "event_waits_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."execution_pages" ADD CONSTRAINT "execution_pages_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."executions" ADD CONSTRAINT "executions_version_fk" FOREIGN KEY ("organization_id","workflow_version_id") REFERENCES "caregate"."workflow_versions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -1022,6 +1145,8 @@ ALTER TABLE "caregate"."representatives" ADD CONSTRAINT "representatives_princip
 ALTER TABLE "caregate"."manifest_entries" ADD CONSTRAINT "manifest_entries_manifest_fk" FOREIGN KEY ("organization_id","manifest_id") REFERENCES "caregate"."operation_manifests"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."manifest_entries" ADD CONSTRAINT "manifest_entries_operation_fk" FOREIGN KEY ("organization_id","operation_id") REFERENCES "caregate"."persisted_operations"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."operation_manifests" ADD CONSTRAINT "operation_manifests_recipient_fk" FOREIGN KEY ("organization_id","recipient_id") REFERENCES "caregate"."recipients"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."sla_clocks" ADD CONSTRAINT "sla_clocks_sla_fk" FOREIGN KEY ("organization_id","sla_id") REFERENCES "caregate"."slas"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "caregate"."sla_clocks" ADD CONSTRAINT "sla_clocks_calendar_fk" FOREIGN KEY ("organization_id","calendar_id") REFERENCES "caregate"."calendars"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_execution_fk" FOREIGN KEY ("organization_id","execution_id") REFERENCES "caregate"."executions"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_assignee_fk" FOREIGN KEY ("organization_id","assignee_id") REFERENCES "caregate"."principals"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "caregate"."tasks" ADD CONSTRAINT "tasks_site_fk" FOREIGN KEY ("organization_id","site_id") REFERENCES "caregate"."sites"("organization_id","id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
@@ -1036,6 +1161,9 @@ CREATE INDEX "consent_waits_execution" ON "caregate"."consent_waits" USING btree
 CREATE INDEX "consents_patient" ON "caregate"."consents" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "consents_expires_on" ON "caregate"."consents" USING btree ("organization_id","expires_on") WHERE expires_on IS NOT NULL;--> statement-breakpoint
 CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "decision_evaluations_key" ON "caregate"."decision_evaluations" USING btree ("organization_id","key","id");--> statement-breakpoint
+CREATE INDEX "decision_evaluations_execution" ON "caregate"."decision_evaluations" USING btree ("organization_id","execution_id","id") WHERE execution_id is not null;--> statement-breakpoint
+CREATE INDEX "decision_evaluations_event" ON "caregate"."decision_evaluations" USING btree ("organization_id","event_id","id") WHERE event_id is not null;--> statement-breakpoint
 CREATE INDEX "deliveries_due" ON "caregate"."deliveries" USING btree ("organization_id","due_at") WHERE due_at is not null;--> statement-breakpoint
 CREATE INDEX "deliveries_pending" ON "caregate"."deliveries" USING btree ("organization_id","target_id","due_at","id") WHERE status = 'PENDING';--> statement-breakpoint
 CREATE INDEX "deliveries_sending" ON "caregate"."deliveries" USING btree ("organization_id","target_id") WHERE status = 'SENDING';--> statement-breakpoint
@@ -1084,6 +1212,14 @@ CREATE INDEX "reference_links_record" ON "caregate"."reference_links" USING btre
 CREATE INDEX "reference_links_holder" ON "caregate"."reference_links" USING btree ("organization_id","holder_id");--> statement-breakpoint
 CREATE INDEX "reference_links_status" ON "caregate"."reference_links" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "scheduled_starts_status" ON "caregate"."scheduled_starts" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "sla_clocks_key" ON "caregate"."sla_clocks" USING btree ("organization_id","key","id");--> statement-breakpoint
+CREATE INDEX "sla_clocks_sla" ON "caregate"."sla_clocks" USING btree ("organization_id","sla_key","id");--> statement-breakpoint
+CREATE INDEX "sla_clocks_status" ON "caregate"."sla_clocks" USING btree ("organization_id","status","id");--> statement-breakpoint
+CREATE INDEX "sla_clocks_started" ON "caregate"."sla_clocks" USING btree ("organization_id","started_at");--> statement-breakpoint
+CREATE INDEX "sla_clocks_terms" ON "caregate"."sla_clocks" USING btree ("organization_id","sla_id") WHERE closed_at is null;--> statement-breakpoint
+CREATE INDEX "sla_clocks_calendar" ON "caregate"."sla_clocks" USING btree ("organization_id","calendar_id") WHERE closed_at is null;--> statement-breakpoint
+CREATE INDEX "sla_clocks_execution" ON "caregate"."sla_clocks" USING btree ("organization_id","execution_id") WHERE execution_id is not null;--> statement-breakpoint
+CREATE INDEX "sla_clocks_task" ON "caregate"."sla_clocks" USING btree ("organization_id","task_id") WHERE task_id is not null;--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;--> statement-breakpoint

@@ -7,9 +7,14 @@ import { z } from 'zod';
 import { SetupError } from '../lib/errors.js';
 import { type GatewayAddress, gatewayApi, withGatewayOptions } from './gateway-options.js';
 import { addProtectionCommands } from './protection-commands.js';
-import { appUrlOf, need, port, readSettings } from './settings.js';
+import { addSchemaCommands } from './schema-commands.js';
+import { port } from './setting-catalog.js';
+import { appUrlOf, need, readSettings } from './settings.js';
 
 // Each command loads only what it needs, so that the small ones start quickly.
+
+// Anywhere else, graphql-js looks for a second copy of itself at each check of a type.
+process.env.NODE_ENV ??= 'production';
 
 const DATA_DIR = '.caregate';
 const DEMO_DATA_DIR = '.caregate-demo';
@@ -72,6 +77,13 @@ program
   .action(async () => (await import('./production.js')).workerCommand(readSettings()));
 
 program
+  .command('doctor')
+  .description('check the roles, policies, migrations, partitions and queues of a deployment, and change nothing')
+  .action(async () => {
+    if (!(await (await import('./doctor.js')).doctorCommand(readSettings(), console.log))) process.exitCode = 1;
+  });
+
+program
   .command('token')
   .description('issue a token that `caregate dev` accepts')
   .argument('<subject>', 'the subject that addMember was given')
@@ -99,6 +111,7 @@ program
   });
 
 addProtectionCommands(program);
+addSchemaCommands(program);
 
 try {
   await program.parseAsync();

@@ -19,6 +19,7 @@ async function withServices<Result>(settings: Settings, use: (services: Services
     appUrl,
     backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
     poolSize: 2,
+    preparedStatements: settings.CAREGATE_PREPARED_STATEMENTS,
     keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, settings.CAREGATE_PLATFORM_KEY),
     allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
     clock: systemClock,

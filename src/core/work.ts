@@ -4,6 +4,7 @@ import type { Caller } from './access/caller.js';
 import { diffOf, type Snapshot } from './audit/diff.js';
 import type { Entity } from './entity.js';
 import { appendChanges, type Change } from './feed/changes.js';
+import type { Metrics } from './monitoring/metrics.js';
 import type { Services } from './services.js';
 
 export type Author = Pick<
@@ -24,6 +25,8 @@ export interface Work extends Transaction {
   readonly services: Services;
   readonly organizationId: string;
   readonly now: Date;
+  /** The span that the executions and deliveries queued here hang below. */
+  readonly traceparent?: string;
   /** The first columns of a new row. */
   newRecord(): { organizationId: string; id: string; createdAt: Date };
   audit(author: Author, action: string, effect?: Effect): void;
@@ -33,6 +36,17 @@ export interface Work extends Transaction {
   afterCommit(callback: () => void): void;
   /** Runs `action` unless this transaction has already run one of this name. */
   once(name: string, action: () => void): void;
+}
+
+/** The same transaction, for the part of it that one request or one span has caused. */
+export function inTrace<Given extends Work>(work: Given, { traceparent }: { traceparent?: string }): Given {
+  return traceparent === undefined ? work : { ...work, traceparent };
+}
+
+/** Counts once the transaction has committed, so what is rolled back or run again is not counted twice. */
+export function measure(work: Work, count: (metrics: Metrics) => void): void {
+  const { metrics } = work.services;
+  if (metrics) work.afterCommit(() => count(metrics));
 }
 
 export async function runWork<Result>(

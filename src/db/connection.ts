@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 import { PgDialect } from 'drizzle-orm/pg-core';
 import { PgRemoteDatabase, PgRemoteSession } from 'drizzle-orm/pg-proxy';
 import type pg from 'pg';
@@ -31,18 +33,20 @@ export function ormOver(send: Send): Orm {
 const MAX_PREPARED = 1000;
 const preparedNames = new Map<string, string>();
 
+/** From the text, so that processes which share a server's session through a pooler never run each other's statement. */
 function preparedName(text: string): string | undefined {
-  if (!preparedNames.has(text) && preparedNames.size < MAX_PREPARED) preparedNames.set(text, `s${preparedNames.size}`);
+  if (!preparedNames.has(text) && preparedNames.size < MAX_PREPARED)
+    preparedNames.set(text, createHash('sha256').update(text).digest('base64url').slice(0, 16));
   return preparedNames.get(text);
 }
 
 /** Sends without waiting for earlier answers. */
-export function senderOf(client: pg.PoolClient): Send {
+export function senderOf(client: pg.PoolClient, prepare: boolean): Send {
   const { stream } = client.connection;
   return async ({ text, values, rowMode }) => {
     corkForTick(stream);
     try {
-      const config = { text, values, rowMode, name: values && preparedName(text) };
+      const config = { text, values, rowMode, name: values && prepare ? preparedName(text) : undefined };
       return (await client.query<Record<string, unknown>>(config)).rows;
     } catch (error) {
       throw new SqlError(error);

@@ -54,3 +54,20 @@ export function tenantsWithWork(database: Database, now: Date, horizon: Date) {
 export async function makePartitions(database: Database, now: Date): Promise<void> {
   await call(database, sql`SELECT caregate.make_partitions(${now})`);
 }
+
+/** `kind` is a kind of work, `dead <kind>` for dead letters, or `queue` for one queue, which alone has the IDs. */
+export type Backlog = {
+  kind: string;
+  count: number;
+  ageSeconds: number;
+  organizationId: string | null;
+  queueId: string | null;
+};
+
+export function backlog(database: Database, now: Date): Promise<Backlog[]> {
+  return call(
+    database,
+    sql`SELECT kind, count, age_seconds AS "ageSeconds", organization_id AS "organizationId", queue_id AS "queueId"
+      FROM caregate.backlog(${now})`,
+  );
+}

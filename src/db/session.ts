@@ -7,8 +7,9 @@ export async function withSession<Result>(
   url: string,
   setting: string,
   use: (client: pg.Client) => Promise<Result>,
+  config: pg.ClientConfig = {},
 ): Promise<Result> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, ...config });
   client.on('error', () => undefined);
   try {
     await client.connect();
@@ -25,4 +26,10 @@ export async function withSession<Result>(
   } finally {
     await client.end();
   }
+}
+
+/** A pooler or a proxy makes up the process ID that a client is greeted with. */
+export async function isPooled(client: pg.Client): Promise<boolean> {
+  const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
+  return 'processID' in client && client.processID !== rows[0]?.pid;
 }

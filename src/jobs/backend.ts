@@ -1,8 +1,21 @@
-import { createPostgresBackend, type Job, type JobsOptions, Queue, Worker } from 'bullmq';
+import {
+  type ConnectionOptions,
+  createPostgresBackend,
+  type IQueueBackend,
+  type Job,
+  type JobProgress,
+  type JobsOptions,
+  Queue,
+  type RedisQueueBackend,
+  Worker,
+} from 'bullmq';
+import type pg from 'pg';
 
 import { QUEUE_SCHEMA, type QueueName } from '../db/queues.js';
-import { withSession } from '../db/session.js';
+import { isPooled, withSession } from '../db/session.js';
+import { messageOf, SetupError } from '../lib/errors.js';
 import { type Log, warnSparingly } from '../lib/log.js';
+import type { Pulse } from './pulse.js';
 import { connectRedis } from './redis.js';
 
 /** Where BullMQ keeps its jobs. They hold IDs only, and every one can be rebuilt from rows. */
@@ -13,6 +26,7 @@ export interface JobQueue<Data> {
   addAll(data: Data[]): Promise<unknown>;
   /** Has the job added at this interval, by whichever process is first. Safe to repeat. */
   repeat(everyMs: number, data: Data): Promise<unknown>;
+  isRepeating(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -32,9 +46,23 @@ const postgresConnection = (connectionString: string) => ({
   options: '-c synchronous_commit=off',
 });
 
-/** BullMQ would retry for ever, in a process that looks ready and takes no work. */
-export async function checkQueueDatabase(url: string): Promise<void> {
-  await withSession(url, 'DATABASE_URL', (client) => client.query(`SELECT FROM ${QUEUE_SCHEMA}.job LIMIT 0`));
+const NEEDS_SESSIONS =
+  'Without Redis, queues and live wake-ups need sessions of their own. Set DATABASE_URL to PostgreSQL itself (the restricted role will do), or set REDIS_URL.';
+
+/**
+ * BullMQ would retry for ever, in a process that looks ready and takes no work. It finds its tables by a start-up
+ * option, which a pooler refuses or drops.
+ */
+export async function checkQueueDatabase(url: string, setting: string): Promise<void> {
+  const pooled = new SetupError(`${setting} leads to a connection pooler. ${NEEDS_SESSIONS}`);
+  async function check(client: pg.Client): Promise<void> {
+    await client.query(`SELECT FROM ${QUEUE_SCHEMA}.job LIMIT 0`);
+    const { rows } = await client.query<{ search_path: string }>('SHOW search_path');
+    if (!rows[0]?.search_path.includes(QUEUE_SCHEMA) && (await isPooled(client))) throw pooled;
+  }
+  await withSession(url, setting, check, { options: `-c search_path=${QUEUE_SCHEMA}` }).catch((error: unknown) => {
+    throw messageOf(error).includes('unsupported startup parameter') ? pooled : error;
+  });
 }
 
 export function openQueue<Data>(backend: Backend, name: QueueName, log: Log): JobQueue<Data> {
@@ -48,6 +76,7 @@ export function openQueue<Data>(backend: Backend, name: QueueName, log: Log): Jo
     add: (data, options) => queue.add(name, data, { ...discard, ...options }),
     addAll: (all) => queue.addBulk(all.map((data) => ({ name, data, opts: discard }))),
     repeat: (every, data) => queue.upsertJobScheduler(name, { every }, { name, data, opts: discard }),
+    isRepeating: async () => (await queue.getJobSchedulersCount()) > 0,
     async close() {
       await queue.close().catch(() => undefined);
       redis?.disconnect();
@@ -61,11 +90,30 @@ export function startWorker<Data>(
   concurrency: number,
   log: Log,
   run: (data: Data) => Promise<void>,
+  pulse?: Pulse,
 ): JobWorker {
+  // BullMQ has no event for a look that finds the queue still empty, which is all that an idle worker does.
+  class WatchedWorker<Store extends IQueueBackend, Connection> extends Worker<
+    Data,
+    void,
+    string,
+    Store,
+    JobProgress,
+    Connection
+  > {
+    protected override async moveToActive(token: string, worker?: string) {
+      const job = await super.moveToActive(token, worker);
+      pulse?.polled();
+      return job;
+    }
+  }
   const running = new Set<Promise<void>>();
   // A failure is logged here and not given to BullMQ, which would store its message.
   async function process({ data }: Job<Data>): Promise<void> {
-    const job = run(data).catch((err: unknown) => log.error({ err, queue: name }, 'A job failed'));
+    const job = run(data).then(pulse?.succeeded, (err: unknown) => {
+      pulse?.failed();
+      log.error({ err, queue: name }, 'A job failed');
+    });
     running.add(job);
     await job;
     running.delete(job);
@@ -74,13 +122,17 @@ export function startWorker<Data>(
   const redis = 'redisUrl' in backend ? connectRedis(backend.redisUrl, 'blocking', log) : undefined;
   const worker =
     'postgresUrl' in backend
-      ? new Worker(
+      ? new WatchedWorker(
           name,
           process,
           { ...options, connection: postgresConnection(backend.postgresUrl) },
           createPostgresBackend,
         )
-      : new Worker(name, process, { ...options, connection: redis ?? {}, prefix: PREFIX });
+      : new WatchedWorker<RedisQueueBackend, ConnectionOptions>(name, process, {
+          ...options,
+          connection: redis ?? {},
+          prefix: PREFIX,
+        });
   worker.on('error', warnSparingly(log, `The worker for ${name} reported an error`));
   return {
     async close() {

@@ -3,6 +3,7 @@ import { AT_ONCE } from '../core/deliveries/leases.js';
 import type { Services } from '../core/services.js';
 import { type Log, warnSparingly } from '../lib/log.js';
 import { type Backend, type JobWorker, openQueue, startWorker } from './backend.js';
+import type { Pulse } from './pulse.js';
 
 const QUEUE = 'deliver';
 /** A job mostly waits for its receiver, and a few tenants whose receivers hang must leave room for the rest. */
@@ -28,8 +29,7 @@ export function openDeliveryQueue(backend: Backend, log: Log): DeliveryQueue {
   };
 }
 
-export function startDelivering(backend: Backend, services: Services): JobWorker {
-  return startWorker<Data>(backend, QUEUE, JOBS_AT_ONCE, services.log, ({ organizationId, deliveryId }) =>
-    attemptDelivery(services, organizationId, deliveryId),
-  );
+export function startDelivering(backend: Backend, services: Services, pulse: Pulse): JobWorker {
+  const run = ({ organizationId, deliveryId }: Data) => attemptDelivery(services, organizationId, deliveryId);
+  return startWorker(backend, QUEUE, JOBS_AT_ONCE, services.log, run, pulse);
 }

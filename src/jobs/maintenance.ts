@@ -1,6 +1,7 @@
 import { PLATFORM_ID } from '../core/access/caller.js';
 import { pruneRequestCounts } from '../core/access/request-counts.js';
 import { sealAuditLog } from '../core/audit/sealer.js';
+import { pruneEvaluations } from '../core/decisions/evaluations.js';
 import { pruneFeed } from '../core/feed/store.js';
 import { pruneIdempotentResults } from '../core/idempotency/results.js';
 import { everyOrganizationId } from '../core/organizations/organizations.js';
@@ -17,7 +18,7 @@ const CHECK_SCHEDULE_MS = 60_000;
 const RETENTION_EVERY_MS = 24 * 60 * 60_000;
 
 /** Chores for one tenant. Each is bounded, and safe to repeat. */
-const chores = [sealAuditLog, pruneFeed, pruneClocks, pruneFinished, pruneIdempotentResults];
+const chores = [sealAuditLog, pruneFeed, pruneClocks, pruneFinished, pruneEvaluations, pruneIdempotentResults];
 
 export async function maintain(services: Services): Promise<void> {
   const report = (organizationId?: string) => (err: unknown) =>

@@ -2,6 +2,7 @@ import type { Services } from '../core/services.js';
 import { tenantsWithWork } from '../db/cross-tenant.js';
 import { coalesce } from '../lib/batching.js';
 import { warnSparingly } from '../lib/log.js';
+import type { Pulse } from './pulse.js';
 
 const SWEEP_MS = 1000;
 
@@ -18,7 +19,7 @@ export interface Sweeper {
  *
  * `rescue` has a lane of its own, as the usual one stays blocked for a while by the job of a worker that died.
  */
-export function startSweeping(services: Services, rescue: (organizationId: string) => void): Sweeper {
+export function startSweeping(services: Services, rescue: (organizationId: string) => void, pulse: Pulse): Sweeper {
   const { database, clock, log } = services;
   const alarms = new Map<string, { time: number; timer: NodeJS.Timeout }>();
   let stopped = false;
@@ -43,6 +44,7 @@ export function startSweeping(services: Services, rescue: (organizationId: strin
       if (dueAt <= now) rescue(organizationId);
       else wakeAt(organizationId, dueAt);
     }
+    pulse.polled();
   }
 
   const warn = warnSparingly(log, 'The sweep failed');

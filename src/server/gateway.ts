@@ -5,9 +5,10 @@ import type { AddressInfo } from 'node:net';
 import { sql } from 'drizzle-orm';
 
 import type { Services } from '../core/services.js';
-import { AppError, codeOf, errorStatuses, messageOf, SetupError } from '../lib/errors.js';
+import { AppError, codeOf, errorCatalog, messageOf, SetupError } from '../lib/errors.js';
 import { schema } from '../resolvers/index.js';
 import { Authenticator, type Trust } from './authenticator.js';
+import { CONSOLE_PATH, loadConsole } from './console.js';
 import { createEventsRoute } from './events-route.js';
 import { type Call, disclose } from './failures.js';
 import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
@@ -52,10 +53,17 @@ export async function startGateway(
   services: Services,
   { host, port, trust, guards: given = {}, redisUrl, builtInDocuments, graphiql }: GatewayOptions,
 ): Promise<Gateway> {
+  const webConsole = await loadConsole();
   const counter = await openCounter(services, redisUrl);
   const guards = new Guards(services, given, counter);
   const authenticator = new Authenticator(services, trust);
-  const operations = new Operations(services, schema, authenticator, guards, new Sources(services, builtInDocuments));
+  const operations = new Operations(
+    services,
+    schema,
+    authenticator,
+    guards,
+    new Sources(services, builtInDocuments ?? webConsole?.documents),
+  );
   const graphql = createGraphqlRoute(operations);
   const sockets = createSocketRoute(services, schema, authenticator, operations, guards);
 
@@ -82,6 +90,16 @@ export async function startGateway(
     POST: observed(services, 'POST /hooks', createHooksRoute(services, guards)),
   };
 
+  const pages = webConsole && {
+    GET: (request: IncomingMessage, response: ServerResponse) => webConsole.serve(request, response, pathOf(request)),
+  };
+
+  function methodsAt(path: string): Record<string, Handler> | undefined {
+    if (HOOK_PATH.test(path)) return hooks;
+    if (CONSOLE_PATH.test(path)) return pages;
+    return path.startsWith('/') ? routes[path] : undefined;
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const call = callOf(request, () => services.newId(), guards.settings);
     const { requestId } = call.origin;
@@ -94,7 +112,7 @@ export async function startGateway(
       // GraphiQL's page may hold the demo's key, which no other site may read.
       const isApi = path === '/events' || (path === '/graphql' && !wantsGraphiql(request));
       if (isApi && applyCors(request, response, guards.settings)) return;
-      const methods = HOOK_PATH.test(path) ? hooks : path.startsWith('/') ? routes[path] : undefined;
+      const methods = methodsAt(path);
       if (!methods) throw new AppError('not_found', 'There is nothing at this path. The API is at /graphql.');
       const handler = methods[request.method ?? ''];
       if (handler) return await handler(request, response, call);
@@ -108,7 +126,7 @@ export async function startGateway(
     } catch (error) {
       const reason = disclose(services, error, call.origin);
       if (response.headersSent) response.destroy();
-      else sendError(response, errorStatuses[reason.code], reason, requestId);
+      else sendError(response, errorCatalog[reason.code].status, reason, requestId);
     }
   }
 

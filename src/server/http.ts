@@ -2,7 +2,7 @@ import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:ht
 import type { Duplex } from 'node:stream';
 
 import { decodeText } from '../lib/decode-text.js';
-import { AppError, errorStatuses, messageOf } from '../lib/errors.js';
+import { AppError, errorCatalog, messageOf } from '../lib/errors.js';
 import { formatBytes, limits } from '../lib/limits.js';
 import type { Call } from './failures.js';
 import { clientAddressOf } from './guards/addresses.js';
@@ -89,7 +89,7 @@ export function sendError(response: ServerResponse, status: number, error: AppEr
 
 /** A request for a socket has no response object. */
 export function refuseUpgrade(stream: Duplex, error: AppError, requestId: string): void {
-  const status = errorStatuses[error.code];
+  const status = errorCatalog[error.code].status;
   const body = JSON.stringify(bodyOf(error, requestId));
   const headers = Object.entries({
     connection: 'close',

@@ -39,6 +39,7 @@ const APPEND_ONLY = [
   'disclosures',
   'emergency_disclosures',
   'events',
+  'forms',
   'persisted_operations',
   'purposes',
   'workflow_versions',

@@ -2,9 +2,10 @@ import { Redis } from 'ioredis';
 import { expect, it, onTestFinished } from 'vitest';
 
 import { type App, useApp } from '../support/app.js';
-import { connect } from '../support/client.js';
 import { historyOf, levels, type Move } from '../support/consent-histories.js';
 import { type Data, type Destination, type Grant, type Level, mayHave } from '../support/consent-model.js';
+import { MONITOR, useCollector } from '../support/monitoring.js';
+import { connectPartner } from '../support/partners.js';
 import { MARKER } from '../support/populate.js';
 import { startReceiver } from '../support/receiver.js';
 import { describeEachBackend } from '../support/redis.js';
@@ -44,11 +45,12 @@ async function watchQueues({ redis, database }: App): Promise<() => Promise<stri
 }
 
 describeEachBackend('through any history of consents, retries and replays', (backend) => {
-  const app = useApp({ backend, workers: false });
+  const collector = useCollector();
+  const app = useApp({ backend, workers: false, settings: () => ({ monitor: MONITOR, tracing: collector.tracing }) });
 
   it('protected data reaches those with consent, and nothing else', { timeout: 180_000 }, async () => {
     const queueTraffic = await watchQueues(app);
-    await app.addNode({ gateway: undefined });
+    const worker = await app.addNode({ gateway: undefined });
     const { admin } = await app.createTenant();
     const schema = { properties: { shared: { type: 'string', 'x-disclose': true }, hidden: { type: 'string' } } };
     for (const sensitivity of levels) await admin.registerEventType({ name: `in.${sensitivity}`, sensitivity, schema });
@@ -190,7 +192,11 @@ describeEachBackend('through any history of consents, retries and replays', (bac
     // A partner's list holds exactly the events that a webhook of its recipient and purpose could get now.
     const allowed = due(0, ({ until }) => until === Infinity);
     for (const [index, to] of destinations.entries()) {
-      const partner = connect(app.url, (await admin.createApiKey({ name: 'Partner', role: 'partner', ...to })).secret);
+      const partner = connectPartner(
+        admin,
+        to.recipientId,
+        (await admin.createApiKey({ name: 'Partner', role: 'partner', ...to })).secret,
+      );
       const lists = ['out.near', 'out.far', ...levels.map((level) => `in.${level}`)].map(
         (type, n) => `l${n}: events(first: 500, filter: { type: "${type}" }) { nodes { type payload } }`,
       );
@@ -205,7 +211,15 @@ describeEachBackend('through any history of consents, retries and replays', (bac
 
     const linesOf = async (query: string) => (await app.database.sql(query)).map((row) => JSON.stringify(row));
     const jobs = await queueTraffic();
+    const metrics = await Promise.all(
+      [app, worker].map(async ({ monitor }) => (await fetch(`${monitor!.url}/metrics`)).text()),
+    );
+    await Promise.all([app, worker].map(({ services }) => services.tracer!.close()));
+    const telemetry = [...metrics, ...collector.bodies];
+    const patients = new Set(items.flatMap(({ patient, other }) => [patient ?? other, other]));
+    for (const patient of patients) expect(telemetry.filter((text) => text.includes(`"${patient}"`))).toEqual([]);
     const elsewhere = [
+      ...telemetry,
       ...app.logs,
       ...jobs,
       JSON.stringify(errors),
@@ -216,6 +230,10 @@ describeEachBackend('through any history of consents, retries and replays', (bac
     expect(elsewhere.filter((line) => line.includes(MARKER))).toEqual([]);
 
     // The history did reach the cases that it is for.
+    expect(metrics[1]).toMatch(/^caregate_delivery_attempts_total.*blocked"} [1-9]/m);
+    expect(collector.spans.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(['publishEvent', 'advance child', 'deliver WEBHOOK']),
+    );
     expect(jobs.some((line) => line.includes('deliveryId'))).toBe(true);
     for (const type of ['in.PART2', 'out.near', 'out.far'])
       expect(

@@ -11,7 +11,7 @@ import { createLog } from '../../src/lib/log.js';
 import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
 import type { Issuer } from '../../src/server/tokens.js';
 import { connect } from './client.js';
-import { createDatabase } from './database.js';
+import { createDatabase, type TestDatabase } from './database.js';
 import { type BackendName, startRedis } from './redis.js';
 import { createTenant } from './tenant.js';
 
@@ -22,14 +22,17 @@ interface AppOptions {
   /** False leaves executions queued until a test adds a node that has workers. */
   workers?: boolean;
   issuers?: Issuer[];
+  /** For every node. It is called before the first starts. */
+  settings?: (database: TestDatabase) => Partial<RuntimeOptions> | Promise<Partial<RuntimeOptions>>;
 }
 
 /** The whole product in this process, on a database of its own, with a clock that runs and can be moved on. */
-export async function startApp({ backend = 'postgres', workers = true, issuers = [] }: AppOptions = {}) {
+export async function startApp({ backend = 'postgres', workers = true, issuers = [], settings }: AppOptions = {}) {
   const database = await createDatabase();
   const redis = backend === 'redis' ? await startRedis() : undefined;
   const { publicKey, privateKey } = await generateKeyPair('ES256');
   const issuer = { issuer: 'urn:test', audience: 'caregate', keys: () => publicKey };
+  const shared = await settings?.(database);
   const nodes: Runtime[] = [];
   /** Every line logged, and every statement sent, by any node. */
   const logs: string[] = [];
@@ -55,6 +58,7 @@ export async function startApp({ backend = 'postgres', workers = true, issuers =
         trust: { platformKey: PLATFORM_KEY, issuers: [issuer, ...issuers] },
       },
       workers: true,
+      ...shared,
       ...overrides,
     });
     nodes.push(node);
@@ -67,11 +71,12 @@ export async function startApp({ backend = 'postgres', workers = true, issuers =
       .setExpirationTime(new Date(addDuration(clock.now().getTime(), lifetime)))
       .sign(privateKey);
 
-  const { url, services } = await addNode({ workers });
+  const { url, services, monitor } = await addNode({ workers });
   const platform = connect(url, PLATFORM_KEY);
   return {
     url,
     services,
+    monitor,
     database,
     redis,
     clock,

@@ -54,11 +54,12 @@ function parcelOf(delivery: Delivery, connection: StoredConnection): Parcel {
       const lines = Object.entries(noticeHeaders(notice)).map(([name, value]) => `${name}: ${value}`);
       return [`${method} ${path}`, ...lines, '', body ?? ''].join('\n');
     },
-    async send(services, _text, notice) {
+    async send(services, _text, notice, trace) {
       const headers = {
         'idempotency-key': idempotencyKey,
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...noticeHeaders(notice),
+        ...trace,
       };
       const answer = await callThrough(services, connection, { method, path, headers, body });
       const { statusCode } = answer;

@@ -9,6 +9,7 @@ import { createBatcher, fulfilled, splitOnFailure } from '../../lib/batching.js'
 import { byId, groupBy, required } from '../../lib/collections.js';
 import { asSystem, type SystemWork } from '../catalog.js';
 import { type Clearance, type Notice, passGate } from '../disclosures/gate.js';
+import { traceAttempt } from '../monitoring/deliveries.js';
 import { perProcess, type Services } from '../services.js';
 import { runWork, type Work } from '../work.js';
 import type { Delivery, Outcome, Parcel } from './carrier.js';
@@ -46,10 +47,12 @@ export async function attemptDelivery(services: Services, organizationId: string
   if (!cleared) return;
 
   const startedAt = performance.now();
-  const outcome = await cleared.parcel.send(services, cleared.body, cleared.notice).catch((error: unknown): Outcome => {
-    report(error);
-    return { ok: false, error: broken(deliveryId) };
-  });
+  const outcome = await traceAttempt(services, cleared.delivery, (trace) =>
+    cleared.parcel.send(services, cleared.body, cleared.notice, trace).catch((error: unknown): Outcome => {
+      report(error);
+      return { ok: false, error: broken(deliveryId) };
+    }),
+  );
   const durationMs = Math.round(performance.now() - startedAt);
   await endings(services).add(organizationId, { ...cleared, outcome, durationMs });
 }

@@ -21,8 +21,11 @@ export interface Parcel {
   /** A sensitivity that holds beside the delivery's. */
   floor?: Sensitivity;
   compose(notice: Notice | null): string;
-  /** Runs after the gate's transaction has committed, with the text that the gate let through. Never throws. */
-  send(services: Services, body: string, notice: Notice | null): Promise<Outcome>;
+  /**
+   * Runs after the gate's transaction has committed, with the text that the gate let through. Never throws.
+   * `trace` has the headers that continue the trace.
+   */
+  send(services: Services, body: string, notice: Notice | null, trace: Record<string, string>): Promise<Outcome>;
   /** The longest that `send` takes; 75 s if absent. Soon after that, the attempt is given up for lost. */
   timeoutMs?: number;
   /** The waits before the second attempt, the third and so on. */

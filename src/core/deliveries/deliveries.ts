@@ -14,7 +14,7 @@ export const deliveryEntity = defineEntity({
   table: deliveries,
   permission: 'deliveries.read',
   audited: ['route', 'targetId', 'status', 'attemptsBeforeReplay', 'dueAt', 'errorCode', 'finishedAt'],
-  hidden: ['request'],
+  hidden: ['request', 'traceparent'],
 });
 
 export type DeliveryRow = RowOf<typeof deliveryEntity>;
@@ -94,6 +94,7 @@ export function queueDelivery(work: Work, given: NewDelivery): Delivery {
     errorCode: null,
     errorMessage: null,
     finishedAt: null,
+    traceparent: work.traceparent ?? null,
   };
   work.insert(deliveries, delivery);
   announceDelivery(work, delivery);

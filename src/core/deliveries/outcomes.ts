@@ -7,7 +7,7 @@ import type { Failure } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
 import { fileDeadLetter } from '../dead-letters/dead-letters.js';
 import { replyTo } from '../executions/signals.js';
-import type { Work } from '../work.js';
+import { measure, type Work } from '../work.js';
 import type { Delivery, Outcome, Parcel } from './carrier.js';
 import { moveDelivery } from './deliveries.js';
 
@@ -29,7 +29,13 @@ const errorOf = (outcome: Outcome) =>
     ? { errorCode: null, errorMessage: null }
     : { errorCode: outcome.error.code, errorMessage: outcome.error.message };
 
-export function logAttempt(work: Work, { id, attempts }: Delivery, outcome: Outcome, measures: Measures = {}): void {
+export function logAttempt(work: Work, delivery: Delivery, outcome: Outcome, measures: Measures = {}): void {
+  const { id, attempts, route } = delivery;
+  measure(work, (metrics) => {
+    const failure = !outcome.ok && (outcome.error.code === BLOCKED ? 'blocked' : 'failed');
+    metrics.attempts.inc({ route, outcome: failure || 'delivered' });
+    if (measures.durationMs !== undefined) metrics.attemptDuration.observe({ route }, measures.durationMs / 1000);
+  });
   work.insert(deliveryAttempts, {
     ...work.newRecord(),
     deliveryId: id,

@@ -4,11 +4,15 @@ import { isOneOf } from '../../db/conditions.js';
 import { eventKeys, events } from '../../db/tables/events.js';
 import type { Catalog, EventTypeRow } from '../catalog.js';
 import { endConsentsOn } from '../consents/expiry.js';
+import type { Metrics } from '../monitoring/metrics.js';
 import { mentionPatient } from '../patients/mention.js';
-import type { Author, Work } from '../work.js';
+import { trackRecords } from '../references/registry.js';
+import { type Author, measure, type Work } from '../work.js';
 import { dispatch } from './dispatch.js';
 import { eventEntity, type EventRow } from './events.js';
 import type { Submission } from './submission.js';
+
+const countEvent = ({ events }: Metrics) => events.inc();
 
 /** The stored events that have these idempotency keys, by key. */
 export async function eventsWithKeys({ orm }: Work, keys: string[]): Promise<Map<string, EventRow>> {
@@ -36,6 +40,7 @@ export function newEvent(work: Work, author: Author, type: EventTypeRow, given: 
     siteId: given.siteId ?? null,
     source: given.source ?? null,
     metadata: given.metadata ?? null,
+    references: given.references ?? null,
     publisherId: author.principalId,
     lineage: null,
   };
@@ -52,8 +57,10 @@ export function appendEvent(work: Work, catalog: Catalog, author: Author, action
 export function appendKeyedEvent(work: Work, catalog: Catalog, author: Author, action: string, event: EventRow): void {
   const { id, type, version, sensitivity, payload } = event;
   work.insert(events, event);
+  measure(work, countEvent);
   mentionPatient(work, event.patient);
   endConsentsOn(work, catalog, event);
+  trackRecords(work, catalog, event);
   work.audit(author, action, { entity: eventEntity, id, before: null, after: { type, version, sensitivity, payload } });
   work.announce({ topic: 'event', id, type, correlationId: event.correlationId, patient: event.patient });
   dispatch(work, catalog, event);

@@ -7,6 +7,7 @@ import type { Signal } from '../../engine/protocol.js';
 import { idFor } from '../../lib/ids.js';
 import type { SystemWork } from '../catalog.js';
 import { closeGateIfEmitting } from '../consents/expiry.js';
+import { traceTurn } from '../monitoring/executions.js';
 import { Circuits } from './circuits.js';
 import { type Claim, claim, claimReady } from './claim.js';
 import type { Duty } from './duty.js';
@@ -57,9 +58,13 @@ export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> 
         random: Math.random,
         stopwatch: () => performance.now(),
       };
-      const progress = await loadingOnDemand(() => advance(definition, stateOf(execution), turn));
-      circuits.count(await recordProgress(work, claimed, progress));
-      kin.note(execution, progress);
+      const after = await traceTurn(work, claimed, async (traced) => {
+        const progress = await loadingOnDemand(() => advance(definition, stateOf(execution), turn));
+        const recorded = await recordProgress(traced, claimed, progress);
+        kin.note(execution, progress);
+        return recorded;
+      });
+      circuits.count(after);
     }
     // What is left must call for the next turn, even if it came during a hold.
     if (backlog) work.execute(sql`UPDATE ${signals} SET held = false WHERE execution_id = ${execution.id} AND held`);

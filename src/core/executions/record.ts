@@ -7,6 +7,8 @@ import type { Checkpoint, Signal } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
 import { fileDeadLetter, fileNewDeadLetter } from '../dead-letters/dead-letters.js';
 import { eventFact } from '../events/events.js';
+import { countEnd } from '../monitoring/executions.js';
+import { endExecutionClocks } from '../slas/hooks.js';
 import type { Work } from '../work.js';
 import { type Claim, sequencesSeen } from './claim.js';
 import { carryOut } from './commands.js';
@@ -48,8 +50,16 @@ export async function recordProgress(work: SystemWork, claim: Claim, progress: P
     announceExecution(work, execution);
   }
   if (before.status === 'QUEUED' || isFinished(status)) wakeNextInLine(work, execution);
+  if (isFinished(status)) countEnd(work, claim.definition, execution);
+  endExecutionClocks(work, work.catalog, execution, () => wokenAt(work, claim));
   if (isFinished(status)) await recordEnd(work, claim, execution, progress);
   return execution;
+}
+
+/** When the turn would have come with a worker at hand. A hold is the execution's own delay, and so counts. */
+function wokenAt({ now }: Work, { execution: { status, heldBy, pausedSince, wakeAt }, inbox }: Claim): number {
+  const causes = [...inbox.map(({ signal }) => signal.at), ...(wakeAt && wakeAt <= now ? [wakeAt.getTime()] : [])];
+  return status !== 'WAITING' || heldBy || pausedSince || causes.length === 0 ? now.getTime() : Math.max(...causes);
 }
 
 function recordCheckpoint(work: Work, execution: ExecutionRow, checkpoint: Checkpoint): void {

@@ -11,6 +11,8 @@ import { compileSchema } from '../../lib/json-schema/validator.js';
 import type { Catalog, LiveWorkflow } from '../catalog.js';
 import { eventFact, type EventRow, exposureOf } from '../events/events.js';
 import { mentionPatient } from '../patients/mention.js';
+import { linkReferences } from '../references/links.js';
+import { startExecutionClocks } from '../slas/hooks.js';
 import type { Work } from '../work.js';
 import { announceExecution, type Execution } from './executions.js';
 
@@ -29,6 +31,7 @@ export function startFrom(event: EventRow, startKind: Start['startKind'] = 'EVEN
     listensAfter: event.id,
     correlationId: event.correlationId,
     siteId: event.siteId,
+    references: event.references,
     ...exposureOf(event),
     depth: event.lineage?.depth ?? 0,
     requesters:
@@ -38,7 +41,7 @@ export function startFrom(event: EventRow, startKind: Start['startKind'] = 'EVEN
 
 export function queueExecution(
   work: Work,
-  workflow: Pick<LiveWorkflow, 'key' | 'versionId' | 'definition'>,
+  workflow: Pick<LiveWorkflow, 'key' | 'versionId' | 'definition' | 'slas'>,
   { event, ...start }: Start,
 ): Execution {
   const record = work.newRecord();
@@ -55,6 +58,7 @@ export function queueExecution(
     sensitivity: 'GENERAL',
     patients: [],
     siteId: null,
+    references: null,
     depth: 0,
     requesters: [],
     parentId: null,
@@ -74,9 +78,11 @@ export function queueExecution(
   };
   const { flow } = workflow.definition;
   if (flow) execution.flowKey = flowKeyOf(flow.key ?? '', startingFacts(execution, event));
-  work.insert(executions, execution);
+  work.insert(executions, { ...execution, traceparent: work.traceparent });
   mentionPatient(work, execution.patients[0]);
+  linkReferences(work, 'EXECUTION', execution);
   announceExecution(work, execution);
+  startExecutionClocks(work, workflow.slas, id);
   work.wake();
   return execution;
 }
@@ -85,13 +91,20 @@ export function startingFacts(
   execution: Execution,
   event: EventRow | undefined,
 ): Pick<Facts, 'event' | 'trigger' | 'input' | 'execution'> {
-  const { id, workflowKey, correlationId, patients, siteId, input } = execution;
+  const { id, workflowKey, correlationId, patients, siteId, references, input } = execution;
   const fact = event ? eventFact(event) : null;
   return {
     event: fact,
     trigger: fact,
     input,
-    execution: { id, workflowKey, correlationId, patient: patients[0] ?? null, siteId },
+    execution: {
+      id,
+      workflowKey,
+      correlationId,
+      patient: patients[0] ?? null,
+      siteId,
+      ...(references && { references }),
+    },
   };
 }
 

@@ -46,8 +46,15 @@ const tailsOf = perProcess(({ bus }) => {
 /** The followers of a tail read the same objects. */
 const cursors = new WeakMap<Change, string>();
 
+export function followerCounts(services: Services): { organizationId: string; count: number }[] {
+  return Array.from(tailsOf(services), ([organizationId, { followers }]) => ({
+    organizationId,
+    count: followers.size,
+  }));
+}
+
 export function followerCount(services: Services): number {
-  return [...tailsOf(services).values()].reduce((count, tail) => count + tail.followers.size, 0);
+  return followerCounts(services).reduce((sum, { count }) => sum + count, 0);
 }
 
 /** A cursor from which a subscription gets every change that commits after this call. */

@@ -2,12 +2,13 @@ import { eq } from 'drizzle-orm';
 
 import { jobs } from '../../db/tables/jobs.js';
 import type { Failure } from '../../engine/protocol.js';
-import { retryDelayMs } from '../../engine/retry.js';
+import { retryTime } from '../../engine/retry.js';
 import { required } from '../../lib/collections.js';
+import { calendarOf } from '../calendars/catalog.js';
 import type { SystemWork } from '../catalog.js';
 import { type DeadLetter, fileDeadLetter } from '../dead-letters/dead-letters.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
-import type { Author, Work } from '../work.js';
+import { type Author, measure, type Work } from '../work.js';
 import { announceJob, answerStep, changeJobAs, type Job, unclaimed } from './jobs.js';
 import { loadSettings } from './queues.js';
 
@@ -27,6 +28,7 @@ export async function failAttempt(
     : { status: 'FAILED', finishedAt: work.now };
   const job = changeJobAs(work, author, action, before, { ...next, failures });
   announceJob(work, job);
+  measure(work, ({ jobAttempts }) => jobAttempts.inc({ outcome: 'failed' }));
   if (job.executionId !== null) {
     answerStep(work, job, { ok: false, error: failure });
   } else if (!retryAt) {
@@ -37,11 +39,12 @@ export async function failAttempt(
 }
 
 /** A step's job has one attempt, as the step's own policy decides about the next. */
-async function nextAttemptAt(work: Work, job: Job, { transient }: Failure): Promise<Date | undefined> {
+async function nextAttemptAt(work: SystemWork, job: Job, { transient }: Failure): Promise<Date | undefined> {
   if (!transient || job.executionId !== null) return undefined;
   const { retry } = await loadSettings(work, job.queue);
   if (job.attempt >= retry.attempts) return undefined;
-  return new Date(work.now.getTime() + retryDelayMs(retry, job.attempt, Math.random()));
+  const failed = { attempt: job.attempt, now: work.now.getTime() };
+  return new Date(retryTime(retry, failed, calendarOf(work.catalog), Math.random()));
 }
 
 async function lockJob({ orm }: Work, id: string): Promise<Job | undefined> {

@@ -7,6 +7,7 @@ import { makeStorable, truncate } from '../../lib/text.js';
 import { type Act, defineAction } from '../action.js';
 import { asSystem } from '../catalog.js';
 import { jsonValue, recordId } from '../input.js';
+import { measure } from '../work.js';
 import { failAttempt } from './failures.js';
 import { announceJob, answerStep, type Job, jobEntity } from './jobs.js';
 import { visibilityTimeout } from './queues.js';
@@ -55,6 +56,10 @@ export const completeJob = defineAction({
     const job = act.change(jobEntity, before, { status: 'COMPLETED', output, finishedAt: act.now });
     announceJob(act, job);
     answerStep(act, job, { ok: true, output });
+    measure(act, ({ jobAttempts, jobLatency }) => {
+      jobAttempts.inc({ outcome: 'completed' });
+      jobLatency.observe((+act.now - +job.availableAt) / 1000);
+    });
     return { job };
   },
 });

@@ -99,8 +99,8 @@ function byConnection(connection: StoredConnection, path: string, delivery: Deli
         text: textOf(letter, notice),
         notice,
       }),
-    async send(services, body) {
-      const headers = { 'content-type': 'application/json', 'idempotency-key': id };
+    async send(services, body, _notice, trace) {
+      const headers = { 'content-type': 'application/json', 'idempotency-key': id, ...trace };
       const answer = await callThrough(services, connection, {
         method: 'POST',
         path,

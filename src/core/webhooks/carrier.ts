@@ -9,6 +9,7 @@ import { StepError } from '../../engine/steps/step-type.js';
 import { byId } from '../../lib/collections.js';
 import { DEFAULT_TIMEOUT_MS } from '../../lib/outbound/client.js';
 import { raiseCatalogVersion, type SystemWork } from '../catalog.js';
+import { deciderFor } from '../decisions/evaluations.js';
 import type { Carrier, Delivery, Parcel } from '../deliveries/carrier.js';
 import type { EventRow } from '../events/events.js';
 import { tellAdmins } from '../notifications/notifications.js';
@@ -45,7 +46,7 @@ function packEvent(work: SystemWork, delivery: Delivery, webhook: Stored, event?
     return refusal('webhook_disabled', 'The webhook is disabled. Enable it, then retry this.');
   if (!event) return refusal('event_unavailable', 'The event is no longer stored.');
   try {
-    if (delivery.request?.undecided && !wants(webhook, event))
+    if (delivery.request?.undecided && !wants(webhook, event, deciderFor(work, work.catalog, event, 'WEBHOOK')))
       return refusal('condition_not_met', "The event does not meet the webhook's condition.");
     const floor = work.catalog.eventTypes
       .get(event.type)
@@ -66,9 +67,9 @@ function parcelOf(work: SystemWork, delivery: Delivery, webhook: Stored, message
   return {
     passage: { recipientId, purpose, subject, fields: Object.keys(message.data) },
     compose: (notice) => JSON.stringify({ ...message, notice }),
-    async send({ outbound, clock }, body) {
+    async send({ outbound, clock }, body, _notice, trace) {
       const signatures = signatureHeaders(secrets, delivery.id, clock.now(), body);
-      const headers = { 'content-type': 'application/json', 'user-agent': 'Caregate', ...signatures };
+      const headers = { 'content-type': 'application/json', 'user-agent': 'Caregate', ...signatures, ...trace };
       const answer = await outbound.call({ url, method: 'POST', headers, body, maxResponseBytes: 0 });
       if (answer.ok) return { ok: true, statusCode: answer.statusCode, output: null };
       // A receiver that is being deployed or has the wrong secret answers 4xx too. Only 410 says never to come back.

@@ -34,7 +34,7 @@ export const work = [
   classify(t.events, {
     plain: 'type version occurredAt sensitivity siteId publisherId',
     patient: 'patient',
-    content: 'payload eventId correlationId source metadata lineage',
+    content: 'payload eventId correlationId source metadata references lineage',
     erasers: { payload: empty, correlationId, lineage },
     ties: [byList(sql`${t.events.lineage} -> 'patients'`)],
     erasure: 'guarded',
@@ -48,9 +48,9 @@ export const work = [
   }),
   classify(t.executions, {
     plain: `workflowVersionId workflowKey startKind eventId listensAfter depth parentId parentRunId bond rerunOfId heldBy
-      pausedSince status sensitivity siteId wakeAt startedAt finishedAt`,
+      pausedSince status sensitivity siteId wakeAt startedAt finishedAt traceparent`,
     patient: 'patients',
-    content: 'input requesters flowKey correlationId state output error',
+    content: 'input requesters flowKey correlationId references state output error',
     erasers: { requesters: none, correlationId, error },
     unfinished: sql`finished_at IS NULL`,
   }),
@@ -95,6 +95,7 @@ export const work = [
     ties: [
       { about: ({ reference }) => sql`${t.timers.timer} #>> '{sent,patient}' = ${reference}` },
       through(sql`(${t.timers.timer} ->> 'eventId')::uuid`, t.events),
+      through(sql`(${t.timers.timer} ->> 'executionId')::uuid`, t.executions),
     ],
     erasure: 'delete',
     internal: true,
@@ -107,11 +108,20 @@ export const work = [
     ties: [through(t.scheduledStarts.eventId, t.events)],
     unfinished: sql`status = 'PENDING'`,
   }),
+  classify(t.slaClocks, {
+    plain: `slaId calendarId timeZone slaKey status startedAt dueAt allowedMs pausedMs elapsedMs movedAt warned breachedAt
+      escalationLevel closedAt checkAt eventId executionId taskId siteId depth sensitivity`,
+    patient: 'patients',
+    content: 'key correlationId',
+    erasers: { key: ownId, correlationId },
+    ties: [through(t.slaClocks.eventId, t.events), through(t.slaClocks.executionId, t.executions)],
+    unfinished: sql`closed_at IS NULL`,
+  }),
   classify(t.tasks, {
     plain: `status priority intent assignRole assigneeId dueAt escalations escalationLevel sensitivity siteId executionId
       stepRunId awaited detached closedAt closedById`,
     patient: 'patient',
-    content: 'title description statusReason form output messages',
+    content: 'title description statusReason references form output messages',
     ties: [through(t.tasks.executionId, t.executions)],
     unfinished: sql`closed_at IS NULL`,
   }),
@@ -149,7 +159,7 @@ export const work = [
   }),
   classify(t.deliveries, {
     plain: `route targetId status eventId executionId stepRunId sensitivity attempts attemptsBeforeReplay dueAt
-      attemptStartedAt errorCode errorMessage finishedAt`,
+      attemptStartedAt errorCode errorMessage finishedAt traceparent`,
     patient: 'patients',
     content: 'request',
     ties: [through(t.deliveries.executionId, t.executions)],

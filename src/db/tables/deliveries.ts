@@ -33,6 +33,8 @@ export const deliveries = caregate.table(
     errorCode: text(),
     errorMessage: text(),
     finishedAt: time(),
+    /** The span that its attempts hang below; null unless tracing is on. */
+    traceparent: text(),
   },
   (table) => [
     recordKey(table),

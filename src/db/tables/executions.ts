@@ -11,7 +11,7 @@ import {
   uuid,
 } from 'drizzle-orm/pg-core';
 
-import { executionStatuses, holdReasons, sensitivities, startKinds, stepStatuses } from '../enums.js';
+import { executionStatuses, holdReasons, type References, sensitivities, startKinds, stepStatuses } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
 import { workflowVersions } from './workflows.js';
 
@@ -63,6 +63,7 @@ export const executions = caregate.table(
     /** Every patient whose data the execution has seen; the first is the one it is about. */
     patients: json<string[]>().notNull(),
     siteId: uuid(),
+    references: json<References>(),
     /** The engine's state; null until the first turn, and once it has completed. */
     state: json<unknown>(),
     /** When the execution next needs a turn without a signal. */
@@ -71,6 +72,8 @@ export const executions = caregate.table(
     error: json<StoredFailure>(),
     startedAt: time(),
     finishedAt: time(),
+    /** The span that its turns hang below; null unless tracing is on. */
+    traceparent: text(),
   },
   (table) => [
     recordKey(table),
