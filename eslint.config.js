@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import importSort from 'eslint-plugin-simple-import-sort';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
@@ -39,7 +40,7 @@ const layerRules = layers.slice(1).flatMap((layer, index) =>
 );
 
 export default defineConfig(
-  { ignores: ['dist', '**/node_modules', 'tests/generated', '.caregate', '.caregate-demo'] },
+  { ignores: ['dist', '**/node_modules', '**/generated', '.caregate', '.caregate-demo'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -48,7 +49,7 @@ export default defineConfig(
     rules: { 'import-sort/imports': 'error', eqeqeq: ['error', 'always', { null: 'ignore' }] },
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'console/src/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -57,6 +58,19 @@ export default defineConfig(
     },
   },
   layerRules,
+  {
+    files: ['console/src/**'],
+    languageOptions: { globals: globals.browser },
+    plugins: { 'react-hooks': reactHooks },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^(\\.\\./)+src/', message: 'The console is a client of the API.' }] },
+      ],
+    },
+  },
   {
     files: ['src/client/**'],
     rules: {

@@ -9,6 +9,7 @@ export default defineConfig({
     // Loading the product anew for each file would take longer than most files' tests. Each has its own database.
     isolate: false,
     restoreMocks: true,
+    experimental: { fsModuleCache: true },
     // One copy of graphql must serve the source and the libraries, as it does under Node.
     alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
     projects: [
@@ -17,7 +18,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'api',
-          include: ['tests/{api,process}/**/*.test.ts'],
+          include: ['tests/{api,process,console}/**/*.test.ts'],
           globalSetup: 'tests/support/global-setup.ts',
         },
       },

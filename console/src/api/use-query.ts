@@ -1,0 +1,126 @@
+import type { Operation } from 'caregate/client';
+import { useCallback, useEffect, useRef, useState } from 'react';
+
+import { changesMade, codeOf, noticed, reportConnection, useClient } from './client';
+
+/** However busy the organization, a view is read again no more often than this. */
+const PAUSE_MS = 400;
+const RETRY_MS = 3000;
+
+export interface Query<Data> {
+  /** Stays while the same variables are read again, and if that fails. */
+  data: Data | undefined;
+  error: Error | undefined;
+  reload: () => void;
+}
+
+export interface Trigger {
+  subscription: Operation<unknown, never>;
+  variables: object;
+}
+
+/** A subscription, which declares `$after` and selects `cursor`, whose every update means that a view is out of date. */
+export function on<Variables>(
+  subscription: Operation<unknown, Variables>,
+  variables?: NoInfer<Omit<Variables, 'after'>>,
+): Trigger {
+  return { subscription, variables: variables ?? {} };
+}
+
+interface Options<Data> {
+  skip?: boolean;
+  /** For figures that change with time. */
+  everyMs?: number;
+  /** The query must select `updateCursor`. A false entry is left out. */
+  live?: Data extends { updateCursor: string } ? (Trigger | false)[] : never;
+}
+
+/**
+ * Reads a view, and with `live` keeps it current: updates are followed from the cursor of the first read, so none is
+ * missed, also while the connection is down.
+ */
+export function useQuery<Data, Variables>(
+  query: Operation<Data, Variables>,
+  variables: NoInfer<Variables>,
+  { skip = false, everyMs, live }: Options<NoInfer<Data>> = {},
+): Query<Data> {
+  const client = useClient();
+  // Callers pass new objects on each render. Documents are persisted, so their JSON is their hash.
+  const key = JSON.stringify({ query, variables, triggers: live?.filter(Boolean) ?? [] });
+  const [state, setState] = useState<{ key: string; data?: Data; error?: Error }>();
+  const refresh = useRef(() => {});
+
+  useEffect(() => {
+    if (skip) return;
+    const view = JSON.parse(key) as { query: typeof query; variables: Variables; triggers: Trigger[] };
+    const life = new AbortController();
+    let following: AbortController | undefined;
+    let busy = false;
+    let stale = false;
+    let retry: number | undefined;
+
+    function follow(after: string): void {
+      const stop = (following = new AbortController());
+      const signal = AbortSignal.any([life.signal, stop.signal]);
+      for (const trigger of view.triggers) {
+        signal.addEventListener('abort', () => reportConnection(trigger, false));
+        client.subscribe(
+          trigger.subscription as Operation,
+          { ...trigger.variables },
+          {
+            after,
+            signal,
+            onUpdate: () => void read(),
+            onState: (connection) => connection !== 'connecting' && reportConnection(trigger, connection === 'offline'),
+            onError(thrown) {
+              stop.abort();
+              following = undefined;
+              if (codeOf(thrown) === 'cursor_expired') void read();
+              else setState((last) => ({ ...last, key, error: noticed(thrown) }));
+            },
+          },
+        );
+      }
+    }
+
+    async function read(): Promise<void> {
+      stale = true;
+      if (busy) return;
+      busy = true;
+      while (stale && !life.signal.aborted) {
+        stale = false;
+        clearTimeout(retry);
+        try {
+          const data = await client.query(view.query, view.variables, { signal: life.signal, retries: 1 });
+          setState({ key, data });
+          reportConnection(view, false);
+          if (!following && view.triggers.length > 0) follow((data as { updateCursor: string }).updateCursor); // See `live`.
+        } catch (thrown) {
+          if (life.signal.aborted) return;
+          const error = noticed(thrown);
+          setState((last) => ({ key, data: last?.key === key ? last.data : undefined, error }));
+          reportConnection(view, codeOf(error) === 'network_error');
+          if (['network_error', 'unavailable', 'rate_limited', 'bad_response'].includes(codeOf(error) ?? ''))
+            retry = window.setTimeout(() => void read(), RETRY_MS);
+        }
+        await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+      }
+      busy = false;
+    }
+
+    refresh.current = () => void read();
+    const unsubscribe = changesMade.subscribe(refresh.current);
+    const timer = everyMs === undefined ? undefined : setInterval(() => document.hidden || void read(), everyMs);
+    void read();
+    return () => {
+      life.abort();
+      unsubscribe();
+      clearInterval(timer);
+      clearTimeout(retry);
+      reportConnection(view, false);
+    };
+  }, [client, key, skip, everyMs]);
+
+  const current = !skip && state?.key === key ? state : undefined;
+  return { data: current?.data, error: current?.error, reload: useCallback(() => refresh.current(), []) };
+}

@@ -1,0 +1,1 @@
+export const sections = [{ label: 'Events', path: '/operations/events', permission: 'events.read' }];

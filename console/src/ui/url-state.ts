@@ -1,0 +1,23 @@
+import { useSearchParams } from 'wouter';
+
+/** One parameter of the URL; the empty string stands for none. Changing a filter leads back to the first page. */
+export function useParam(name: string, { resetsPage = true } = {}): [string, (value: string) => void] {
+  const [params, setParams] = useSearchParams();
+  function set(value: string): void {
+    const next = new URLSearchParams(location.search);
+    if (resetsPage) for (const key of [...next.keys()]) if (key.startsWith('after')) next.delete(key);
+    if (value) next.set(name, value);
+    else next.delete(name);
+    setParams(next);
+  }
+  return [params.get(name) ?? '', set];
+}
+
+/** A parameter that holds one of these values, or undefined. */
+export function useChoice<Value extends string>(name: string, values: readonly Value[]) {
+  const [given, set] = useParam(name);
+  return [values.find((value) => value === given), set] as const;
+}
+
+/** A list's `after`. A second list on one screen needs a name of its own, which begins with "after". */
+export const useAfter = (name = 'after') => useParam(name)[0] || null;
