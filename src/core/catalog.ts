@@ -7,6 +7,7 @@ import {
   eventTypes,
   notificationChannels,
   organizations,
+  referenceKinds,
   roles,
   sites,
   webhooks,
@@ -15,8 +16,12 @@ import {
 } from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
 import { groupBy, required } from '../lib/collections.js';
+import { loadTiming, type Timing } from './calendars/catalog.js';
+import { type Decisions, loadDecisions } from './decisions/live.js';
 import { builtInEvents } from './events/built-in.js';
+import { type Forms, loadForms } from './forms/forms.js';
 import { perProcess } from './services.js';
+import { slasOfWorkflow } from './slas/hooks.js';
 import type { LiveWebhook } from './webhooks/webhooks.js';
 import type { Author, Work } from './work.js';
 import { definitionOf } from './workflows/definitions.js';
@@ -28,6 +33,8 @@ export interface LiveWorkflow {
   versionId: string;
   enabled: boolean;
   awaitedEvents: string[];
+  /** The keys of the SLAs that time its executions. */
+  slas: string[];
   definition: Definition;
 }
 
@@ -40,11 +47,15 @@ export interface Catalog {
   eventTypes: Map<string, EventTypeRow[]>;
   workflows: Map<string, LiveWorkflow>;
   webhooks: LiveWebhook[];
+  decisions: Decisions;
   /** The IDs of the connections by their keys, and of the notification channels that are set up by their routes. */
   connections: Map<string, string>;
   channels: Map<string, string>;
+  forms: Forms;
+  referenceKinds: Map<string, typeof referenceKinds.$inferSelect>;
   roleKeys: Set<string>;
   siteIds: Set<string>;
+  timing: Timing;
   /** The event types that some consent has been given until. */
   expiryEvents: Set<string | null>;
 }
@@ -72,7 +83,9 @@ export async function catalogOf(work: Work): Promise<Catalog> {
   return catalog;
 }
 
-async function load({ orm }: Work) {
+async function load(work: Work) {
+  const { orm } = work;
+  const timing = await loadTiming(work);
   const [connectionRows, channelRows, typeRows, workflowRows, webhookRows, roleRows, siteRows, expiryRows] =
     await Promise.all([
       orm.select({ key: connections.key, id: connections.id }).from(connections),
@@ -99,10 +112,22 @@ async function load({ orm }: Work) {
     ]);
   return {
     eventTypes: groupBy([...typeRows, ...Object.values(builtInEvents)], ({ name }) => name),
-    workflows: new Map(workflowRows.map((row) => [row.key, { ...row, definition: definitionOf(row) }])),
+    workflows: new Map(
+      workflowRows.map((row) => [
+        row.key,
+        { ...row, definition: definitionOf(row), slas: slasOfWorkflow(timing, row.key) },
+      ]),
+    ),
+    timing,
     webhooks: webhookRows,
+    decisions: await loadDecisions(work, [
+      ...workflowRows.map((row) => definitionOf(row).trigger?.when),
+      ...webhookRows.map(({ condition }) => condition),
+    ]),
     connections: new Map(connectionRows.map(({ key, id }) => [key, id])),
     channels: new Map(channelRows.map(({ channel, id }) => [channel, id])),
+    forms: await loadForms(orm),
+    referenceKinds: new Map((await orm.select().from(referenceKinds)).map((kind) => [kind.key, kind])),
     roleKeys: new Set(roleRows.map(({ key }) => key)),
     expiryEvents: new Set(expiryRows.map(({ type }) => type)),
     siteIds: new Set(siteRows.map(({ id }) => id)),

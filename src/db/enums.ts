@@ -45,6 +45,7 @@ export type StartKind = (typeof startKinds)[number];
 export const holdReasons = [
   'PAUSED',
   'WORKFLOW_PAUSED',
+  'QUARANTINED',
   'CIRCUIT_OPEN',
   'DEBOUNCE',
   'THROTTLE',
@@ -82,6 +83,15 @@ export type ConsentSource = (typeof consentSources)[number];
 export const consentStatuses = ['ACTIVE', 'EXPIRED', 'WITHDRAWN'] as const;
 export type ConsentStatus = (typeof consentStatuses)[number];
 
+/** The IDs of other systems' records, by the keys of their kinds. Where there are none, it is null and never empty. */
+export type References = Record<string, string>;
+
+export const referenceHolders = ['TASK', 'EXECUTION', 'FORM_SUBMISSION'] as const;
+export type ReferenceHolder = (typeof referenceHolders)[number];
+
+export const referenceStatuses = ['ACTIVE', 'QUARANTINED', 'RELEASED'] as const;
+export type ReferenceStatus = (typeof referenceStatuses)[number];
+
 export const relationships = ['SELF', 'PARENT', 'CHILD', 'SPOUSE', 'SIBLING', 'CAREGIVER', 'OTHER'] as const;
 export type Relationship = (typeof relationships)[number];
 
@@ -112,6 +122,9 @@ export type DisclosureReason = (typeof disclosureReasons)[number];
 export const elevationScopes = ['CONFIGURATION', 'AUDIT', 'OPERATIONS', 'PATIENTS', 'RECOVERY'] as const;
 export type ElevationScope = (typeof elevationScopes)[number];
 
+export const slaClockStatuses = ['RUNNING', 'PAUSED', 'MET', 'MISSED', 'CANCELLED'] as const;
+export type SlaClockStatus = (typeof slaClockStatuses)[number];
+
 export const deliveryStatuses = ['PENDING', 'SENDING', 'DELIVERED', 'BLOCKED', 'FAILED', 'CANCELLED'] as const;
 export type DeliveryStatus = (typeof deliveryStatuses)[number];
 
@@ -125,8 +138,14 @@ export type ExternalChannel = (typeof externalChannels)[number];
 export const credentialKinds = ['NONE', 'HEADER', 'BASIC', 'OAUTH2'] as const;
 export type CredentialKind = (typeof credentialKinds)[number];
 
+export const editLockKinds = ['WORKFLOW', 'DECISION'] as const;
+export type EditLockKind = (typeof editLockKinds)[number];
+
 export const signatureSchemes = ['STANDARD_WEBHOOKS', 'X_WEBHOOK_SIGNATURE'] as const;
 export type SignatureScheme = (typeof signatureSchemes)[number];
+
+export const operationKinds = ['QUERY', 'MUTATION', 'SUBSCRIPTION'] as const;
+export type OperationKind = (typeof operationKinds)[number];
 
 /**
  * One sensitivity and a list of references cannot say all that a merge must remember, so two marks travel in `patients`,
@@ -137,3 +156,9 @@ export type SignatureScheme = (typeof signatureSchemes)[number];
 export const UNATTRIBUTED = '';
 /** Beside the counselling notes there is PART2 data. */
 export const ALSO_PART2 = ' ';
+
+export const decisionFormats = ['DMN', 'CSV', 'YAML'] as const;
+export type DecisionFormat = (typeof decisionFormats)[number];
+
+export const evaluationOrigins = ['REQUEST', 'STEP', 'TRIGGER', 'WEBHOOK'] as const;
+export type EvaluationOrigin = (typeof evaluationOrigins)[number];

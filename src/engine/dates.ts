@@ -2,7 +2,9 @@ import { Temporal } from 'temporal-polyfill';
 
 import { parseInstant } from '../lib/instants.js';
 import type { Json } from '../lib/json.js';
+import { checkedString, quote } from './mistakes.js';
 
+export const DATE_ONLY = /^\d{4}-\d\d-\d\d$/;
 const LOCAL = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?$/;
 
 export const DATE_FORMS = 'a date such as 2026-03-24, or a date and time such as 2026-03-24T17:05:00Z';
@@ -31,3 +33,9 @@ export function isTimeZone(name: string): boolean {
     return false;
   }
 }
+
+export const timeZoneName = checkedString((name) =>
+  isTimeZone(name)
+    ? undefined
+    : { message: `${quote(name)} is not a time zone.`, suggestion: 'Use an IANA name, such as America/Chicago.' },
+);

@@ -1,5 +1,16 @@
-import type { ApprovalMode, ExternalChannel, Sensitivity, StepStatus, TaskIntent, TaskPriority } from '../db/enums.js';
+import type {
+  ApprovalMode,
+  ExternalChannel,
+  References,
+  Sensitivity,
+  StepStatus,
+  TaskIntent,
+  TaskPriority,
+} from '../db/enums.js';
 import type { Json, JsonObject } from '../lib/json.js';
+import type { Calendar } from './calendars/calendar.js';
+import type { Evaluation, FindDecision } from './decisions/evaluate.js';
+import type { ClockAction, SlaDefinition } from './slas/definition.js';
 
 /** What crosses the engine's edge. Signals and failures are stored, so their shapes are a data format. */
 
@@ -73,9 +84,11 @@ export type Command =
       dueAt: number | null;
       patient: string | null;
       form: Json;
+      references: References | null;
       /** Null for the default. */
       escalations: Escalation[] | null;
       messages: Messages | null;
+      sla?: string;
       awaited: boolean;
       detached: boolean;
     }
@@ -104,6 +117,7 @@ export type Command =
       payload: JsonObject;
       patient: string | null;
       correlationId: string | null;
+      references: References | null;
     }
   | { type: 'listen'; runId: string; query: EventQuery }
   | { type: 'stopListening'; runId: string }
@@ -161,9 +175,13 @@ export type Command =
       wait: boolean;
     }
   | { type: 'stopAwaitingConsent'; runId: string }
+  /** `at` is when it counts as done, and `from` a date that a new clock counts from. */
+  | { type: 'moveClock'; runId: string; sla: string; action: ClockAction; key: string; from: string | null; at: number }
   /** Cancels every task, approval, job, call, wait and child that the execution has open, save the detached ones. */
   | { type: 'closeAll' }
   | { type: 'markCompensated'; runId: string }
+  /** `exposure` is that of facts which the execution has read and not inherited. */
+  | { type: 'recordDecision'; runId: string; evaluation: Evaluation; exposure?: Exposure }
   | { type: 'inherit'; exposure: Exposure }
   | { type: 'savePage'; pageId: string; value: unknown };
 
@@ -217,14 +235,22 @@ export interface World {
   timeZone: string;
   /** What the execution had seen when the turn began. A simulation has none. */
   exposure?: Exposure;
+  /** The calendar with this key, or else the default one, in the time zone that holds at this site. */
+  calendar(key: string | undefined, siteId: string | null): Calendar;
+  findSla(key: string): Pick<SlaDefinition, 'match' | 'workflows'> | undefined;
   hasRole(key: string): boolean;
   hasConnection(key: string): boolean;
+  decision: FindDecision;
   /** The schema whose marks say what may leave of such an event's payload. */
   payloadSchema(type: string, version: number): Json | undefined;
   /** The ID of the active principal with this ID, subject or e-mail address. */
   findPrincipal(reference: string): string | undefined;
   /** Why this event cannot be published, if it cannot. */
   refuseEvent(type: string, payload: JsonObject): Failure | undefined;
+  /** The latest version of a form. */
+  findForm(key: string): { schema: Json; sensitivity: Sensitivity } | undefined;
+  /** Why these, or those in the event's payload, cannot be used, if they cannot. A simulation has no registry to ask. */
+  refuseReferences?(references: References | null, event?: { type: string; payload: JsonObject }): Failure | undefined;
   /** Why this workflow cannot be started with this input, if it cannot. */
   refuseChild(workflow: string, input: Json): Failure | undefined;
   /** The next few matching events, oldest first, after this one or else since the execution's trigger. None at the end. */

@@ -12,6 +12,7 @@ import { taskChannel, taskEntity, taskListing } from '../core/tasks/tasks.js';
 import type { InputFields } from '../schema/builder.js';
 import { Sensitivity } from '../schema/enums.js';
 import { EscalationInput, TaskPriority } from '../schema/escalations.js';
+import { referencesField } from '../schema/references.js';
 import { TaskFilter, TaskIntent, TaskUpdate } from '../schema/tasks.js';
 import { idOf, listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
 
@@ -34,14 +35,21 @@ mutation(
     priority: t.field({ type: TaskPriority, description: 'ROUTINE by default.' }),
     intent: t.field({ type: TaskIntent, description: 'ORDER by default.' }),
     dueAt: t.field({ type: 'DateTime', description: 'When it should be done by.' }),
+    due: t.string({ description: 'In place of `dueAt`: how long from now, such as `2 business days`.' }),
+    calendar: t.string({ description: 'The key of the calendar for `due` and `escalations`; `default` by default.' }),
+    sla: t.string({ description: 'The key of an SLA whose clock runs until the task ends.' }),
     escalations: t.field({
       type: [EscalationInput],
       description: 'What happens while it is overdue. By default admins are told; with an empty list, nothing does.',
     }),
-    form: t.field({ type: 'JSON', description: 'The JSON Schema that its output must meet.' }),
+    form: t.field({
+      type: 'JSON',
+      description: 'The JSON Schema that its output must meet, or the key of a form that has it.',
+    }),
     patient: t.string({ description: "The patient's ID in the publisher's own system." }),
     sensitivity: t.field({ type: Sensitivity, description: 'GENERAL by default.' }),
     siteId: t.id({ description: 'Where it belongs.' }),
+    ...referencesField(t),
   }),
   returnsTask,
 );

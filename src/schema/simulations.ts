@@ -13,6 +13,7 @@ const Kind = defineEnum<EffectKind>('SimulatedEffectKind', 'What a step would ha
   CHILD: 'An execution of another workflow.',
   NOTIFICATION: 'A notification.',
   EVENT: 'An event.',
+  SLA: "A move of an SLA's clock.",
 });
 
 const Status = defineEnum<EffectStatus>('SimulatedEffectStatus', 'Where an effect stood when the simulation ended.', {

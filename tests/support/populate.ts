@@ -3,6 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { attemptDelivery } from '../../src/core/deliveries/attempt.js';
 import { takeTurn } from '../../src/core/executions/turn.js';
 import type { App } from './app.js';
+import { populateForms } from './populate-forms.js';
+import { populateSlas } from './slas.js';
 
 /** Stands for a patient's data. It is planted wherever that can go, and must reach no audit row, log line or error. */
 export const MARKER = 'zq-private-7';
@@ -159,14 +161,20 @@ export async function populate(app: App) {
   const awaitsConsent = await tenant.define({ steps: [{ type: 'consent', purpose: 'analytics', onMissing: 'wait' }] });
   await tenant.trigger(awaitsConsent, {}, { patient: ward.patient });
 
+  const forms = await populateForms(app, tenant, () => unique(MARKER));
+
+  const timed = await populateSlas(admin, MARKER, () => takeTurn(app.services, tenant.id));
+
   /** Starts the workflow and takes it to its wait, which gives every subscription an update. */
   async function stir() {
     await consenting();
     await blockedDelivery();
     await appointment();
+    await forms.quarantine();
     await question();
     await admin.enqueueJob({ queue: 'stirred' });
     await casualty();
+    await timed.clock();
     const details = { eventId: unique(MARKER), patient: MARKER, siteId: site.id };
     const id = await tenant.trigger(names.eventType, { note: MARKER }, details);
     for (;;) {
@@ -213,6 +221,7 @@ export async function populate(app: App) {
     ApprovalComment: comment.id,
     AuditEntry: (await admin.auditEntries({ first: 1 })).nodes[0]!.id,
     Consent: ward.id,
+    Calendar: timed.calendarId,
     ConnectedService: connection.id,
     DeadLetter: deadLetter.id,
     Delivery: delivery.id,
@@ -224,6 +233,7 @@ export async function populate(app: App) {
     EventConsumer: consumer.id,
     EventType: eventType.id,
     Execution: execution.id,
+    ...forms.ids,
     InboundWebhook: inboundWebhook.id,
     Job: job.id,
     Membership: membership.id,
@@ -242,6 +252,8 @@ export async function populate(app: App) {
     Role: role.id,
     ScheduledStart: scheduledStart.id,
     Site: site.id,
+    Sla: timed.slaId,
+    SlaClock: (await timed.clock()).id,
     StepRun: execution.steps.nodes[0]!.id,
     Task: task.id,
     Webhook: delivery.webhookId,
@@ -254,6 +266,7 @@ export async function populate(app: App) {
     ids,
     names,
     appointment,
+    forms,
     approver,
     carer,
     ward,
@@ -266,6 +279,7 @@ export async function populate(app: App) {
     elevate,
     outsider,
     blockedDelivery,
+    timed,
     stir,
   };
 }

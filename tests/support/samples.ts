@@ -1,4 +1,5 @@
 import { MARKER, type Populated, sourceOf, unique } from './populate.js';
+import { publishCalendar, publishSla } from './slas.js';
 
 type Input = Record<string, unknown>;
 
@@ -8,6 +9,13 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   checkOperations: () => ({ manifest: { who: '{ viewer { role } }' } }),
   checkForm: () => ({ source: 'key: checked\nschema: {}' }),
   checkReferenceKind: () => ({ source: 'key: checked' }),
+  calendar: ({ timed }) => ({ key: timed.key }),
+  checkCalendar: () => ({ source: 'key: checked' }),
+  checkSla: () => ({ source: 'key: checked\ntarget: 1h' }),
+  holidays: () => ({ year: 2030 }),
+  previewDuration: () => ({ duration: '1 business day' }),
+  sla: ({ timed }) => ({ key: timed.key }),
+  slaClock: ({ ids }) => ({ id: ids.SlaClock }),
   checkWorkflow: ({ names }) => ({ source: sourceOf('checked', names.eventType) }),
   consent: ({ ids }) => ({ id: ids.Consent }),
   connection: ({ names }) => ({ key: names.workflow }),
@@ -412,9 +420,25 @@ export const mutationSamples: Record<string, Sample> = {
   signForm: ['FormSubmission', async ({ forms }) => ({ ...(await forms.submission()), signedBy: MARKER })],
   publishReferenceKind: ['ReferenceKind', () => ({ source: `key: ${unique('kind')}` })],
   loadExternalRecords: ['ReferenceKind', ({ forms }) => ({ kind: forms.key, existing: [MARKER] })],
-  relinkReferences: ['ReferenceLink', async ({ forms }) => ({ ...(await forms.orphan()), toExternalId: forms.externalId })],
+  relinkReferences: [
+    'ReferenceLink',
+    async ({ forms }) => ({ ...(await forms.orphan()), toExternalId: forms.externalId }),
+  ],
   releaseReferences: ['ReferenceLink', ({ forms }) => forms.orphan()],
   reconcileReferences: ['ReferenceLink', ({ forms }) => forms.orphan().then(() => ({}))],
+
+  publishCalendar: ['Calendar', () => ({ source: `key: ${unique('hours')}` })],
+  deleteCalendar: [
+    'Calendar',
+    async ({ admin }) => ({ key: (await publishCalendar(admin, { key: unique('hours') })).published.key }),
+  ],
+  publishSla: ['Sla', () => ({ source: `key: ${unique('sla')}\ntarget: 1h` })],
+  deleteSla: [
+    'Sla',
+    async ({ admin }) => ({ key: (await publishSla(admin, { key: unique('sla'), target: '1h' })).published.key }),
+  ],
+  stopSlaClock: ['SlaClock', ({ timed }) => timed.clock()],
+  cancelSlaClock: ['SlaClock', ({ timed }) => timed.clock()],
 
   createConnection: ['ConnectedService', connectionOf],
   updateConnection: [

@@ -55,7 +55,7 @@ describe('durations', () => {
     ['30', /no unit/, /30s, 30m/],
     ['3 dais', /not a unit/, /"days"/],
     ['1M', /ambiguous/, /mo for months/],
-    ['5 business days', /not supported yet/, /calendar/],
+    ['5 business days', /cannot be in business time/, /15m/],
     ['11y', /at most 10 years/, /shorter/],
   ])('explains %j', (input, message, suggestion) => {
     expect(duration.safeParse(input).error?.issues).toMatchObject([

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { executionStatuses, stepStatuses } from '../../db/enums.js';
 import type { Definition } from '../../engine/definition/schema.js';
 import { walkSteps } from '../../engine/definition/walk.js';
-import { addDuration, duration } from '../../engine/durations.js';
+import { anyDuration } from '../../engine/durations.js';
 import { type Mistake, type Path, quote, suggestOneOf } from '../../engine/mistakes.js';
 import type { EffectKind } from '../../engine/simulator/effects.js';
 import { anyJson } from '../../engine/simulator/scenario.js';
@@ -30,7 +30,7 @@ export const expectationSchema = z.strictObject({
   status: z.enum([...executionStatuses, 'NOT_STARTED']).optional(),
   output: anyJson.optional(),
   error: failure.optional(),
-  elapsed: duration.optional(),
+  elapsed: anyDuration.optional(),
   ran: z.array(z.string()).optional(),
   steps: z.record(z.string(), step).optional(),
   tasks: effects,
@@ -40,6 +40,7 @@ export const expectationSchema = z.strictObject({
   children: effects,
   notifications: effects,
   events: effects,
+  slas: effects,
 });
 
 export type Expectation = z.output<typeof expectationSchema>;
@@ -96,6 +97,7 @@ function viewOf(result: SimulationResult, stepIds: string[]): JsonObject {
     children: made('CHILD'),
     notifications: made('NOTIFICATION'),
     events: made('EVENT'),
+    slas: made('SLA'),
   };
 }
 
@@ -118,6 +120,7 @@ function differences(expected: unknown, actual: Json | undefined, path: Path): M
 
 export function unmetExpectations({ elapsed, ...rest }: Expectation, result: SimulationResult): Mistake[] {
   const { startedAt } = result;
-  const time = elapsed === undefined ? {} : { elapsed: formatDuration(addDuration(startedAt, elapsed) - startedAt) };
+  const time =
+    elapsed === undefined ? {} : { elapsed: formatDuration(result.calendar.add(startedAt, elapsed) - startedAt) };
   return differences({ ...rest, ...time }, viewOf(result, Object.keys(rest.steps ?? {})), []);
 }

@@ -5,16 +5,20 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 
 import { describeProblem } from '../../core/workflows/checks.js';
+import { calendarSchema } from '../../engine/calendars/definition.js';
+import { decisionUses } from '../../engine/decisions/uses.js';
+import { parseDocument } from '../../engine/definition/document.js';
 import { explainIssues } from '../../engine/definition/explain.js';
 import { parseDefinition } from '../../engine/definition/parse.js';
 import { firstInFileOrder, type Locate, place, type Problem } from '../../engine/definition/problems.js';
 import { readYaml } from '../../engine/definition/read-yaml.js';
 import type { Definition } from '../../engine/definition/schema.js';
 import type { Mistake } from '../../engine/mistakes.js';
-import { openSurroundings } from '../../engine/simulator/host.js';
+import { openSurroundings, type Surroundings } from '../../engine/simulator/host.js';
 import { scenarioMistakes, scenarioSchema } from '../../engine/simulator/scenario.js';
 import { decodeText } from '../../lib/decode-text.js';
 import { messageOf, SetupError } from '../../lib/errors.js';
+import { decisionFilesNear, readDecisionFile } from './decisions.js';
 import { expectationMistakes, expectationSchema } from './expectations.js';
 import { TEST_SUFFIX } from './names.js';
 
@@ -24,7 +28,12 @@ const testCase = z.strictObject({
   expect: expectationSchema,
 });
 
-const testFile = z.strictObject({ workflow: z.string().optional(), cases: z.array(testCase).min(1) });
+const testFile = z.strictObject({
+  workflow: z.string().optional(),
+  calendar: z.string().optional(),
+  decisions: z.array(z.string()).optional(),
+  cases: z.array(testCase).min(1),
+});
 
 export type TestCase = z.output<typeof testCase>;
 
@@ -32,6 +41,7 @@ export interface Suite {
   definition: Definition;
   cases: TestCase[];
   locate: Locate;
+  surroundings: Surroundings;
 }
 
 export const below = (base: (string | number)[], mistakes: Mistake[]): Mistake[] =>
@@ -65,11 +75,12 @@ export async function readSuite(file: string): Promise<Suite> {
   const { data, error } = testFile.safeParse(value);
   if (error) throw refuse(explainIssues(error.issues, testFile, value));
 
-  const { workflow, cases } = data;
+  const { workflow, calendar, cases } = data;
+  const beside = (path: string) => (isAbsolute(path) ? path : join(dirname(file), path));
   const candidates =
     workflow === undefined
       ? ['.yaml', '.yml', '.json'].map((extension) => file.replace(TEST_SUFFIX, extension))
-      : [isAbsolute(workflow) ? workflow : join(dirname(file), workflow)];
+      : [beside(workflow)];
   const source = candidates.find((candidate) => existsSync(candidate));
   if (source === undefined) {
     const suggestion = 'Set "workflow" to the path of the definition, from this folder.';
@@ -78,10 +89,29 @@ export async function readSuite(file: string): Promise<Suite> {
   const { definition, problems } = parseDefinition(await readText(source));
   if (!definition) throw refusal(source, problems);
 
+  if (calendar !== undefined) {
+    const hours = parseDocument(calendarSchema, await readText(beside(calendar)));
+    if (!hours.definition) throw refusal(beside(calendar), hours.problems);
+    for (const { scenario } of cases) scenario.calendar ??= hours.definition;
+  }
+
+  const uses = decisionUses(definition);
+  const files = data.decisions?.map(beside) ?? (uses.length > 0 ? await decisionFilesNear(dirname(file)) : []);
+  const decisions = (await Promise.all(files.map(readDecisionFile))).flat();
+  const surroundings: Surroundings = {
+    ...openSurroundings,
+    decision: (key) => decisions.findLast((each) => each.key === key),
+  };
+  const missing = uses.find(({ key }) => !surroundings.decision(key));
+  if (missing) {
+    const suggestion = 'Put its file beside this one, or list its path under "decisions".';
+    throw refuse([{ path: ['decisions'], message: `Found no decision "${missing.key}".`, suggestion }]);
+  }
+
   const mistakes = cases.flatMap(({ scenario, expect }, index) => [
     ...below(['cases', index, 'scenario'], scenarioMistakes(definition, scenario, openSurroundings)),
     ...below(['cases', index, 'expect'], expectationMistakes(definition, expect)),
   ]);
   if (mistakes.length > 0) throw refuse(mistakes);
-  return { definition, cases, locate };
+  return { definition, cases, locate, surroundings };
 }

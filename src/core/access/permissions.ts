@@ -18,6 +18,10 @@ export const permissionCatalog = {
   'consumers.manage': 'Create, reset and delete event consumers.',
   'workflows.read': 'See workflows and drafts.',
   'workflows.manage': 'Draft, publish, roll back and disable workflows.',
+  'decisions.read': 'See, check and try decision tables.',
+  'decisions.manage': 'Import, publish and roll back decision tables.',
+  'decisions.evaluate': 'Evaluate decisions, on the record.',
+  'evaluations.read': 'See recorded evaluations of decisions, with their facts.',
   'executions.read': 'See executions and their steps.',
   'executions.start': 'Start workflows by hand.',
   'executions.manage': 'Cancel, pause, resume, rerun and migrate executions, and replay events.',
@@ -66,7 +70,7 @@ export const permissionCatalog = {
   'references.read': 'See kinds of reference, the registry, and what refers to which record.',
   'references.manage': 'Publish kinds of reference, load the registry, reconcile, and end quarantines.',
   'notifications.read': "Read one's own notifications.",
-} as const;
+} satisfies Record<string, `${string}.`>;
 
 export type TenantPermission = keyof typeof permissionCatalog;
 
@@ -92,6 +96,9 @@ export const builtInRoles: Record<string, { name: string; permissions: TenantPer
       'event_types.read',
       'events.read',
       'workflows.read',
+      'decisions.read',
+      'decisions.evaluate',
+      'evaluations.read',
       'executions.read',
       'executions.start',
       'tasks.read',

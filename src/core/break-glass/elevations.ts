@@ -27,6 +27,7 @@ const configuration: TenantPermission[] = [
   'api_keys.read',
   'event_types.read',
   'workflows.read',
+  'calendars.read',
   'webhooks.read',
 ];
 
@@ -40,6 +41,7 @@ const scopes: Record<ElevationScope, TenantPermission[]> = {
     'executions.read',
     'tasks.read',
     'approvals.read',
+    'slas.read',
     'jobs.read',
     'deliveries.read',
     'dead_letters.read',

@@ -7,6 +7,7 @@ import { required } from '../../lib/collections.js';
 import { invalidInput } from '../../lib/errors.js';
 import { ADMIN_ROLE } from '../access/permissions.js';
 import { type Act, defineAction } from '../action.js';
+import { catalogOf } from '../catalog.js';
 import { defineEntity } from '../entity.js';
 import { line, recordId, reference } from '../input.js';
 import { notifyAbout } from '../notifications/notifications.js';
@@ -14,6 +15,7 @@ import { recipientEntity } from '../organizations/recipients.js';
 import { mentionPatient } from '../patients/mention.js';
 import { openToPatients } from '../patients/own.js';
 import { lockPatient } from '../patients/patients.js';
+import { startTaskClocks } from '../slas/hooks.js';
 import { announceTask, type Task, taskEntity, untouched } from '../tasks/tasks.js';
 import { recordEmergency } from './gate.js';
 
@@ -35,7 +37,7 @@ async function recipientFor(act: Act, id: string | null | undefined, affiliation
   return known ?? act.create(recipientEntity, { name: affiliation });
 }
 
-function openReview(act: Act, about: Pick<Task, 'patient' | 'sensitivity'>): Task {
+async function openReview(act: Act, about: Pick<Task, 'patient' | 'sensitivity'>): Promise<Task> {
   const task = act.create(taskEntity, {
     ...untouched,
     ...about,
@@ -49,6 +51,7 @@ function openReview(act: Act, about: Pick<Task, 'patient' | 'sensitivity'>): Tas
     ...{ executionId: null, stepRunId: null, awaited: false, detached: false },
   });
   announceTask(act, task);
+  startTaskClocks(act, await catalogOf(act), task);
   notifyAbout(act, 'Task', task, { role: ADMIN_ROLE, to: null }, 'New task', 'Data was disclosed without consent.');
   return task;
 }
@@ -82,7 +85,7 @@ export const recordEmergencyDisclosure = defineAction({
     const emergency = act.create(emergencyEntity, {
       ...{ patientId, recipientId, disclosedTo, affiliation, disclosedById, disclosedBy, disclosedAt },
       ...{ nature, information },
-      reviewTaskId: openReview(act, { patient: input.patient, sensitivity }).id,
+      reviewTaskId: (await openReview(act, { patient: input.patient, sensitivity })).id,
     });
     const subject = { type: emergencyEntity.name, id: emergency.id };
     recordEmergency(act, { recipientId, sensitivity, subject }, patientId, JSON.stringify(emergency));

@@ -40,7 +40,7 @@ export function awaitNextLevel(work: Work, kind: Kind, record: Escalating): void
 }
 
 /** The role may have been deleted since, or the person have left. Admins are then told in their place. */
-async function withRecipient(work: SystemWork, level: Escalation): Promise<Escalation> {
+export async function withRecipient(work: SystemWork, level: Escalation): Promise<Escalation> {
   const present =
     level.to === null
       ? level.role !== null && work.catalog.roleKeys.has(level.role)

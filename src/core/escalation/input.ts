@@ -1,7 +1,8 @@
 import { z } from 'zod';
 
 import { taskPriorities } from '../../db/enums.js';
-import { addDuration, duration } from '../../engine/durations.js';
+import type { Calendar } from '../../engine/calendars/calendar.js';
+import { anyDuration } from '../../engine/durations.js';
 import type { Escalation } from '../../engine/protocol.js';
 import { MAX_ESCALATION_LEVELS } from '../../engine/steps/deadlines.js';
 import { invalidInput } from '../../lib/errors.js';
@@ -13,7 +14,7 @@ import type { Work } from '../work.js';
 
 const level = z
   .object({
-    after: duration.nullish(),
+    after: anyDuration.nullish(),
     role: line().nullable().default(null),
     principalId: recordId.nullable().default(null),
     reassign: z.boolean().nullish(),
@@ -35,16 +36,17 @@ export const escalationsInput = z
 export async function resolveEscalations(
   work: Work,
   { dueAt, escalations }: { dueAt: Date | null; escalations: z.output<typeof escalationsInput> },
+  calendar: Calendar,
 ): Promise<Escalation[] | null> {
   if (!escalations?.length) return escalations && [];
-  if (dueAt === null) throw invalidInput({ escalations: 'count from the due time; give dueAt too' });
+  if (dueAt === null) throw invalidInput({ escalations: 'count from the due time; give dueAt or due too' });
   const catalog = await catalogOf(work);
   const levels: Escalation[] = [];
   for (const [index, { after, role, principalId, reassign, priority }] of escalations.entries()) {
     const field = `escalations[${index}]`;
     if (role !== null) assertRoleExists(catalog, role, `${field}.role`);
     if (principalId !== null) await assertActivePrincipal(work, principalId, `${field}.principalId`);
-    const at = after == null ? dueAt.getTime() : addDuration(dueAt.getTime(), after);
+    const at = after == null ? dueAt.getTime() : calendar.add(dueAt.getTime(), after);
     if (!parseInstant(new Date(at).toISOString()))
       throw invalidInput({ [`${field}.after`]: 'ends after the year 9999' });
     levels.push({ at, role, to: principalId, reassign: reassign ?? true, priority });

@@ -1,4 +1,5 @@
 import { evaluate } from '../../engine/conditions.js';
+import type { Decide } from '../../engine/decisions/deciding.js';
 import { matchesAny } from '../../engine/globs.js';
 import type { Failure } from '../../engine/protocol.js';
 import { StepError } from '../../engine/steps/step-type.js';
@@ -6,8 +7,10 @@ import { remember } from '../../lib/collections.js';
 import { limits } from '../../lib/limits.js';
 import type { Catalog, LiveWorkflow } from '../catalog.js';
 import { fileNewDeadLetter } from '../dead-letters/dead-letters.js';
+import { deciderFor } from '../decisions/evaluations.js';
 import { queueExecution, startFrom } from '../executions/start.js';
 import { tooDeep } from '../executions/world.js';
+import { offerEventToSlas } from '../slas/hooks.js';
 import { setTimer } from '../timers/timers.js';
 import { type LiveWebhook, offerEvent } from '../webhooks/webhooks.js';
 import type { Work } from '../work.js';
@@ -48,12 +51,12 @@ function interestIn(catalog: Catalog, type: string): Interest {
   );
 }
 
-/** Whether the event meets the trigger's `when`. Throws StepError if that takes too much work. */
-export function meetsTrigger({ definition }: LiveWorkflow, event: EventRow): boolean {
+/** Whether the event meets the trigger's `when`. Throws StepError if that takes too much work, or a decision fails. */
+export function meetsTrigger({ definition }: LiveWorkflow, event: EventRow, decide: Decide): boolean {
   const when = definition.trigger?.when;
   if (!when) return true;
   const fact = eventFact(event);
-  return evaluate(when, { event: fact, trigger: fact });
+  return evaluate(when, { event: fact, trigger: fact }, undefined, decide);
 }
 
 const tooWide: Failure = {
@@ -64,7 +67,8 @@ const tooWide: Failure = {
 /** Starts what a new event triggers. The event is accepted whatever happens: what it may not start is a dead letter. */
 export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
   const { triggered, cancelled, awaited, webhooks } = interestIn(catalog, event.type);
-  for (const webhook of webhooks) offerEvent(work, webhook, event);
+  for (const webhook of webhooks) offerEvent(work, webhook, event, deciderFor(work, catalog, event, 'WEBHOOK'));
+  offerEventToSlas(work, catalog, event);
   if (awaited) setTimer(work, { kind: 'wakeWaits', eventId: event.id });
   const followDate = ({ key }: LiveWorkflow) =>
     setTimer(work, { kind: 'followDate', eventId: event.id, workflowKey: key });
@@ -76,7 +80,7 @@ export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
   for (const workflow of triggered) {
     let refusal: Failure | undefined;
     try {
-      if (!meetsTrigger(workflow, event)) continue;
+      if (!meetsTrigger(workflow, event, deciderFor(work, catalog, event, 'TRIGGER'))) continue;
       if ((event.lineage?.depth ?? 0) > limits.causationDepth) refusal = tooDeep;
       else if (++started > limits.workflowsPerEvent) refusal = tooWide;
     } catch (error) {

@@ -2,8 +2,8 @@ import { sql } from 'drizzle-orm';
 
 import { executions, workflows } from '../../db/tables/index.js';
 import { defaultCircuitBreaker } from '../../engine/definition/flow.js';
-import { addDuration } from '../../engine/durations.js';
 import { remember } from '../../lib/collections.js';
+import { calendarOfWorkflow } from '../calendars/catalog.js';
 import type { SystemWork } from '../catalog.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { announceWorkflow, workflowEntity, type WorkflowHead } from '../workflows/workflows.js';
@@ -44,7 +44,7 @@ export class Circuits {
     const breaker = this.breakerOf(key);
     if (!breaker) circuit.failures = 0;
     if (!breaker || (circuit.probeAt && circuit.probeAt > this.work.now)) return false;
-    circuit.probeAt = this.after(breaker.cooldown);
+    circuit.probeAt = this.after(key, breaker.cooldown);
     return true;
   }
 
@@ -61,7 +61,7 @@ export class Circuits {
     if (!breaker || (status !== 'FAILED' && status !== 'TIMED_OUT')) return;
     const circuit = this.touch(key);
     if (++circuit.failures < breaker.failures || circuit.circuitOpenedAt) return;
-    Object.assign(circuit, { circuitOpenedAt: this.work.now, probeAt: this.after(breaker.cooldown) });
+    Object.assign(circuit, { circuitOpenedAt: this.work.now, probeAt: this.after(key, breaker.cooldown) });
   }
 
   /** A circuit closes only here, at the end of the turn, so that nothing newer starts ahead of what it has held. */
@@ -119,7 +119,7 @@ export class Circuits {
     return breaker === 'none' ? undefined : breaker;
   }
 
-  private after(cooldown: string): Date {
-    return new Date(addDuration(this.work.now.getTime(), cooldown));
+  private after(key: string, cooldown: string): Date {
+    return new Date(calendarOfWorkflow(this.work.catalog, key).add(this.work.now.getTime(), cooldown));
   }
 }

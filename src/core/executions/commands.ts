@@ -19,10 +19,14 @@ import { cancelApprovals, openApproval } from '../approvals/for-workflows.js';
 import type { SystemWork } from '../catalog.js';
 import { queueCall } from '../connections/carrier.js';
 import { checkConsent, stopAwaitingConsent } from '../consents/waits.js';
+import { recordDecision } from '../decisions/evaluations.js';
 import { cancelDeliveries } from '../deliveries/deliveries.js';
 import { appendEvent, newEvent } from '../events/append.js';
 import { cancelJobs, openJob } from '../jobs/for-workflows.js';
 import { notify } from '../notifications/sending.js';
+import { handedDown } from '../references/for-workflows.js';
+import { claimsOfEvent, referencesIn } from '../references/mentions.js';
+import { moveClockByStep } from '../slas/hooks.js';
 import { cancelTasks, openTask } from '../tasks/for-workflows.js';
 import { resumeChild } from './children.js';
 import type { Execution } from './executions.js';
@@ -39,7 +43,16 @@ export function inheritedFrom({ id, patients, sensitivity }: Execution) {
 export async function carryOut(work: SystemWork, execution: Execution, command: Command): Promise<void> {
   switch (command.type) {
     case 'createTask':
-      return openTask(work, command, { ...inheritedFrom(execution), siteId: execution.siteId });
+      return openTask(
+        work,
+        command,
+        {
+          ...inheritedFrom(execution),
+          siteId: execution.siteId,
+          references: handedDown(execution, command.references),
+        },
+        execution.workflowKey,
+      );
     case 'cancelTask':
       return void (await cancelTasks(work, eq(tasks.id, command.taskId)));
     case 'requestApproval': {
@@ -74,10 +87,14 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return checkConsent(work, execution, command);
     case 'stopAwaitingConsent':
       return stopAwaitingConsent(work, eq(consentWaits.id, command.runId));
+    case 'moveClock':
+      return moveClockByStep(work, execution.id, command);
     case 'closeAll':
       return closeAll(work, execution);
     case 'markCompensated':
       return work.update(stepRuns, { id: command.runId, compensatedAt: work.now });
+    case 'recordDecision':
+      return recordDecision(work, execution, command);
     case 'inherit':
       return inherit(work, execution, command.exposure);
     case 'savePage':
@@ -113,6 +130,9 @@ function emit(
     patient: patients[0],
     correlationId: given.correlationId ?? execution.correlationId,
     siteId,
+    references: referencesIn(
+      claimsOfEvent(work.catalog, { type: name, payload, references: given.references }, work.now),
+    ),
     source: `workflow:${execution.workflowKey}`,
   });
   appendEvent(work, work.catalog, work.system, 'publishEvent', {
@@ -129,6 +149,7 @@ function startChild(work: SystemWork, parent: Execution, command: CommandOf<'sta
     id: command.executionId,
     startKind: 'PARENT',
     input: command.input,
+    references: handedDown(parent),
     parentId: parent.id,
     parentRunId: command.runId,
     bond: command.awaited ? 'AWAITED' : command.detached ? 'DETACHED' : 'ATTACHED',

@@ -4,9 +4,10 @@ import { isOneOf } from '../../db/conditions.js';
 import { executionStatuses } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import type { Definition } from '../../engine/definition/schema.js';
-import { addDuration } from '../../engine/durations.js';
 import { hasPlaceholder } from '../../engine/templates.js';
 import { remember } from '../../lib/collections.js';
+import { calendarOfWorkflow } from '../calendars/catalog.js';
+import type { SystemWork } from '../catalog.js';
 import type { Work } from '../work.js';
 import { lockTurn } from './duty.js';
 import { type Execution, isFinished } from './executions.js';
@@ -22,19 +23,24 @@ type Flow = NonNullable<Definition['flow']>;
 
 const inLineWith = ({ workflowKey, flowKey }: Execution) =>
   sql`workflow_key = ${workflowKey} AND flow_key = ${flowKey}`;
-const KEEPS_ITS_PLACE = sql.raw(`status = 'QUEUED' AND (held_by IS NULL OR held_by NOT IN ('PAUSED', 'DEBOUNCE'))`);
+const KEEPS_ITS_PLACE = sql.raw(
+  `status = 'QUEUED' AND (held_by IS NULL OR held_by NOT IN ('PAUSED', 'QUARANTINED', 'DEBOUNCE'))`,
+);
 
 async function valueOf<Value>(work: Work, query: SQL): Promise<Value | undefined> {
   return (await work.orm.execute<{ value: Value }>(query))[0]?.value;
 }
 
+const later = ({ catalog }: SystemWork, { workflowKey, siteId }: Execution, from: Date, period: string) =>
+  new Date(calendarOfWorkflow(catalog, workflowKey, siteId).add(from.getTime(), period));
+
 /** A hold until the quiet period is over; then 'superseded' if a newer execution came within it. */
 export async function debounce(
-  work: Work,
+  work: SystemWork,
   execution: Execution,
   period: string,
 ): Promise<Hold | 'superseded' | undefined> {
-  const until = new Date(addDuration(execution.createdAt.getTime(), period));
+  const until = later(work, execution, execution.createdAt, period);
   if (until > work.now) return { heldBy: 'DEBOUNCE', wakeAt: until };
   const queued = sql`FROM ${executions} WHERE ${inLineWith(execution)} AND status = 'QUEUED'`;
   const [older, next] = await Promise.all([
@@ -55,7 +61,7 @@ export async function debounce(
 /** The lines in which this turn has held an execution. A turn goes oldest first, so those behind need no look-up. */
 const stoppedLines = new WeakMap<Work, Map<string, Hold['heldBy']>>();
 
-export async function waitForRoom(work: Work, execution: Execution, flow: Flow): Promise<Hold | undefined> {
+export async function waitForRoom(work: SystemWork, execution: Execution, flow: Flow): Promise<Hold | undefined> {
   const stopped = remember(stoppedLines, work, () => new Map());
   const line = `${execution.workflowKey} ${execution.flowKey}`;
   const heldBy = stopped.get(line);
@@ -65,7 +71,7 @@ export async function waitForRoom(work: Work, execution: Execution, flow: Flow):
 }
 
 async function lookForRoom(
-  work: Work,
+  work: SystemWork,
   execution: Execution,
   { concurrency, throttle }: Flow,
 ): Promise<Hold | undefined> {
@@ -87,7 +93,7 @@ async function lookForRoom(
         sql`SELECT started_at AS value ${line} AND started_at IS NOT NULL ORDER BY started_at DESC OFFSET ${throttle.limit - 1} LIMIT 1`,
       ),
   ]);
-  const until = throttle && oldestStart && new Date(addDuration(oldestStart.getTime(), throttle.per));
+  const until = throttle && oldestStart && later(work, execution, oldestStart, throttle.per);
   const throttled = until !== undefined && until > work.now;
   if (ahead || full) return { heldBy: full || (!throttled && concurrency) ? 'CONCURRENCY' : 'THROTTLE', wakeAt: null };
   return throttled ? { heldBy: 'THROTTLE', wakeAt: until } : undefined;

@@ -7,9 +7,10 @@ import { findStep } from '../../engine/definition/walk.js';
 import { required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import type { Act } from '../action.js';
-import { asSystem, type LiveWorkflow, type SystemWork } from '../catalog.js';
+import { asSystem, catalogOf, type LiveWorkflow, type SystemWork } from '../catalog.js';
 import { callOffRedrive } from '../dead-letters/dead-letters.js';
 import { line, prose, recordId } from '../input.js';
+import { slasOfWorkflow } from '../slas/hooks.js';
 import { definitionsOf } from '../workflows/definitions.js';
 import { changeHead, headOf } from '../workflows/publish.js';
 import { workflowEntity } from '../workflows/workflows.js';
@@ -109,12 +110,18 @@ export const rerunExecution = operation(
     }
     const { eventId, input, listensAfter, correlationId, sensitivity, patients, siteId } = original;
     const [event] = eventId === null ? [] : await act.orm.select().from(events).where(eq(events.id, eventId));
-    const execution = queueExecution(act, workflow, {
-      startKind: 'RERUN',
-      rerunOfId: id,
-      requesters: [...new Set([...original.requesters, act.caller.principalId])],
-      ...{ event, eventId, input, listensAfter, correlationId, sensitivity, patients, siteId },
-    });
+    const slas = slasOfWorkflow((await catalogOf(act)).timing, workflow.key);
+    const execution = queueExecution(
+      act,
+      { ...workflow, slas },
+      {
+        startKind: 'RERUN',
+        rerunOfId: id,
+        references: original.references,
+        requesters: [...new Set([...original.requesters, act.caller.principalId])],
+        ...{ event, eventId, input, listensAfter, correlationId, sensitivity, patients, siteId },
+      },
+    );
     if (fromStep != null)
       sendSignal(act, execution.id, { type: 'rerun', at: act.now.getTime(), executionId: id, stepId: fromStep });
     act.record(executionEntity, execution.id, null, execution);

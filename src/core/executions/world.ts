@@ -5,9 +5,12 @@ import { type Failure, type PastRun, Unloaded, type World } from '../../engine/p
 import { required } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
+import { calendarOf } from '../calendars/catalog.js';
 import type { Catalog, SystemWork } from '../catalog.js';
+import { decisionFinder } from '../decisions/live.js';
 import { validate } from '../events/submission.js';
 import { findActivePrincipal } from '../identity/principals.js';
+import { referenceChecker } from '../references/for-workflows.js';
 import type { Work } from '../work.js';
 import type { Execution } from './executions.js';
 import { assertInputFits, whyNotStartable } from './start.js';
@@ -27,10 +30,10 @@ export function onDemand<Args extends unknown[], Value>(
 }
 
 /** Runs a pure function of the world, again after each look-up that it turns out to need. */
-export async function loadingOnDemand<Result>(pure: () => Result): Promise<Result> {
+export async function loadingOnDemand<Result>(pure: () => Result | Promise<Result>): Promise<Result> {
   for (;;) {
     try {
-      return pure();
+      return await pure();
     } catch (error) {
       if (!(error instanceof Unloaded)) throw error;
       await error.load();
@@ -52,11 +55,25 @@ function refusalOf(check: () => unknown): Failure | undefined {
 export function configuredWorld(
   catalog: Catalog,
   now: Date,
-): Pick<World, 'timeZone' | 'hasRole' | 'hasConnection' | 'payloadSchema' | 'refuseEvent' | 'refuseChild'> {
+): Pick<
+  World,
+  | 'timeZone'
+  | 'calendar'
+  | 'findSla'
+  | 'hasRole'
+  | 'hasConnection'
+  | 'findForm'
+  | 'payloadSchema'
+  | 'refuseEvent'
+  | 'refuseChild'
+> {
   return {
     timeZone: catalog.timeZone,
+    calendar: (key, siteId) => calendarOf(catalog, key, siteId),
+    findSla: (key) => catalog.timing.slas.current.get(key)?.definition,
     hasRole: (key) => catalog.roleKeys.has(key),
     hasConnection: (key) => catalog.connections.has(key),
+    findForm: (key) => catalog.forms.get(key),
     payloadSchema: (type, version) => catalog.eventTypes.get(type)?.find((each) => each.version === version)?.schema,
     refuseEvent: (type, payload) => refusalOf(() => validate(catalog, { type, payload }, now, '')),
     refuseChild: (key, input) =>
@@ -69,9 +86,12 @@ export function worldsOf(work: SystemWork): (execution: Execution) => World {
   const configured = configuredWorld(work.catalog, work.now);
   const findPrincipal = onDemand((reference: string) => findActivePrincipal(work, reference));
   const page = onDemand((pageId: string) => loadPage(work, pageId));
+  const decision = decisionFinder(work, work.catalog.decisions);
   return (execution) => ({
     ...configured,
+    decision,
     exposure: execution,
+    refuseReferences: referenceChecker(work),
     findPrincipal,
     page,
     refuseChild: execution.depth < limits.causationDepth ? configured.refuseChild : () => tooDeep,

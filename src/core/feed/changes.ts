@@ -4,16 +4,20 @@ import type {
   DeadLetterKind,
   DeadLetterStatus,
   DeliveryStatus,
+  EditLockKind,
   ExecutionStatus,
   JobStatus,
+  ReferenceStatus,
   Route,
   ScheduledStartStatus,
+  SlaClockStatus,
   StepStatus,
   TaskPriority,
   TaskStatus,
 } from '../../db/enums.js';
 import { feedBatches } from '../../db/tables/feed.js';
 import type { Transaction } from '../../db/transaction.js';
+import type { ClockChange } from '../slas/clocks.js';
 
 /** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
 export type Change =
@@ -43,6 +47,18 @@ export type Change =
   | { topic: 'consent'; id: string; status: ConsentStatus; patientId: string; patient: string; purpose: string }
   | { topic: 'job'; id: string; status: JobStatus; queue: string; executionId: string | null }
   | { topic: 'scheduledStart'; id: string; workflowKey: string; key: string; status: ScheduledStartStatus }
+  | { topic: 'referenceLink'; id: string; kind: string; status: ReferenceStatus; holderId: string }
+  | {
+      topic: 'slaClock';
+      id: string;
+      cause: ClockChange;
+      slaKey: string;
+      status: SlaClockStatus;
+      breached: boolean;
+      taskId: string | null;
+      executionId: string | null;
+    }
+  | { topic: 'editLock'; id: string; kind: EditLockKind; key: string }
   | { topic: 'workflow'; id: string; key: string }
   | {
       topic: 'deadLetter';

@@ -3,11 +3,13 @@ import { z } from 'zod';
 
 import { sensitivities } from '../../db/enums.js';
 import { jobs } from '../../db/tables/jobs.js';
-import { addDuration, duration } from '../../engine/durations.js';
+import { anyDuration } from '../../engine/durations.js';
 import { jobPriority, queueName } from '../../engine/steps/job.js';
 import { AppError } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
+import { calendarOf } from '../calendars/catalog.js';
+import { catalogOf } from '../catalog.js';
 import { jsonValue, recordId, reference } from '../input.js';
 import { mentionPatient } from '../patients/mention.js';
 import { announceJob, answerStep, type Job, jobEntity, unclaimed } from './jobs.js';
@@ -19,7 +21,7 @@ export const enqueueJob = defineAction({
   input: z.object({
     queue: queueName,
     input: jsonValue.optional(),
-    delay: duration.nullish(),
+    delay: anyDuration.nullish(),
     priority: jobPriority.nullish(),
     deduplicationKey: reference.nullish(),
     correlationId: reference.nullish(),
@@ -34,7 +36,7 @@ export const enqueueJob = defineAction({
       queue,
       input,
       priority: priority ?? 0,
-      availableAt: delay == null ? act.now : new Date(addDuration(act.now.getTime(), delay)),
+      availableAt: delay == null ? act.now : new Date(calendarOf(await catalogOf(act)).add(act.now.getTime(), delay)),
       attempt: 1,
       idempotencyKey: record.id,
       deduplicationKey,

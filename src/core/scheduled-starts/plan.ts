@@ -1,14 +1,16 @@
 import type { ScheduledStartCancelReason } from '../../db/enums.js';
 import { scheduledStarts } from '../../db/tables/scheduled-starts.js';
+import { type Calendar, readBusinessDate } from '../../engine/calendars/calendar.js';
 import { DATE_FORMS, readDate } from '../../engine/dates.js';
 import type { DateRule } from '../../engine/definition/trigger.js';
-import { addDuration } from '../../engine/durations.js';
+import { addDuration, isBusinessDuration } from '../../engine/durations.js';
 import { mergeExposures } from '../../engine/exposure.js';
 import type { Facts } from '../../engine/facts.js';
 import { matchesAny } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
 import { render, renderText } from '../../engine/templates.js';
 import { parseInstant } from '../../lib/instants.js';
+import { calendarOfWorkflow } from '../calendars/catalog.js';
 import type { LiveWorkflow, SystemWork } from '../catalog.js';
 import { eventFact, type EventRow, exposureOf } from '../events/events.js';
 import { matchingStarts, type ScheduledStart } from './scheduled-starts.js';
@@ -54,7 +56,8 @@ export async function planMove(
   const date = cancels ? null : render(rule.date, facts);
   if (date === null) return { before, after: cancel(latest, event, cancels ? 'EVENT' : 'NO_DATE') };
 
-  const startAt = typeof date === 'string' ? startTimeOf(rule, date, work.catalog.timeZone) : undefined;
+  const calendar = calendarOfWorkflow(work.catalog, workflowKey, event.siteId);
+  const startAt = typeof date === 'string' ? startTimeOf(rule, date, work.catalog.timeZone, calendar) : undefined;
   if (typeof date !== 'string' || !startAt) throw new StepError('invalid_input', `"date" must come to ${DATE_FORMS}.`);
   const wait = startAt.getTime() - arrival.at.getTime();
   const depth = wait >= RECURRENCE_MS ? 0 : arrival.depth;
@@ -77,8 +80,20 @@ function isNewer(event: EventRow, { occurredAt, eventId }: ScheduledStart): bool
   return apart === 0 ? event.id > eventId : apart > 0;
 }
 
-function startTimeOf({ before, after }: DateRule, date: string, timeZone: string): Date | undefined {
-  const time = readDate(date, timeZone, (from) => addDuration(from, before ?? after ?? '0s', before ? -1 : 1));
+function startTimeOf(
+  { before, after }: DateRule,
+  date: string,
+  timeZone: string,
+  calendar: Calendar,
+): Date | undefined {
+  const [offset, direction] = [before ?? after ?? '0s', before ? -1 : 1] as const;
+  let time: number | undefined;
+  if (isBusinessDuration(offset)) {
+    const from = readBusinessDate(date, calendar, direction);
+    if (from !== undefined) time = calendar.add(from, offset, direction);
+  } else {
+    time = readDate(date, timeZone, (from) => addDuration(from, offset, direction));
+  }
   return time === undefined ? undefined : parseInstant(new Date(time).toISOString());
 }
 

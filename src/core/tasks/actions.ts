@@ -1,20 +1,27 @@
 import { z } from 'zod';
 
 import { sensitivities, taskIntents, taskPriorities, type TaskStatus } from '../../db/enums.js';
+import { anyDuration } from '../../engine/durations.js';
 import type { Reply } from '../../engine/protocol.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
 import { limits } from '../../lib/limits.js';
 import { holds, type Requirement } from '../access/caller.js';
 import { type Act, defineAction } from '../action.js';
+import { namedCalendar } from '../calendars/preview.js';
 import { catalogOf } from '../catalog.js';
 import { awaitNextLevel } from '../escalation/escalation.js';
 import { escalationsInput, resolveEscalations } from '../escalation/input.js';
 import { replyTo } from '../executions/signals.js';
+import { formOfTask } from '../forms/for-tasks.js';
 import { assertActivePrincipal, assertRoleExists } from '../identity/roles.js';
 import { jsonValue, line, prose, recordId, reference, storableJson } from '../input.js';
 import { siteEntity } from '../organizations/sites.js';
 import { mentionPatient } from '../patients/mention.js';
+import { assertNotQuarantined, linkReferences } from '../references/links.js';
+import { referencesInput } from '../references/mentions.js';
+import { vetReferences } from '../references/validator.js';
+import { moveTaskClocks, startTaskClocks } from '../slas/hooks.js';
 import {
   announceTask,
   assignmentOf,
@@ -47,30 +54,42 @@ export const createTask = defineAction({
     intent: z.enum(taskIntents).nullish(),
     sensitivity: z.enum(sensitivities).nullish(),
     dueAt: z.date().nullable().default(null),
+    due: anyDuration.nullish(),
+    calendar: line().nullish(),
+    sla: line().nullish(),
     escalations: escalationsInput,
     form: storableJson.default(null),
     patient: reference.nullable().default(null),
     siteId: recordId.nullable().default(null),
+    references: referencesInput,
   }),
-  async run(act, input) {
+  async run(act, { due, calendar: calendarKey, sla, ...input }) {
     await assertAssignable(act, input);
     if (input.siteId !== null) await act.find(siteEntity, input.siteId);
-    if (input.form !== null) compileSchema(input.form, 'form');
+    const catalog = await catalogOf(act);
+    const calendar = namedCalendar(catalog, { calendar: calendarKey, siteId: input.siteId });
+    if (sla != null && !catalog.timing.slas.current.has(sla)) throw invalidInput({ sla: 'is not the key of an SLA' });
+    if (due != null && input.dueAt !== null) throw invalidInput({ due: 'cannot be given with dueAt' });
+    const dueAt = due == null ? input.dueAt : new Date(calendar.add(act.now.getTime(), due));
     const task = act.create(taskEntity, {
       ...untouched,
       ...input,
+      dueAt,
       priority: input.priority ?? 'ROUTINE',
       intent: input.intent ?? 'ORDER',
-      sensitivity: input.sensitivity ?? 'GENERAL',
-      escalations: await resolveEscalations(act, input),
+      ...(await formOfTask(act, input.form, input.sensitivity ?? 'GENERAL')),
+      references: await vetReferences(act, input.references),
+      escalations: await resolveEscalations(act, { ...input, dueAt }, calendar),
       executionId: null,
       stepRunId: null,
       awaited: false,
       detached: false,
     });
     mentionPatient(act, task.patient);
+    linkReferences(act, 'TASK', task);
     announceTask(act, task);
     awaitNextLevel(act, 'escalateTask', task);
+    startTaskClocks(act, catalog, task, { sla });
     return { task };
   },
 });
@@ -91,7 +110,7 @@ function transition<Schema extends z.ZodType<{ id: string }>>(options: {
     permission: options.permission ?? ['tasks.work', 'tasks.manage'],
     input: options.input,
     async run(act, input) {
-      const before = await act.find(taskEntity, input.id);
+      const [before, catalog] = await Promise.all([act.find(taskEntity, input.id), catalogOf(act)]);
       if (!options.from.includes(before.status)) {
         throw new AppError(
           'conflict',
@@ -112,6 +131,7 @@ function transition<Schema extends z.ZodType<{ id: string }>>(options: {
         closes ? { ...changes, closedAt: act.now, closedById: act.caller.principalId } : changes,
       );
       announceTask(act, task, before);
+      moveTaskClocks(act, catalog, task, before.status);
       if (closes && task.awaited && task.executionId && task.stepRunId)
         replyTo(act, task.executionId, task.stepRunId, replyOf(task));
       return { task };
@@ -130,7 +150,10 @@ export const claimTask = transition({
   name: 'claimTask',
   input: which,
   from: ['READY'],
-  to: ({ caller }) => ({ status: 'IN_PROGRESS', assigneeId: caller.principalId }),
+  async to(act, task) {
+    await assertNotQuarantined(act, 'task', task);
+    return { status: 'IN_PROGRESS', assigneeId: act.caller.principalId };
+  },
 });
 
 export const reassignTask = transition({
@@ -161,7 +184,9 @@ export const completeTask = transition({
   name: 'completeTask',
   input: which.extend({ output: jsonValue.optional() }),
   from: ['READY', 'IN_PROGRESS'],
-  to(_act, { form }, { output = null }) {
+  async to(act, task, { output = null }) {
+    await assertNotQuarantined(act, 'task', task);
+    const { form } = task;
     const errors = form === null ? undefined : compileSchema(form, 'form')(output, 'output');
     if (errors) throw invalidInput(errors);
     return { status: 'COMPLETED', output };

@@ -7,12 +7,15 @@ import type { SystemWork } from '../catalog.js';
 import { awaitNextLevel } from '../escalation/escalation.js';
 import { callAttention } from '../notifications/sending.js';
 import { mentionPatient } from '../patients/mention.js';
+import { linkReferences } from '../references/links.js';
+import { moveTaskClocks, startTaskClocks } from '../slas/hooks.js';
 import { announceTask, openStatuses, type Task, taskEntity, untouched } from './tasks.js';
 
 export async function openTask(
   work: SystemWork,
   command: CommandOf<'createTask'>,
-  inherited: Pick<Task, 'executionId' | 'patient' | 'sensitivity' | 'siteId'>,
+  inherited: Pick<Task, 'executionId' | 'patient' | 'sensitivity' | 'siteId' | 'references'>,
+  workflowKey: string,
 ): Promise<void> {
   const { taskId: id, title, description, priority, intent, assignRole, assigneeId, form, awaited, detached } = command;
   const summary = { title, priority, assignRole, assigneeId, executionId: inherited.executionId };
@@ -35,10 +38,12 @@ export async function openTask(
     stepRunId: command.runId,
   };
   work.insert(tasks, task);
+  linkReferences(work, 'TASK', task);
   work.audit(work.system, 'createTask', { entity: taskEntity, id, before: null, after: summary });
   mentionPatient(work, command.patient);
   announceTask(work, task);
   awaitNextLevel(work, 'escalateTask', task);
+  startTaskClocks(work, work.catalog, task, { sla: command.sla, workflowKey });
   const message = task.messages?.opening;
   if (!message) return;
   const addressee = { role: assignRole, to: assigneeId };
@@ -63,6 +68,7 @@ export async function cancelTasks(work: SystemWork, which: SQL | undefined): Pro
     work.update(tasks, { id: task.id, ...ending });
     work.audit(work.system, 'cancelTask', { entity: taskEntity, id: task.id, before: task, after: ending });
     announceTask(work, { ...task, ...ending });
+    moveTaskClocks(work, work.catalog, { ...task, ...ending }, task.status);
   }
   return open;
 }

@@ -9,11 +9,15 @@ import { wakeConsentWaits } from '../consents/waits.js';
 import { redrive } from '../dead-letters/actions.js';
 import { checkDepth } from '../dead-letters/depth.js';
 import { closeGate } from '../disclosures/gate.js';
+import { announceExpiry } from '../edit-locks/edit-locks.js';
 import { publishFromDatabase } from '../events/from-database.js';
 import type { Duty } from '../executions/duty.js';
 import { wakeWaits } from '../executions/waits.js';
 import { expireLease } from '../jobs/failures.js';
+import { reviewReferences } from '../references/quarantine.js';
+import { reconcileNightly } from '../references/reconcile.js';
 import { followDate, startAtDate } from '../scheduled-starts/actions.js';
+import { checkClock, followSlaEvent, moveClocks } from '../slas/timers.js';
 import { escalateTask } from '../tasks/escalation.js';
 import { runSchedule } from '../workflows/schedules.js';
 import type { Timer, TimerOf } from './timers.js';
@@ -32,6 +36,12 @@ const handlers: { [Kind in Timer['kind']]: (work: SystemWork, timer: TimerOf<Kin
   startAtDate,
   expireConsent,
   wakeConsentWaits,
+  reviewReferences,
+  reconcileReferences: reconcileNightly,
+  followSlaEvent,
+  checkClock,
+  moveClocks,
+  expireEditLock: announceExpiry,
   redrive,
   checkDeadLetterDepth: checkDepth,
 };

@@ -1,5 +1,6 @@
 import { timers } from '../../db/tables/timers.js';
 import type { Sent } from '../events/from-database.js';
+import type { Movement } from '../slas/movement.js';
 import type { Work } from '../work.js';
 
 /**
@@ -17,6 +18,22 @@ export type Timer =
   | { kind: 'startAtDate'; scheduledStartId: string }
   | { kind: 'expireConsent'; id: string; byEvent?: true }
   | { kind: 'wakeConsentWaits'; patientId: string; afterWaitId?: string }
+  | { kind: 'reviewReferences'; recordId: string }
+  | { kind: 'reconcileReferences'; afterId?: string }
+  | { kind: 'followSlaEvent'; eventId: string }
+  | { kind: 'checkClock'; id: string; at: number; upTo?: number }
+  | {
+      kind: 'moveClocks';
+      action: Movement | 'start';
+      at: number;
+      key: string;
+      /** Without it, those of any SLA. */
+      slas?: string[];
+      from?: string | null;
+      taskId?: string;
+      executionId?: string;
+    }
+  | { kind: 'expireEditLock'; id: string; at: number }
   | { kind: 'redrive'; deadLetterId: string }
   | { kind: 'checkDeadLetterDepth' };
 

@@ -1,8 +1,8 @@
 import { createBudget } from '../../engine/conditions/budget.js';
+import { decisionUses } from '../../engine/decisions/uses.js';
 import { parseDefinition } from '../../engine/definition/parse.js';
 import { MAX_PROBLEMS, place, type Problem } from '../../engine/definition/problems.js';
 import { DEFAULT_TIMEOUT, type Definition } from '../../engine/definition/schema.js';
-import { outlasts } from '../../engine/definition/shape.js';
 import { walkSteps } from '../../engine/definition/walk.js';
 import { withheldIn } from '../../engine/disclosure.js';
 import { matchesAny, matchesGlob } from '../../engine/globs.js';
@@ -13,6 +13,7 @@ import { hasPlaceholder } from '../../engine/templates.js';
 import { AppError, type FieldErrors } from '../../lib/errors.js';
 import { closest } from '../../lib/text.js';
 import { type Actor, authorize } from '../access/caller.js';
+import { missing, outlastsByCalendar, unknownCalendar } from '../calendars/checks.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import type { Services } from '../services.js';
 import { runWork } from '../work.js';
@@ -50,7 +51,7 @@ function withheldFields({ eventTypes }: Catalog, definition: Definition): Mistak
     const globs = wait
       ? stepTypeOf(wait)
           .names?.(wait)
-          .flatMap(({ value }) => value ?? [])
+          .flatMap(({ kind, value }) => (kind === 'awaitedEvent' && value) || [])
       : definition.trigger?.event;
     spend(eventTypes.size * (globs?.length ?? 0) * COST_OF_MATCHING);
     return [...eventTypes].flatMap(([type, versions]) =>
@@ -97,6 +98,15 @@ export function review(catalog: Catalog, source: string, parsed = parseDefinitio
       ),
     );
 
+  const slas = catalog.timing.slas.current;
+  const outlasting = outlastsByCalendar(catalog, definition, { dueTimes: false });
+  const unknownSlas = namedIn(definition, 'sla').flatMap(({ key, path }) =>
+    slas.has(key) ? [] : missing('SLA', key, path, slas.keys()),
+  );
+  problems.push(
+    ...[...unknownCalendar(catalog, definition.calendar), ...outlasting].map((mistake) => place(mistake, locate)),
+  );
+
   const listed = (globs: string[] = [], ...path: string[]) =>
     globs.map((key, index) => ({ key, path: ['trigger', ...path, index] }));
   const { trigger } = definition;
@@ -121,17 +131,39 @@ export function review(catalog: Catalog, source: string, parsed = parseDefinitio
       .map(({ key, path }) =>
         locate(path, `There is no workflow "${key}".`, suggest(key, catalog.workflows.keys(), 'Publish it.')),
       ),
+    ...decisionUses(definition)
+      .filter(({ key }) => !catalog.decisions.current.has(key))
+      .map(({ key, path }) =>
+        locate(path, `There is no decision "${key}".`, suggest(key, catalog.decisions.current.keys(), 'Import it.')),
+      ),
     ...namedIn(definition, 'connection')
       .filter(({ key }) => !catalog.connections.has(key))
       .map(({ key, path }) =>
         locate(path, `There is no connection "${key}".`, suggest(key, catalog.connections.keys(), 'Create it.')),
+      ),
+    ...namedIn(definition, 'form')
+      .filter(({ key }) => !catalog.forms.has(key))
+      .map(({ key, path }) =>
+        locate(path, `There is no form "${key}".`, suggest(key, catalog.forms.keys(), 'Publish it.')),
+      ),
+    ...namedIn(definition, 'referenceKind')
+      .filter(({ key }) => !catalog.referenceKinds.has(key))
+      .map(({ key, path }) =>
+        locate(
+          path,
+          `There is no kind of reference "${key}".`,
+          suggest(key, catalog.referenceKinds.keys(), 'Publish it.'),
+        ),
       ),
     ...namedIn(definition, 'channel')
       .filter(({ key }) => !catalog.channels.has(key.toUpperCase()))
       .map(({ key, path }) => locate(path, `The channel ${key} is not set up.`, 'Call configureNotificationChannel.')),
     ...sleepsPastDefaultTimeout(definition).map((mistake) => place(mistake, locate)),
     ...withheldFields(catalog, definition).map((mistake) => place(mistake, locate)),
-    ...[outlasts(definition, { dueTimes: true }) ?? []].flat().map((mistake) => place(mistake, locate)),
+    ...unknownSlas.map((mistake) => place(mistake, locate)),
+    ...(outlasting.length > 0 ? [] : outlastsByCalendar(catalog, definition, { dueTimes: true })).map((mistake) =>
+      place(mistake, locate),
+    ),
   ];
 
   return { definition: problems.length === 0 ? definition : undefined, problems, warnings };
@@ -146,11 +178,11 @@ export function describeProblem({ line, path, message, suggestion }: Problem): s
   return `line ${line}${path ? `, ${path}` : ''}: ${message}${suggestion ? ` ${suggestion}` : ''}`;
 }
 
-export function problemsError(problems: Problem[]): AppError {
+export function problemsError(problems: Problem[], what = 'workflow'): AppError {
   const fields: FieldErrors = {};
   for (const problem of problems) fields[problem.path || 'source'] ??= describeProblem({ ...problem, path: '' });
   const code = problems.some((problem) => problem.code === 'limit_exceeded') ? 'limit_exceeded' : 'invalid_input';
-  return new AppError(code, `The workflow cannot be published. ${problems.map(describeProblem).join('\n')}`, {
+  return new AppError(code, `The ${what} cannot be published. ${problems.map(describeProblem).join('\n')}`, {
     fields,
     problems,
   });

@@ -8,6 +8,7 @@ import { notFound } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
+import { expectedVersion, guardEdit } from '../edit-locks/guard.js';
 import type { ChangeKind } from '../events/event-types.js';
 import { lockTurn } from '../executions/duty.js';
 import { reviewLines } from '../executions/lines.js';
@@ -46,7 +47,7 @@ export async function changeHead(
 }
 
 /** How an editor ends lines and files is no part of a workflow. */
-const normalise = (source: string) =>
+export const normalise = (source: string) =>
   `${source
     .replace(/^\uFEFF/, '')
     .replace(/\r\n?/g, '\n')
@@ -61,7 +62,7 @@ export interface Parsed {
 export const parse = (source: string): Parsed => ({ source, result: parseDefinition(source) });
 
 /** Makes the source the workflow's next version, unless it is the current one. The action must `configure`. */
-export async function publish(act: Act, given: Parsed): Promise<Published> {
+export async function publish(act: Act, given: Parsed, expected?: number | null): Promise<Published> {
   const catalog = await catalogOf(act);
   const { definition, problems, warnings } = review(catalog, given.source, given.result);
   if (!definition) throw problemsError(problems);
@@ -71,6 +72,7 @@ export async function publish(act: Act, given: Parsed): Promise<Published> {
   const head = await findHead(act, key);
   const current = head && (await act.find(workflowEntity, head.currentVersionId));
   if (current?.source === source) return { workflow: current, change: 'UNCHANGED', warnings };
+  await guardEdit(act, { kind: 'WORKFLOW', key }, expected);
 
   const workflow = act.create(workflowEntity, {
     key,
@@ -98,23 +100,23 @@ export async function publish(act: Act, given: Parsed): Promise<Published> {
 export const publishWorkflow = defineAction({
   name: 'publishWorkflow',
   permission: 'workflows.manage',
-  input: z.object({ source: z.string() }),
+  input: z.object({ source: z.string(), expectedVersion }),
   configures: true,
   prepare: ({ source }) => parse(source),
-  run: (act, _, parsed) => publish(act, parsed),
+  run: (act, input, parsed) => publish(act, parsed, input.expectedVersion),
 });
 
 export const rollBackWorkflow = defineAction({
   name: 'rollBackWorkflow',
   permission: 'workflows.manage',
-  input: z.object({ key: line(), version: z.int() }),
+  input: z.object({ key: line(), version: z.int(), expectedVersion }),
   configures: true,
   async prepare({ key, version }, reader) {
     const [earlier] = await reader.select().from(workflowVersions).where(isVersion(key, version));
     if (!earlier) throw notFound('The workflow');
     return parse(earlier.source);
   },
-  run: (act, _, parsed) => publish(act, parsed),
+  run: (act, input, parsed) => publish(act, parsed, input.expectedVersion),
 });
 
 const switchWorkflow = (name: string, enabled: boolean) =>

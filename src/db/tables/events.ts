@@ -1,11 +1,11 @@
 import { index, integer, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 
 import type { JsonObject } from '../../lib/json.js';
-import { sensitivities } from '../enums.js';
+import { type References, sensitivities } from '../enums.js';
 import { caregate, json, record, recordKey, time } from './columns.js';
 
-/** What an emitted event takes over from its execution. */
-export type Lineage = { executionId: string; depth: number; patients: string[]; requesters: string[] };
+/** What an emitted event takes over from its execution, or an SLA's event from its clock. */
+export type Lineage = { executionId: string | null; depth: number; patients: string[]; requesters: string[] };
 
 /** One row for each version of a type. */
 export const eventTypes = caregate.table(
@@ -42,8 +42,9 @@ export const events = caregate.table(
     siteId: uuid(),
     source: text(),
     metadata: json<JsonObject>(),
+    references: json<References>(),
     publisherId: uuid().notNull(),
-    /** Only on an event that a workflow emitted. */
+    /** Only on an event that a workflow or an SLA emitted. */
     lineage: json<Lineage>(),
   },
   (table) => [

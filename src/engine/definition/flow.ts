@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-import { duration } from '../durations.js';
+import { anyDuration } from '../durations.js';
 import { template } from '../templates.js';
 
 export const flow = z.strictObject({
@@ -11,11 +11,11 @@ export const flow = z.strictObject({
     .max(10_000)
     .optional()
     .describe('How many may be under way at once. The rest wait in order.'),
-  debounce: duration.optional().describe('Start only once no newer event has come for this long.'),
+  debounce: anyDuration.optional().describe('Start only once no newer event has come for this long.'),
   throttle: z
     .strictObject({
       limit: z.int().min(1).max(10_000).describe('How many may start.'),
-      per: duration.describe('In any period of this length.'),
+      per: anyDuration.describe('In any period of this length.'),
     })
     .optional()
     .describe('How often they may start. The rest wait in order.'),
@@ -32,6 +32,6 @@ export const circuitBreaker = z.union([
       .max(10_000)
       .default(defaultCircuitBreaker.failures)
       .describe('How many failures in a row open it.'),
-    cooldown: duration.default(defaultCircuitBreaker.cooldown).describe('How long it waits before each probe.'),
+    cooldown: anyDuration.default(defaultCircuitBreaker.cooldown).describe('How long it waits before each probe.'),
   }),
 ]);

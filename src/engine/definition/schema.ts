@@ -1,13 +1,15 @@
 import { z } from 'zod';
 
-import { duration, durationOrNone } from '../durations.js';
+import { anyDuration, durationOrNone } from '../durations.js';
 import { jsonSchema } from '../json-schema-field.js';
 import { recursive, report } from '../mistakes.js';
 import { retryPolicy } from '../retry.js';
 import { stepTypes } from '../steps/index.js';
 import type { Step, StepType } from '../steps/step-type.js';
 import { templatedJson } from '../templates.js';
+import { documentKey } from './document.js';
 import { circuitBreaker, flow } from './flow.js';
+import { ownershipFields } from './ownership.js';
 import { trigger } from './trigger.js';
 
 const MAX_NAME_LENGTH = 200;
@@ -25,7 +27,7 @@ const commonFields = {
     .describe('Unique in the workflow; later steps read this one as steps.<id>. Defaults to <type>-<n>.'),
   name: z.string().max(MAX_NAME_LENGTH).optional().describe('A label for people.'),
   retry: retryPolicy.optional().describe('Try again if it fails.'),
-  timeout: duration.optional().describe('How long each attempt may take.'),
+  timeout: anyDuration.optional().describe('How long each attempt may take.'),
   onError: z
     .union([z.enum(['fail', 'continue']), block])
     .optional()
@@ -64,11 +66,13 @@ export const definitionSchema = z.strictObject({
     .describe('What names the workflow across its versions, such as crisis-response.'),
   name: z.string().max(MAX_NAME_LENGTH).optional().describe('A title for people.'),
   description: z.string().optional().describe('What the workflow is for.'),
+  ...ownershipFields,
   trigger: trigger.optional().describe('What starts the workflow.'),
   input: jsonSchema.optional().describe('The JSON Schema of the input, when it is started by hand or by a parent.'),
   output: templatedJson.optional().describe("Its result; by default the last step's output."),
   flow: flow.optional().describe('Limits on how its executions start.'),
   circuitBreaker: circuitBreaker.optional().describe('When to hold new executions because others keep failing.'),
+  calendar: documentKey.optional().describe('The calendar of its business durations; by default `default`.'),
   timeout: durationOrNone.default(DEFAULT_TIMEOUT).describe('How long an execution may take: a duration, or none.'),
   steps: z.array(stepSchema).min(1).describe('The list of steps, which run in order.'),
 });

@@ -1,4 +1,6 @@
-import { nominalMs } from '../durations.js';
+import { longestElapsed, openTimeAgainst } from '../calendars/bounds.js';
+import type { Calendar } from '../calendars/calendar.js';
+import { businessSpanOf, nominalMs } from '../durations.js';
 import type { Mistake } from '../mistakes.js';
 import { stepTypeOf } from '../steps/index.js';
 import type { Measure, Step } from '../steps/step-type.js';
@@ -12,19 +14,26 @@ const blocksIn = (step: Step) => (stepTypeOf(step).blocks?.(step) ?? []).map(({ 
 const handlerOf = (step: Step) => (Array.isArray(step.onError) ? step.onError : undefined);
 
 /** The longest that the definition's own sleeps and time-outs can add up to, on one try of each step. */
-export function longestWait(steps: readonly Step[], { dueTimes }: { dueTimes: boolean }): number {
-  const measure: Measure = { dueTimes, of: (block = []) => block.reduce((sum, step) => sum + waitOf(step), 0) };
+export function longestWait(
+  steps: readonly Step[],
+  { dueTimes, length = nominalMs }: { dueTimes: boolean; length?: Measure['length'] },
+): number {
+  const measure: Measure = { dueTimes, length, of: (block = []) => block.reduce((sum, step) => sum + waitOf(step), 0) };
   function waitOf(step: Step): number {
     const type = stepTypeOf(step);
     const own = type.waits?.(step, measure) ?? Math.max(0, ...blocksIn(step).map((block) => measure.of(block)));
-    const cap = step.timeout === undefined || type.ownsTimeout ? Infinity : nominalMs(step.timeout);
+    const cap = step.timeout === undefined || type.ownsTimeout ? Infinity : length(step.timeout);
     return Math.min(own, cap) + measure.of(handlerOf(step));
   }
   return measure.of(steps);
 }
 
 function widthOf(steps: readonly Step[]): number {
-  const measure: Measure = { dueTimes: false, of: (block = []) => Math.max(1, ...block.map(stepWidth)) };
+  const measure: Measure = {
+    dueTimes: false,
+    length: nominalMs,
+    of: (block = []) => Math.max(1, ...block.map(stepWidth)),
+  };
   function stepWidth(step: Step): number {
     const own =
       stepTypeOf(step).width?.(step, measure) ?? Math.max(1, ...blocksIn(step).map((block) => measure.of(block)));
@@ -33,13 +42,29 @@ function widthOf(steps: readonly Step[]): number {
   return measure.of(steps);
 }
 
-export function outlasts({ steps, timeout }: Definition, options: { dueTimes: boolean }): Mistake | undefined {
-  const wait = longestWait(steps, options);
-  if (timeout === 'none' || wait <= nominalMs(timeout)) return undefined;
+/**
+ * Given its calendar, business time counts at the longest that it can be from `since` on. Without, it counts at the
+ * least, so that parsing refuses only what no calendar would let pass.
+ */
+export function outlasts(
+  { steps, timeout }: Definition,
+  { dueTimes, within }: { dueTimes: boolean; within?: { calendar: Calendar; since: number } },
+): Mistake | undefined {
+  if (timeout === 'none') return undefined;
+  const message = `Its ${dueTimes ? 'waits and due times' : 'waits'} add up to more than its timeout of ${timeout}.`;
+  const limit = businessSpanOf(timeout);
+  if (limit) {
+    const length = within && openTimeAgainst(within.calendar, limit);
+    if (!length || longestWait(steps, { dueTimes, length }) <= length(timeout)) return undefined;
+    return { path: ['timeout'], message, suggestion: 'Set a longer timeout, or none.' };
+  }
+  const wait = longestWait(steps, { dueTimes, length: within && longestElapsed(within.calendar, within.since) });
+  if (wait <= nominalMs(timeout)) return undefined;
+  const overClosures = wait > longestWait(steps, { dueTimes });
   const [size, unit] = wait >= 86_400_000 ? [86_400_000, 'd'] : wait >= 3_600_000 ? [3_600_000, 'h'] : [1000, 's'];
   return {
     path: ['timeout'],
-    message: `Its ${options.dueTimes ? 'waits and due times' : 'waits'} add up to more than its timeout of ${timeout}.`,
+    message: overClosures ? `${message} Business time takes longer over nights, weekends and holidays.` : message,
     suggestion: `Set timeout to ${Math.floor(wait / size) + 1}${unit} or more, or to none.`,
   };
 }

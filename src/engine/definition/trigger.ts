@@ -2,25 +2,18 @@ import { z } from 'zod';
 
 import { condition } from '../conditions.js';
 import { cronExpression, missedPolicies } from '../cron.js';
-import { DATE_FORMS, isTimeZone, readDate } from '../dates.js';
-import { duration } from '../durations.js';
+import { DATE_FORMS, readDate, timeZoneName } from '../dates.js';
+import { anyDuration } from '../durations.js';
 import { eventGlobs } from '../globs.js';
-import { checkedString, quote, report } from '../mistakes.js';
+import { report } from '../mistakes.js';
 import { hasPlaceholder, template } from '../templates.js';
-
-const onceValid = { when: ({ issues }: z.core.ParsePayload) => issues.length === 0 };
-
-const timeZone = checkedString((name) =>
-  isTimeZone(name)
-    ? undefined
-    : { message: `${quote(name)} is not a time zone.`, suggestion: 'Use an IANA name, such as America/Chicago.' },
-);
+import { onceValid } from './document.js';
 
 const at = z
   .strictObject({
     date: template.describe('The date in the event, such as {{ event.payload.review_due }}. Null cancels the start.'),
-    before: duration.optional().describe('Start this long before the date.'),
-    after: duration.optional().describe('Start this long after the date.'),
+    before: anyDuration.optional().describe('Start this long before the date.'),
+    after: anyDuration.optional().describe('Start this long after the date.'),
     key: template.describe('What the date is of, such as {{ event.patient }}. A later event with this key moves it.'),
     cancelOn: eventGlobs.optional().describe('The events that cancel the start with their key.'),
     past: z.enum(['run', 'skip']).default('run').describe('What to do if the time has passed when the event comes.'),
@@ -48,7 +41,7 @@ export const trigger = z
     when: condition.optional().describe('Start only for events that meet this condition.'),
     at: at.optional().describe('Start at a date that the event gives, instead of at once.'),
     cron: cronExpression.optional().describe('Start on this schedule of five fields, such as "0 9 * * MON-FRI".'),
-    timeZone: timeZone.optional().describe("The schedule's time zone; by default the organization's."),
+    timeZone: timeZoneName.optional().describe("The schedule's time zone; by default the organization's."),
     missed: z
       .enum(missedPolicies)
       .optional()

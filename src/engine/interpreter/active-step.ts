@@ -44,6 +44,12 @@ export class ActiveStep implements Run {
   get now() {
     return this.ledger.turn.now;
   }
+  get promptedAt() {
+    return this.ledger.horizon;
+  }
+  get calendar() {
+    return this.ledger.calendar;
+  }
   get facts() {
     return factsAt(this.ledger, this.place);
   }

@@ -1,14 +1,13 @@
 import type { ExecutionStatus } from '../../db/enums.js';
 import type { Json } from '../../lib/json.js';
 import type { Definition } from '../definition/schema.js';
-import { addDuration } from '../durations.js';
 import { emptyList } from '../pages.js';
 import type { Checkpoint, Command, Failure, Signal } from '../protocol.js';
 import type { State, Undo } from '../state.js';
 import { StepError, Stop } from '../steps/step-type.js';
 import { render } from '../templates.js';
 import { advanceCompensation, beginEnding, outcomeOf, reopen } from './compensation.js';
-import { Ledger, type Turn } from './ledger.js';
+import { calendarOfTurn, Ledger, type Turn } from './ledger.js';
 import { factsAt, rootPlace } from './place.js';
 import { takeTally, wholeHistory } from './repeats.js';
 import { replayOf, standingRuns } from './replay.js';
@@ -34,7 +33,7 @@ export interface Progress {
  * the outcome of a race does not depend on how late the turn comes.
  */
 export function advance(definition: Definition, previous: State | null, turn: Turn): Progress {
-  const state = previous ? structuredClone(previous) : initialState(definition, turn.now);
+  const state = previous ? structuredClone(previous) : initialState(definition, turn);
   if (state.deadline !== undefined) state.deadline += turn.pausedMs ?? 0;
   const ledger = new Ledger(definition, state, turn);
   const course = new Course(ledger);
@@ -63,8 +62,9 @@ export function advance(definition: Definition, previous: State | null, turn: Tu
   return course.progress();
 }
 
-function initialState({ timeout }: Definition, now: number): State {
-  const deadline = timeout === 'none' ? undefined : addDuration(now, timeout);
+function initialState(definition: Definition, turn: Turn): State {
+  const { timeout } = definition;
+  const deadline = timeout === 'none' ? undefined : calendarOfTurn(definition, turn).add(turn.now, timeout);
   return { format: 1, root: { scope: { results: {} } }, deadline, stepCount: 0, undo: emptyList() };
 }
 
@@ -185,7 +185,7 @@ class Course {
     } else {
       const replay = replayOf(standingRuns(wholeHistory(ledger)), ledger.pages);
       state.tally = takeTally(ledger);
-      Object.assign(state, initialState(ledger.definition, ledger.turn.now), { replay, ending: undefined });
+      Object.assign(state, initialState(ledger.definition, ledger.turn), { replay, ending: undefined });
       this.pass(ledger.turn.now);
     }
   }

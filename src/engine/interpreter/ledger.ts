@@ -1,4 +1,5 @@
-import type { Json } from '../../lib/json.js';
+import { isObject, type Json } from '../../lib/json.js';
+import type { Calendar } from '../calendars/calendar.js';
 import type { Definition } from '../definition/schema.js';
 import type { Facts } from '../facts.js';
 import { Pages } from '../pages.js';
@@ -32,6 +33,11 @@ export interface Turn {
 /** A step costs one unit, and one more for each CHARACTERS_PER_UNIT of its input and output. */
 export const UNITS_PER_TURN = 500;
 const CHARACTERS_PER_UNIT = 4096;
+
+export function calendarOfTurn({ calendar }: Definition, { world, facts }: Pick<Turn, 'world' | 'facts'>): Calendar {
+  const siteId = isObject(facts.execution) ? facts.execution.siteId : null;
+  return world.calendar(calendar, typeof siteId === 'string' ? siteId : null);
+}
 
 /** One turn's working memory: what it has produced, what it may still spend, and the moment that it has come to. */
 export class Ledger {
@@ -71,6 +77,10 @@ export class Ledger {
         return pageId;
       },
     });
+  }
+
+  get calendar(): Calendar {
+    return calendarOfTurn(this.definition, this.turn);
   }
 
   beginPass(horizon: number, delivery?: Ledger['delivery']): void {

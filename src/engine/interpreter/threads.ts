@@ -4,9 +4,8 @@ import { limits } from '../../lib/limits.js';
 import { makeStorable, truncate } from '../../lib/text.js';
 import { findStep } from '../definition/walk.js';
 import { assertDisclosable } from '../disclosure.js';
-import { addDuration } from '../durations.js';
 import type { Failure } from '../protocol.js';
-import { defaultRetryPolicy, retryDelayMs } from '../retry.js';
+import { defaultRetryPolicy, retryTime } from '../retry.js';
 import type { Frame, Stashed } from '../state.js';
 import { stepTypeOf } from '../steps/index.js';
 import { type Done, done, type Step, StepError, Stop } from '../steps/step-type.js';
@@ -102,7 +101,7 @@ function newFrame(ledger: Ledger, place: Place, step: Step, previous: Frame | un
   const frame: Frame = { runId: turn.newId(), attempt: (previous?.attempt ?? 0) + 1, startedAt: turn.now };
   if (previous && stepTypeOf(step).blocks) frame.tally = takeTally(ledger, `${place.prefix}${step.id}/`);
   if (step.timeout !== undefined && !stepTypeOf(step).ownsTimeout)
-    frame.timeoutAt = addDuration(turn.now, step.timeout);
+    frame.timeoutAt = ledger.calendar.add(turn.now, step.timeout);
   return frame;
 }
 
@@ -146,8 +145,8 @@ function fail(active: ActiveStep, failure: Failure, { own }: { own: boolean }): 
     throw new Failed(failure);
   }
   Object.assign(frame, { failure, failedAt: active.now, memory: undefined, threads: undefined });
-  if (retries)
-    frame.retryAt = active.now + retryDelayMs(policy, frame.attempt, ledger.turn.random(), failure.retryAfterMs);
+  const failed = { attempt: frame.attempt, now: active.now, retryAfterMs: failure.retryAfterMs };
+  if (retries) frame.retryAt = retryTime(policy, failed, ledger.calendar, ledger.turn.random());
   else active.setResult({ status: 'FAILED', output: { value: null }, error: failure });
 }
 

@@ -2,7 +2,7 @@ import type { JsonObject } from '../../lib/json.js';
 import type { CommandOf } from '../protocol.js';
 import { isoOf } from '../steps/deadlines.js';
 
-export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'HTTP' | 'CHILD' | 'CONSENT' | 'NOTIFICATION' | 'EVENT';
+export type EffectKind = 'TASK' | 'APPROVAL' | 'JOB' | 'HTTP' | 'CHILD' | 'CONSENT' | 'NOTIFICATION' | 'EVENT' | 'SLA';
 export type EffectStatus = 'OPEN' | 'COMPLETED' | 'FAILED' | 'CANCELLED';
 
 /** Something that a real execution would have made. */
@@ -20,7 +20,15 @@ export interface Effect {
 }
 
 type Making = CommandOf<
-  'createTask' | 'requestApproval' | 'enqueueJob' | 'call' | 'startChild' | 'checkConsent' | 'notify' | 'emit'
+  | 'createTask'
+  | 'requestApproval'
+  | 'enqueueJob'
+  | 'call'
+  | 'startChild'
+  | 'checkConsent'
+  | 'notify'
+  | 'emit'
+  | 'moveClock'
 >;
 
 export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
@@ -32,7 +40,12 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
     case 'createTask': {
       const { title, description, assignRole, assigneeId: assignee, priority, intent, patient, dueAt } = command;
       const details = { title, description, assignRole, assignee, priority, intent, patient, dueAt: isoOf(dueAt) };
-      return { ...open, id: command.taskId, kind: 'TASK', details };
+      return {
+        ...open,
+        id: command.taskId,
+        kind: 'TASK',
+        details: { ...details, ...(command.sla && { sla: command.sla }) },
+      };
     }
     case 'requestApproval': {
       const { title, description, mode, quorum, seats, dueAt } = command;
@@ -66,6 +79,10 @@ export function effectOf(command: Making): Omit<Effect, 'stepId' | 'at'> {
         kind: 'NOTIFICATION',
         details: { role, to, toPatient, title, body, channels },
       };
+    }
+    case 'moveClock': {
+      const { sla, action, key, from } = command;
+      return { ...sent, id: runId, kind: 'SLA', details: { sla, action, key, from } };
     }
     case 'emit': {
       const { event: type, payload, patient, correlationId } = command;

@@ -1,6 +1,7 @@
 import { required } from '../../lib/collections.js';
 import type { Json, JsonObject } from '../../lib/json.js';
 import { DISCLOSE } from '../../lib/json-schema/disclosure.js';
+import { calendarIn } from '../calendars/calendar.js';
 import type { Definition } from '../definition/schema.js';
 import { matchesAny } from '../globs.js';
 import { advance, type Progress, type Turn } from '../interpreter/advance.js';
@@ -13,10 +14,14 @@ export type Surroundings = Omit<World, 'events' | 'page' | 'history'>;
 /** Has every role, member, connection, event type and workflow that it is asked about. Any payload may leave. */
 export const openSurroundings: Surroundings = {
   timeZone: 'UTC',
+  calendar: () => calendarIn('UTC'),
+  findSla: () => ({ match: 'correlationId' }),
   hasRole: () => true,
   hasConnection: () => true,
+  decision: () => undefined,
   payloadSchema: () => ({ [DISCLOSE]: true }),
   findPrincipal: (reference) => reference || undefined,
+  findForm: () => ({ schema: true, sensitivity: 'GENERAL' }),
   refuseEvent: () => undefined,
   refuseChild: () => undefined,
 };
@@ -153,6 +158,7 @@ export class Host {
       case 'call':
       case 'startChild':
       case 'checkConsent':
+      case 'moveClock':
       case 'notify':
       case 'emit': {
         const effect = { ...effectOf(command), stepId: this.runOf(command.runId).stepId, at: this.now };
@@ -183,6 +189,7 @@ export class Host {
         return void this.pages.set(command.pageId, stored(command.value));
       case 'resumeChild':
       case 'inherit':
+      case 'recordDecision':
         return;
     }
   }

@@ -4,10 +4,11 @@ import { sensitivities } from '../../db/enums.js';
 import { parseInstant } from '../../lib/instants.js';
 import type { Json } from '../../lib/json.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
-import { isTimeZone } from '../dates.js';
+import { calendarSchema } from '../calendars/definition.js';
+import { timeZoneName } from '../dates.js';
 import type { Definition } from '../definition/schema.js';
 import { walkSteps } from '../definition/walk.js';
-import { duration } from '../durations.js';
+import { anyDuration } from '../durations.js';
 import { eventName, isBuiltInEvent } from '../globs.js';
 import { checkedString, type Mistake, type Path, quote, suggestOneOf } from '../mistakes.js';
 import type { Reply } from '../protocol.js';
@@ -28,12 +29,6 @@ const instant = checkedString((text) =>
     : { message: `${quote(text)} is not a time.`, suggestion: 'Write 2026-03-24T17:05:00Z.' },
 );
 
-const timeZone = checkedString((name) =>
-  isTimeZone(name)
-    ? undefined
-    : { message: `${quote(name)} is not a time zone.`, suggestion: 'Use an IANA name, such as America/Chicago.' },
-);
-
 const event = z.strictObject({
   type: eventName,
   payload: z.record(z.string(), anyJson).default({}),
@@ -45,11 +40,12 @@ const event = z.strictObject({
   siteId: reference.optional(),
   source: reference.optional(),
   metadata: z.record(z.string(), anyJson).optional(),
+  references: z.record(z.string(), reference).optional(),
   occurredAt: instant.optional(),
 });
 
 const reply = z.strictObject({
-  after: duration.optional(),
+  after: anyDuration.optional(),
   output: anyJson.optional(),
   approved: z.boolean().optional(),
   error: z
@@ -65,14 +61,15 @@ export const scenarioSchema = z.strictObject({
   patient: reference.optional(),
   correlationId: reference.optional(),
   startAt: instant.optional(),
-  timeZone: timeZone.optional(),
+  timeZone: timeZoneName.optional(),
+  calendar: calendarSchema.partial({ key: true }).optional(),
   replies: z.record(z.string(), z.union([reply, z.array(z.union([z.literal('none'), reply]))])).default({}),
   events: z
-    .array(event.extend({ after: duration }))
+    .array(event.extend({ after: anyDuration }))
     .max(MAX_EVENTS)
     .default([]),
-  cancelAfter: duration.optional(),
-  stopAfter: duration.default('10y'),
+  cancelAfter: anyDuration.optional(),
+  stopAfter: anyDuration.default('10y'),
 });
 
 export type Scenario = z.output<typeof scenarioSchema>;
@@ -97,13 +94,14 @@ function unmet(schema: Json | undefined, value: Json, path: Path): Mistake[] {
   return Object.entries(errors ?? {}).map(([field, message]) => ({ path, message: `${field} ${message}.` }));
 }
 
-function replyMistakes(step: Step & { form?: Json }, given: ScriptedReply, path: Path): Mistake[] {
+function replyMistakes(step: Step & { form?: Json }, given: ScriptedReply, path: Path, world: Surroundings): Mistake[] {
   const [first, second] = (['error', 'output', 'approved'] as const).filter((key) => given[key] !== undefined);
   if (second) return [{ path: [...path, second], message: `"${second}" cannot stand beside "${first}".` }];
   if (first === 'approved' && step.type !== 'approval') {
     return [{ path: [...path, first], message: 'Only an approval is approved.', suggestion: 'Use "output".' }];
   }
-  return given.error ? [] : unmet(step.form, given.output ?? null, [...path, 'output']);
+  const form = typeof step.form === 'string' ? world.findForm(step.form)?.schema : step.form;
+  return given.error ? [] : unmet(form, given.output ?? null, [...path, 'output']);
 }
 
 /** What could not happen to this workflow in these surroundings. */
@@ -117,8 +115,10 @@ export function scenarioMistakes(definition: Definition, scenario: Scenario, sur
       const ids = steps.map(({ id }) => id);
       return [{ path, message, suggestion: ids.length > 0 ? suggestOneOf(stepId, ids) : undefined }];
     }
-    if (!Array.isArray(script)) return replyMistakes(step, script, path);
-    return script.flatMap((given, index) => (given === 'none' ? [] : replyMistakes(step, given, [...path, index])));
+    if (!Array.isArray(script)) return replyMistakes(step, script, path, surroundings);
+    return script.flatMap((given, index) =>
+      given === 'none' ? [] : replyMistakes(step, given, [...path, index], surroundings),
+    );
   });
   const refusals = (given: z.output<typeof event>, path: Path): Mistake[] => {
     const refusal = isBuiltInEvent(given.type) ? undefined : surroundings.refuseEvent(given.type, given.payload);

@@ -4,9 +4,10 @@ import { AppError } from '../../lib/errors.js';
 import { parseInstant } from '../../lib/instants.js';
 import type { Json, JsonObject } from '../../lib/json.js';
 import { formatBytes, limits } from '../../lib/limits.js';
+import { type Calendar, calendarIn } from '../calendars/calendar.js';
 import { evaluate } from '../conditions.js';
+import { deciderOf } from '../decisions/deciding.js';
 import type { Definition } from '../definition/schema.js';
-import { addDuration } from '../durations.js';
 import { matchesAny } from '../globs.js';
 import type { Failure } from '../protocol.js';
 import { StepError } from '../steps/step-type.js';
@@ -23,6 +24,8 @@ export interface SimulationResult {
   elapsedMs: number;
   steps: RunRecord[];
   effects: Effect[];
+  /** What its business durations went by. */
+  calendar: Calendar;
 }
 
 /** A Monday morning. It is fixed, so that a scenario comes out the same on any day. */
@@ -38,6 +41,7 @@ const tooLong = (what: string) =>
 /** Plays a scenario that has no mistakes, one move at a time. */
 export class Simulation {
   private readonly host: Host;
+  private readonly calendar: Calendar;
   private readonly startedAt: number;
   private readonly stopAt: number;
   private readonly triggered: boolean;
@@ -58,12 +62,24 @@ export class Simulation {
     const event =
       scenario.event && eventFactOf(simulatedId(0, 2), start, { correlationId, patient, ...scenario.event });
     const execution = { id, workflowKey: definition.key, correlationId, patient, siteId: event?.siteId ?? null };
-    const facts = { event: event ?? null, input: scenario.input ?? null, execution };
+    const references = scenario.event?.references;
+    const facts = {
+      event: event ?? null,
+      input: scenario.input ?? null,
+      execution: { ...execution, ...(references && { references }) },
+    };
     const timeZone = scenario.timeZone ?? surroundings.timeZone;
-    const host = (this.host = new Host(definition, facts, start, { ...surroundings, timeZone }));
+    const usual = surroundings.calendar(definition.calendar, scenario.event?.siteId ?? null);
+    const hours = scenario.calendar ? { key: usual.definition.key, ...scenario.calendar } : usual.definition;
+    const calendar = (this.calendar = calendarIn(scenario.timeZone ?? usual.timeZone, hours));
+    const host = (this.host = new Host(definition, facts, start, {
+      ...surroundings,
+      timeZone,
+      calendar: () => calendar,
+    }));
     this.startedAt = start;
-    this.stopAt = addDuration(start, scenario.stopAfter);
-    this.triggered = !event || triggers(definition, event);
+    this.stopAt = calendar.add(start, scenario.stopAfter);
+    this.triggered = !event || triggers(definition, event, surroundings);
     for (const { after, ...fields } of scenario.events) this.schedule(after, () => host.publish(fields));
     if (scenario.cancelAfter !== undefined) this.schedule(scenario.cancelAfter, () => host.cancel());
   }
@@ -88,10 +104,10 @@ export class Simulation {
   }
 
   result(): SimulationResult {
-    const { host, startedAt } = this;
+    const { host, startedAt, calendar } = this;
     const { status = null, output = null, error = null } = host.progress ?? {};
     const [steps, effects] = [[...host.runs.values()], [...host.effects.values()]];
-    return { status, output, error, startedAt, elapsedMs: host.now - startedAt, steps, effects };
+    return { status, output, error, startedAt, elapsedMs: host.now - startedAt, steps, effects, calendar };
   }
 
   private takeTurn(): true {
@@ -122,18 +138,22 @@ export class Simulation {
   }
 
   private schedule(after: string, happen: () => void): void {
-    const at = addDuration(this.host.now, after);
+    const at = this.calendar.add(this.host.now, after);
     this.agenda.splice(this.agenda.findLastIndex((earlier) => earlier.at <= at) + 1, 0, { at, happen });
   }
 }
 
-function triggers({ trigger }: Definition, event: JsonObject): boolean {
+function triggers({ trigger }: Definition, event: JsonObject, { decision }: Surroundings): boolean {
   const named = (globs: string[] | undefined) => typeof event.type === 'string' && matchesAny(globs, event.type);
   if (!named(trigger?.event) || named(trigger?.at?.cancelOn)) return false;
   try {
-    return !trigger?.when || evaluate(trigger.when, { event, trigger: event });
+    return !trigger?.when || evaluate(trigger.when, { event, trigger: event }, undefined, deciderOf(decision));
   } catch (error) {
-    throw error instanceof StepError ? new AppError('limit_exceeded', `trigger.when: ${error.message}`) : error;
+    if (!(error instanceof StepError)) throw error;
+    throw new AppError(
+      error.code === 'limit_exceeded' ? error.code : 'decision_failed',
+      `trigger.when: ${error.message}`,
+    );
   }
 }
 

@@ -12,6 +12,12 @@ export function resolveRole(role: string | undefined, run: Run): string | null {
   return key;
 }
 
+export function resolveSla(key: string, run: Run) {
+  const sla = run.world.findSla(key);
+  if (!sla) throw new StepError('unknown_sla', `There is no SLA "${key}".`, false);
+  return sla;
+}
+
 export function resolvePrincipal(reference: string | undefined, run: Run): string | null {
   if (reference === undefined) return null;
   const id = run.world.findPrincipal(renderText(reference, run.facts));

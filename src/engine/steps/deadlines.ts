@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 import { taskPriorities } from '../../db/enums.js';
-import { addDuration, duration, nominalMs } from '../durations.js';
+import { anyDuration } from '../durations.js';
 import type { Escalation, Messages } from '../protocol.js';
 import { template } from '../templates.js';
 import { resolvePrincipal, resolveRole } from './addressing.js';
@@ -14,7 +14,7 @@ import { toEnum, word } from './word.js';
 export const MAX_ESCALATION_LEVELS = 10;
 
 const level = z.strictObject({
-  after: duration.optional().describe('How long after the due time; at once by default.'),
+  after: anyDuration.optional().describe('How long after the due time; at once by default.'),
   role: template.optional().describe('The key of the role to escalate to.'),
   to: template.optional().describe('The ID, subject or e-mail address of the member to escalate to.'),
   reassign: z
@@ -27,7 +27,7 @@ const level = z.strictObject({
 
 export const deadlineFields = {
   notification: notification.optional().describe('What those whose work it is are told, and by which channels.'),
-  due: duration.optional().describe('How long after opening it is due.'),
+  due: anyDuration.optional().describe('How long after opening it is due.'),
   escalate: z
     .union([level, z.array(level).max(MAX_ESCALATION_LEVELS)])
     .transform((levels) => [levels].flat())
@@ -73,11 +73,11 @@ export function resolveDeadline(
   const messageOf = (given: Fields['notification']) => (given ? resolveMessage(given, step, run) : null);
   const opening = messageOf(step.notification);
   if (step.due === undefined) return { dueAt: null, escalations: null, messages: opening && { opening, overdue: [] } };
-  const dueAt = addDuration(run.now, step.due);
+  const dueAt = run.calendar.add(run.now, step.due);
   const levels = step.escalate
     ?.map(({ after, role, to, reassign, priority, notification }) => ({
       escalation: {
-        at: after === undefined ? dueAt : addDuration(dueAt, after),
+        at: after === undefined ? dueAt : run.calendar.add(dueAt, after),
         role: resolveRole(role, run),
         to: resolvePrincipal(to, run),
         reassign,
@@ -95,9 +95,9 @@ export function resolveDeadline(
 }
 
 /** How long a step that waits for an answer is prepared to wait. */
-export function patience({ timeout, due }: { timeout?: string; due?: string }, { dueTimes }: Measure): number {
-  const limit = timeout ?? (dueTimes ? due : undefined);
-  return limit === undefined ? 0 : nominalMs(limit);
+export function patience({ timeout, due }: { timeout?: string; due?: string }, measure: Measure): number {
+  const limit = timeout ?? (measure.dueTimes ? due : undefined);
+  return limit === undefined ? 0 : measure.length(limit);
 }
 
 export const isoOf = (time: number | null) => (time === null ? null : new Date(time).toISOString());

@@ -1,6 +1,7 @@
 import { approvalStep } from './approval.js';
 import { conditionStep } from './condition.js';
 import { consentStep } from './consent.js';
+import { decisionStep } from './decision.js';
 import { emitStep } from './emit.js';
 import { failStep } from './fail.js';
 import { forEachStep } from './for-each.js';
@@ -10,6 +11,7 @@ import { notifyStep } from './notify.js';
 import { parallelStep } from './parallel.js';
 import { repeatStep } from './repeat.js';
 import { setStep } from './set.js';
+import { slaStep } from './sla.js';
 import { sleepStep } from './sleep.js';
 import type { Step, StepType } from './step-type.js';
 import { stopStep } from './stop.js';
@@ -34,7 +36,9 @@ export const stepTypes: readonly StepType[] = [
   workflowStep,
   jobStep,
   httpStep,
+  decisionStep,
   consentStep,
+  slaStep,
 ];
 
 const byName = new Map(stepTypes.map((stepType) => [stepType.type, stepType]));

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 
 import type { Json } from '../../lib/json.js';
+import type { Calendar } from '../calendars/calendar.js';
 import type { Spend } from '../conditions/budget.js';
 import type { Facts } from '../facts.js';
 import type { Pages } from '../pages.js';
@@ -27,6 +28,10 @@ export interface Run {
   readonly earlier: { executionIds: string[]; path: string } | undefined;
   readonly attempt: number;
   readonly now: number;
+  /** When the signal or the timer that has led here came. It is before `now` if the turn is late. */
+  readonly promptedAt: number;
+  /** The workflow's, in the time zone that holds for this execution. */
+  readonly calendar: Calendar;
   readonly facts: Facts;
   readonly world: World;
   readonly pages: Pages;
@@ -100,6 +105,8 @@ type Path = (string | number)[];
 /** How a definition is sized up before it runs. `of` measures a nested block. */
 export interface Measure {
   of(steps: readonly Step[] | undefined): number;
+  /** What a duration counts as. */
+  length(duration: string): number;
   /** Whether to count due times, which do not end a wait. */
   dueTimes: boolean;
 }
@@ -149,7 +156,17 @@ export interface Outbound {
 }
 
 export interface Name {
-  kind: 'role' | 'connection' | 'channel' | 'workflow' | 'emittedEvent' | 'awaitedEvent';
+  kind:
+    | 'role'
+    | 'sla'
+    | 'connection'
+    | 'channel'
+    | 'form'
+    | 'referenceKind'
+    | 'workflow'
+    | 'decision'
+    | 'emittedEvent'
+    | 'awaitedEvent';
   path: Path;
   value: string | undefined;
 }

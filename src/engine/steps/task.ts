@@ -1,9 +1,16 @@
 import { z } from 'zod';
 
 import { taskIntents, taskPriorities } from '../../db/enums.js';
-import { jsonSchema } from '../json-schema-field.js';
+import { documentKey } from '../definition/document.js';
 import { template } from '../templates.js';
-import { renderOptional, renderReference, renderTitle, resolvePrincipal, resolveRole } from './addressing.js';
+import {
+  renderOptional,
+  renderReference,
+  renderTitle,
+  resolvePrincipal,
+  resolveRole,
+  resolveSla,
+} from './addressing.js';
 import {
   deadlineFields,
   deadlineMistakes,
@@ -13,6 +20,8 @@ import {
   patience,
   resolveDeadline,
 } from './deadlines.js';
+import { formOrKey, resolveForm } from './forms.js';
+import { referenceNames, referenceTemplates, resolveReferences } from './references.js';
 import { awaitReply, defineStep, done } from './step-type.js';
 import { toEnum, word } from './word.js';
 
@@ -27,8 +36,10 @@ export const taskStep = defineStep({
     priority: word(taskPriorities).default('routine').describe('How soon it should be done.'),
     intent: word(taskIntents).default('order').describe('How binding it is.'),
     ...deadlineFields,
+    sla: documentKey.optional().describe('The key of an SLA whose clock runs until the task ends.'),
     patient: template.optional().describe("The patient that it is about; by default the execution's."),
-    form: jsonSchema.optional().describe('The JSON Schema that its output must meet.'),
+    form: formOrKey.optional().describe('The JSON Schema that its output must meet, or the key of a form that has it.'),
+    references: referenceTemplates.describe("The IDs of other systems' records by kind, besides the execution's."),
     wait: z.boolean().default(false).describe('Whether the workflow waits until the task ends.'),
     detach: z
       .boolean()
@@ -45,7 +56,13 @@ export const taskStep = defineStep({
           },
         ]
       : deadlineMistakes(step),
-  names: (step) => [{ kind: 'role', path: ['assignRole'], value: step.assignRole }, ...deadlineNames(step)],
+  names: (step) => [
+    { kind: 'role', path: ['assignRole'], value: step.assignRole },
+    { kind: 'sla', path: ['sla'], value: step.sla },
+    { kind: 'form', path: ['form'], value: typeof step.form === 'string' ? step.form : undefined },
+    ...referenceNames(step),
+    ...deadlineNames(step),
+  ],
   outbound: (step) => deadlineOutbound(step),
   waits: (step, measure) => (step.wait ? patience(step, measure) : 0),
   start(step, run) {
@@ -58,6 +75,7 @@ export const taskStep = defineStep({
       intent: toEnum(step.intent),
     };
     const deadline = resolveDeadline(step, run);
+    if (step.sla !== undefined) resolveSla(step.sla, run);
     const taskId = run.newId();
     run.recordInput({ ...task, dueAt: isoOf(deadline.dueAt) });
     run.issue({
@@ -66,8 +84,10 @@ export const taskStep = defineStep({
       runId: run.id,
       ...task,
       ...deadline,
+      sla: step.sla,
       patient: renderReference(step.patient, 'patient', run),
-      form: step.form ?? null,
+      references: resolveReferences(step.references, run),
+      form: resolveForm(step.form, run),
       awaited: step.wait,
       detached: !step.wait && (step.detach ?? run.compensating),
     });

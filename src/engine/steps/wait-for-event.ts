@@ -1,12 +1,12 @@
 import { isObject, type Json } from '../../lib/json.js';
 import { type Condition, condition, evaluate } from '../conditions.js';
-import { addDuration } from '../durations.js';
+import { deciderIn, decisionNamesIn } from '../decisions/deciding.js';
 import { eventGlobs } from '../globs.js';
 import type { EventQuery, Exposure } from '../protocol.js';
 import { template } from '../templates.js';
 import { renderReference } from './addressing.js';
 import { patience } from './deadlines.js';
-import { defineStep, type Done, done, type Run, StepError } from './step-type.js';
+import { defineStep, type Done, done, type Name, type Run, StepError } from './step-type.js';
 
 const MAX_EVENTS_SEARCHED = 10_000;
 /** Events can commit out of the order of their IDs, so the last look goes over so few again. */
@@ -30,7 +30,7 @@ function accept(
 ): Done | undefined {
   const id = idOf(event);
   if (id === undefined || run.consumed.has(id)) return undefined;
-  if (when && !evaluate(when, { ...run.facts, event }, spend)) return undefined;
+  if (when && !evaluate(when, { ...run.facts, event }, spend, deciderIn(run, exposure))) return undefined;
   run.consumed.add(id);
   if (exposure) run.issue({ type: 'inherit', exposure });
   return done(event);
@@ -94,7 +94,10 @@ export const waitForEventStep = defineStep({
       ? [{ field: 'onTimeout', message: 'This would never run.', suggestion: 'Add "timeout".' }]
       : [],
   blocks: (step) => [{ path: ['onTimeout'], steps: step.onTimeout ?? [] }],
-  names: (step) => step.event.map((value, index) => ({ kind: 'awaitedEvent', path: ['event', index], value })),
+  names: (step) => [
+    ...step.event.map((value, index): Name => ({ kind: 'awaitedEvent', path: ['event', index], value })),
+    ...decisionNamesIn(step.when, ['when']),
+  ],
   waits: (step, measure) => patience(step, measure) + measure.of(step.onTimeout),
   ownsTimeout: true,
   overhears: true,
@@ -104,7 +107,10 @@ export const waitForEventStep = defineStep({
       globs: step.event,
       correlationId: wanted === '*' ? null : renderReference(wanted, 'correlationId', run),
     };
-    const memory: Memory = { query, until: step.timeout === undefined ? null : addDuration(run.now, step.timeout) };
+    const memory: Memory = {
+      query,
+      until: step.timeout === undefined ? null : run.calendar.add(run.now, step.timeout),
+    };
     run.recordInput({ event: query.globs, correlationId: query.correlationId });
     const early = lookBack(step.when, memory, run);
     if (early) return early;

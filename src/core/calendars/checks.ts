@@ -1,0 +1,25 @@
+import type { Definition } from '../../engine/definition/schema.js';
+import { outlasts } from '../../engine/definition/shape.js';
+import { type Mistake, type Path, suggestOneOf } from '../../engine/mistakes.js';
+import type { Catalog } from '../catalog.js';
+import { calendarOf, hasCalendar } from './catalog.js';
+
+export function unknownCalendar(catalog: Catalog, key: string | undefined): Mistake[] {
+  if (key === undefined || hasCalendar(catalog, key)) return [];
+  return [missing('calendar', key, ['calendar'], catalog.timing.calendars.current.keys())];
+}
+
+export function missing(noun: string, key: string, path: Path, known: Iterable<string>): Mistake {
+  const keys = [...known];
+  return {
+    path,
+    message: `There is no ${noun} "${key}".`,
+    suggestion: keys.length > 0 ? suggestOneOf(key, keys) : 'Publish it first.',
+  };
+}
+
+/** Whether a workflow's waits outlast its timeout, now that its calendar is known. */
+export function outlastsByCalendar(catalog: Catalog, definition: Definition, { dueTimes }: { dueTimes: boolean }) {
+  const within = { calendar: calendarOf(catalog, definition.calendar), since: catalog.timing.loadedAt };
+  return [outlasts(definition, { dueTimes, within }) ?? []].flat();
+}

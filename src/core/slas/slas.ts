@@ -1,0 +1,80 @@
+import { slas } from '../../db/tables/slas.js';
+import { matchesGlob } from '../../engine/globs.js';
+import type { Mistake, Path } from '../../engine/mistakes.js';
+import { clockActions, type SlaDefinition, slaSchema } from '../../engine/slas/definition.js';
+import { limits } from '../../lib/limits.js';
+import { missing, unknownCalendar } from '../calendars/checks.js';
+import { defineVersioned } from '../calendars/versioned.js';
+import type { Catalog } from '../catalog.js';
+import { findActivePrincipal } from '../identity/principals.js';
+import type { Work } from '../work.js';
+import { namedIn } from '../workflows/checks.js';
+
+const listed = (keys: string[] | undefined, ...path: Path) =>
+  (keys ?? []).map((key, index) => ({ key, path: [...path, index] }));
+
+async function unknownPeople(work: Work, { roleKeys }: Catalog, definition: SlaDefinition): Promise<Mistake[]> {
+  const roles = listed(definition.tasks?.role, 'tasks', 'role');
+  const mistakes: Mistake[] = [];
+  for (const field of ['warnings', 'escalate'] as const) {
+    for (const [index, { role, to }] of (definition[field] ?? []).entries()) {
+      if (role !== undefined) roles.push({ key: role, path: [field, index, 'role'] });
+      if (to === undefined || (await findActivePrincipal(work, to))) continue;
+      const suggestion = "Give a member's ID, subject or e-mail address.";
+      mistakes.push({ path: [field, index, 'to'], message: 'This names no member of the organization.', suggestion });
+    }
+  }
+  return [
+    ...mistakes,
+    ...roles.flatMap(({ key, path }) => (roleKeys.has(key) ? [] : missing('role', key, path, roleKeys))),
+  ];
+}
+
+/** What is missing may be about to be added. */
+function likelyMistakes({ eventTypes, workflows }: Catalog, definition: SlaDefinition): Mistake[] {
+  const types = [...eventTypes.keys()];
+  const globs = clockActions.flatMap((action) => listed(definition[action]?.event, action, 'event'));
+  const named = [
+    ...listed(definition.workflows, 'workflows'),
+    ...listed(definition.tasks?.workflow, 'tasks', 'workflow'),
+  ];
+  const unanswered = (action: 'start' | 'pause', answer: 'stop' | 'resume'): Mistake[] =>
+    definition[action] && !definition[answer]
+      ? [
+          {
+            path: [action],
+            message: `No event will ${answer} its clocks.`,
+            suggestion: `Add "${answer}", unless an sla step does so.`,
+          },
+        ]
+      : [];
+  return [
+    ...globs
+      .filter(({ key }) => !types.some((type) => matchesGlob(key, type)))
+      .map(({ key, path }) => ({
+        path,
+        message: `No registered event type matches "${key}".`,
+        suggestion: 'Register it.',
+      })),
+    ...named.flatMap(({ key, path }) => (workflows.has(key) ? [] : missing('workflow', key, path, workflows.keys()))),
+    ...unanswered('start', 'stop'),
+    ...unanswered('pause', 'resume'),
+  ];
+}
+
+export const slaKind = defineVersioned({
+  name: 'Sla',
+  noun: 'SLA',
+  table: slas,
+  schema: slaSchema,
+  permissions: { read: 'slas.read', manage: 'slas.manage' },
+  most: limits.slas,
+  review: async (work, catalog, definition) => ({
+    problems: [...unknownCalendar(catalog, definition.calendar), ...(await unknownPeople(work, catalog, definition))],
+    warnings: likelyMistakes(catalog, definition),
+  }),
+  usersOf: ({ workflows }, sla) =>
+    [...workflows.values()]
+      .filter(({ definition }) => namedIn(definition, 'sla').some(({ key }) => key === sla))
+      .map(({ key }) => `the workflow ${key}`),
+});
