@@ -4,7 +4,17 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const monthly = ['events', 'audit_entries'];
-const appendOnly = [...monthly, 'audit_links', 'workflow_versions', 'purposes', 'disclosures', 'emergency_disclosures'];
+const appendOnly = [
+  ...monthly,
+  'audit_links',
+  'workflow_versions',
+  'decision_versions',
+  'purposes',
+  'forms',
+  'persisted_operations',
+  'disclosures',
+  'emergency_disclosures',
+];
 
 const [name, ...flags] = process.argv.slice(2);
 if (!name) throw new Error('Usage: npm run migration -- <name> [--custom]');

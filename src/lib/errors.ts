@@ -1,25 +1,50 @@
-/** Every code that a client can see, with the HTTP status that it has outside GraphQL. Codes are public: never rename one. */
-export const errorStatuses = {
-  bad_request: 400,
-  invalid_query: 400,
-  organization_required: 400,
-  unauthenticated: 401,
-  forbidden: 403,
-  not_found: 404,
-  persisted_query_not_found: 404,
-  conflict: 409,
-  cursor_expired: 410,
-  consent_required: 412,
-  limit_exceeded: 413,
-  invalid_input: 422,
-  unknown_event_type: 422,
-  event_type_retired: 422,
-  rate_limited: 429,
-  internal_error: 500,
-  unavailable: 503,
-} as const;
+/** `status` is the HTTP status outside GraphQL. `description` goes into docs/reference/, and its links start from docs/. */
+const failure = (status: number, description: `${string}.`) => ({ status, description });
 
-export type ErrorCode = keyof typeof errorStatuses;
+/** Every code that a client can see. Codes are public: never rename one. */
+export const errorCatalog = {
+  bad_request: failure(400, 'The request is malformed: its JSON, method or media type.'),
+  invalid_query: failure(400, 'The query does not parse, or does not fit the schema.'),
+  organization_required: failure(400, 'The person has several organizations. Send `X-Organization-ID`.'),
+  unauthenticated: failure(401, 'The credential is missing, unknown, expired or revoked.'),
+  forbidden: failure(403, 'The caller lacks a permission or a membership.'),
+  not_found: failure(404, 'The record that a mutation names does not exist.'),
+  persisted_query_not_found: failure(
+    404,
+    'No [persisted operation](persisted-operations.md) that the caller may run has this ID.',
+  ),
+  conflict: failure(
+    409,
+    'The present state rules it out: a closed task, a used key, a breaking schema change (`breakingChanges`).',
+  ),
+  cursor_expired: failure(
+    410,
+    'Updates after this cursor have been dropped. Fetch again, and go on from a new cursor.',
+  ),
+  consent_required: failure(
+    412,
+    'A patient or caregiver has [terms to accept](consent.md#required-terms); `missing` lists them.',
+  ),
+  limit_exceeded: failure(
+    413,
+    'The input is past a [limit](api.md#limits), or the operation is [too large or one too many](limits.md).',
+  ),
+  invalid_input: failure(
+    422,
+    "See `fields`. A workflow's mistakes are also in `problems`, each with `line`, `column` and `path`.",
+  ),
+  unknown_event_type: failure(422, 'The type, or that version of it, is not registered.'),
+  event_type_retired: failure(422, 'The type is past its `retiresAt`.'),
+  decision_failed: failure(422, 'A decision could not be evaluated on these facts. The message says why.'),
+  rate_limited: failure(429, "This minute's [requests](limits.md#rates) are used up. Wait `retryAfter` seconds."),
+  internal_error: failure(500, 'A fault in Caregate. The log has it under `requestId`.'),
+  unavailable: failure(
+    503,
+    'The database is down or too slow, or this server is full or stopping. A mutation may have committed, so check first, or repeat it under its idempotency key.',
+  ),
+} satisfies Record<string, ReturnType<typeof failure>>;
+
+export type ErrorCode = keyof typeof errorCatalog;
 
 /** Input path → what is wrong there. */
 export type FieldErrors = Record<string, string>;

@@ -9,12 +9,13 @@ import {
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
 
+import type { Source } from './persisted/sources.js';
 import { assertParsable, assertValidatable } from './query-limits.js';
 
 const CACHED_CHARACTERS = 2_000_000;
 
 /** A valid operation with its variables. */
-export interface Prepared {
+export interface Prepared extends Pick<Source, 'watch'> {
   args: ExecutionArgs;
   operation: OperationDefinitionNode;
 }

@@ -102,12 +102,14 @@ describe('the gate', () => {
   });
 
   it('lets nothing out when its decision cannot be recorded', async () => {
-    const { partner, grant, publish, decisions } = await createClinic(app);
+    const { admin, partner, recipientId, grant, publish, decisions } = await createClinic(app);
+    const query = '{ events { nodes { payload } } }';
+    await admin.registerOperations({ client: 'feed', version: '1', recipientId, manifest: { events: query } });
     await grant('ann');
     const after = await partner.updateCursor();
     await publish('ann');
     await withBrokenInserts(app, 'disclosures', async () => {
-      const { body } = await partner.post('/graphql', { query: '{ events { nodes { payload } } }' });
+      const { body } = await partner.post('/graphql', { query });
       expect(body).toMatchObject({ data: null, errors: [{ extensions: { code: 'internal_error' } }] });
       const stream = partner.subscribe('subscription ($after: String) { eventPublished(after: $after) { cursor } }', {
         after,

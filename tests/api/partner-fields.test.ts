@@ -7,7 +7,7 @@ import {
   isObjectType,
   parse,
 } from 'graphql';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 
 import { schema } from '../../src/resolvers/index.js';
 import { nodeEntities } from '../../src/schema/nodes.js';
@@ -25,13 +25,15 @@ describe('the schema', () => {
   };
   const isOpen = (type: string, field: string) => partnerFields[type]?.includes(field) ?? false;
 
-  it('opens only fields that exist, and of those no JSON but the gated payload', () => {
+  it('opens only fields that exist, and of those no JSON but what is made from gated columns', () => {
     const open = Object.entries(partnerFields).flatMap(([type, names = []]) =>
       names.map((name) => [`${type}.${name}`, fieldsOf(type).find((field) => field.name === name)?.type] as const),
     );
     expect(open.filter(([, type]) => !type)).toEqual([]);
     expect(open.filter(([, type]) => getNamedType(type)?.name === 'JSON').map(([name]) => name)).toEqual([
       'Event.payload',
+      'Execution.fhir',
+      'Task.fhir',
     ]);
     expect(nodeEntities.flatMap(({ name, exposed }) => (exposed ? name : [])).sort()).toEqual([
       'Event',
@@ -80,7 +82,19 @@ describe('the schema', () => {
       'Query.unreadEvents': '{ unreadEvents(consumer: "any") { __typename } }',
       'Mutation.runWorkflow': 'mutation { runWorkflow(input: { key: "any" }) { output } }',
       'Mutation.claimJobs': 'mutation { claimJobs(input: { queue: "any" }) { __typename } }',
+      'Query.__schema': '{ __schema { types { name } } }',
+      'Query.__type': '{ ...F } fragment F on Query { __type(name: "Task") { name } }',
     };
+    for (const [field, text] of Object.entries(refused)) {
+      const message = expect.stringContaining(`A partner's key cannot use ${field}.`);
+      await expect(partner.query(text)).rejects.toMatchObject({ code: 'invalid_input', message });
+    }
+    // As if they had been registered under a release in which these fields were open.
+    vi.spyOn(app.services, 'inspectDocument').mockReturnValue({
+      name: null,
+      kind: 'QUERY',
+      closedToPartners: undefined,
+    });
     for (const [field, text] of Object.entries(refused)) {
       const message = `A partner's key cannot use ${field}.`;
       await expect(partner.query(text)).rejects.toMatchObject({ code: 'forbidden', message });

@@ -32,7 +32,13 @@ type Methods = {
     : never;
 };
 
-export function connect(url: string, secret?: string, extraHeaders: Record<string, string> = {}) {
+/** `register`, if given, is awaited with each operation's text before `query` or `subscribe` sends it. */
+export function connect(
+  url: string,
+  secret?: string,
+  extraHeaders: Record<string, string> = {},
+  register?: (text: string) => Promise<unknown>,
+) {
   const headers = { ...(secret === undefined ? {} : { authorization: `Bearer ${secret}` }), ...extraHeaders };
 
   /** The whole response, whatever it is. */
@@ -47,6 +53,7 @@ export function connect(url: string, secret?: string, extraHeaders: Record<strin
 
   /** The response's `data`; throws RequestError if it has errors. */
   async function query(text: string, variables?: unknown): Promise<Untyped> {
+    if (register) await register(text);
     const { status, body } = await post('/graphql', { query: text, variables });
     if (body.errors) throw new RequestError(text, body.errors[0], status);
     return body.data;
@@ -76,19 +83,22 @@ export function connect(url: string, secret?: string, extraHeaders: Record<strin
       retryAttempts: 0,
       on: { closed: ({ code, reason }: Untyped) => (stream.closed = { code, reason }) },
     });
-    socket.subscribe(
-      { query: text, variables },
-      {
-        next({ data, errors }) {
-          if (errors) stream.error = new RequestError(text, errors[0]);
-          else stream.updates.push(Object.values(data!)[0]);
+    const start = () =>
+      socket.subscribe(
+        { query: text, variables },
+        {
+          next({ data, errors }) {
+            if (errors) stream.error = new RequestError(text, errors[0]);
+            else stream.updates.push(Object.values(data!)[0]);
+          },
+          error(reason) {
+            if (Array.isArray(reason)) stream.error = new RequestError(text, reason[0]);
+          },
+          complete() {},
         },
-        error(reason) {
-          if (Array.isArray(reason)) stream.error = new RequestError(text, reason[0]);
-        },
-        complete() {},
-      },
-    );
+      );
+    if (register) register(text).then(start, (error) => (stream.error = error));
+    else start();
     onTestFinished(() => Promise.resolve(stream.close()).catch(() => undefined));
     return stream;
   }

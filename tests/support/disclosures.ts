@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 
 import type { App } from './app.js';
-import { connect } from './client.js';
+import { connectPartner } from './partners.js';
 
 export const SECRET_NOTE = 'zq-not-for-partners';
 
@@ -19,7 +19,7 @@ export async function createClinic(app: App) {
 
   async function partnerWith(more: object = {}) {
     const input = { name: 'Partner', role: 'partner', recipientId: recipient.id, purpose: 'treatment', ...more };
-    return connect(app.url, (await admin.createApiKey(input)).secret);
+    return connectPartner(admin, input.recipientId, (await admin.createApiKey(input)).secret);
   }
 
   return {

@@ -174,6 +174,7 @@ export async function populate(app: App) {
     await question();
     await admin.enqueueJob({ queue: 'stirred' });
     await casualty();
+    await admin.acquireEditLock({ kind: 'WORKFLOW', key: names.workflow });
     await timed.clock();
     const details = { eventId: unique(MARKER), patient: MARKER, siteId: site.id };
     const id = await tenant.trigger(names.eventType, { note: MARKER }, details);
@@ -227,6 +228,7 @@ export async function populate(app: App) {
     Delivery: delivery.id,
     DeliveryAttempt: delivery.attemptId,
     Disclosure: (await admin.disclosures({ filter: { route: 'EMERGENCY' } })).nodes[0]!.id,
+    EditLock: (await admin.editLocks()).nodes[0]!.id,
     Elevation: elevation.id,
     EmergencyDisclosure: emergencyDisclosure.id,
     Event: execution.event!.id,

@@ -33,12 +33,14 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   }),
   form: ({ forms }) => ({ key: forms.key }),
   formSubmission: ({ ids }) => ({ id: ids.FormSubmission }),
+  impact: ({ ids }) => ({ kind: 'WEBHOOK', key: ids.Webhook }),
   inboundWebhook: ({ ids }) => ({ id: ids.InboundWebhook }),
   job: ({ ids }) => ({ id: ids.Job }),
   node: ({ ids }) => ({ id: ids.Execution }),
   operationManifest: ({ ids }) => ({ id: ids.OperationManifest }),
   patient: ({ ward }) => ({ reference: ward.patient }),
   notificationPreferences: ({ ids }) => ({ principalId: ids.Principal }),
+  process: ({ ids }) => ({ kind: 'WEBHOOK', key: ids.Webhook }),
   queue: ({ names }) => ({ name: names.workflow }),
   referenceKind: ({ forms }) => ({ key: forms.key }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
@@ -77,6 +79,14 @@ async function newDraft({ admin }: Populated) {
   const key = unique('draft');
   await admin.saveWorkflowDraft({ key, source: sourceOf(key, 'drafted') });
   return { key };
+}
+
+const lockable = async (organization: Populated) => ({ kind: 'WORKFLOW' as const, ...(await newDraft(organization)) });
+
+async function locked(organization: Populated) {
+  const subject = await lockable(organization);
+  await organization.admin.acquireEditLock(subject);
+  return subject;
 }
 
 const eventOf = ({ names, ids }: Populated) => ({
@@ -310,6 +320,11 @@ export const mutationSamples: Record<string, Sample> = {
   replayEvents: ['Execution', ({ names, ids }) => ({ workflowKey: names.workflow, correlationId: ids.Event })],
 
   sendBroadcast: ['Organization', () => ({ channel: MARKER, event: MARKER, payload: MARKER })],
+
+  acquireEditLock: ['EditLock', lockable],
+  renewEditLock: ['EditLock', locked],
+  takeOverEditLock: ['EditLock', lockable],
+  releaseEditLock: ['EditLock', locked],
 
   configureQueue: ['Queue', () => ({ name: unique('queue'), visibilityTimeout: '1m' })],
   enqueueJob: ['Job', jobOf],

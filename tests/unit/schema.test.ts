@@ -7,13 +7,13 @@ import { schema } from '../../src/resolvers/index.js';
 
 const CORE_API = '../shared/api.graphql';
 
-it.runIf(existsSync(CORE_API))('is a superset of the core API up to its persisted operations', () => {
+it.runIf(existsSync(CORE_API))('is a superset of the core API up to its decision tables', () => {
   const core = buildSchema(
     readFileSync(CORE_API, 'utf8')
-      .split(/^# ── /m, 4)
+      .split(/^# ── /m, 5)
       .join('# '),
   );
-  expect(core.getType('Task')).toBeDefined();
+  expect(core.getType('RegisterOperationsInput')).toBeDefined();
   expect(findBreakingChanges(core, schema)).toEqual([]);
 });
 
