@@ -121,8 +121,11 @@ class Trace {
       }
       case 'steps':
         return this.inStep(reading);
+      case 'execution': {
+        const hasAny = childOf(facts.execution ?? null, 'references') !== null;
+        return (keys.length === 0 ? hasAny : keys[0] === 'references') ? this.refuseReferences([fact]) : undefined;
+      }
       case 'index':
-      case 'execution':
       case 'notification':
         return undefined;
     }
@@ -155,6 +158,7 @@ class Trace {
   private inEvent(name: string[], event: Json, [field, ...keys]: string[], value: Json | undefined, wait?: Step) {
     if (field === undefined || field === 'metadata')
       return this.refuse([...name, 'metadata'], "An event's metadata stays in. Read fields of its payload.");
+    if (field === 'references') return this.refuseReferences(name);
     if (field !== 'payload') return undefined;
     for (const { type, schema } of this.sources.schemasOf(event, wait)) {
       const mistake = this.inData(
@@ -184,6 +188,11 @@ class Trace {
     if (!lost) return undefined;
     const field = [...name, ...keys, ...lost.slice(keys.length)];
     return this.refuse(field, `Mark it with "${DISCLOSE}": ["${this.route}"] in ${where}, or leave it out.`);
+  }
+
+  /** They may have been read from a payload, and would take that field past its marks. */
+  private refuseReferences(name: string[]): Mistake {
+    return this.refuse([...name, 'references'], 'References stay in. Read the ID from the payload or the input.');
   }
 
   private refuse(field: string[], suggestion: string): Mistake {

@@ -4,7 +4,9 @@ const MAX_LENGTH = 200;
 
 /** Caregate's own events are named so, and nobody else can register or publish one. */
 export const BUILT_IN_PREFIX = 'caregate.';
-export const isBuiltInEvent = (name: string) => name.startsWith(BUILT_IN_PREFIX);
+/** These are its own too, though they lack the prefix. */
+export const FORM_EVENTS = ['form.submitted', 'form.signed'];
+export const isBuiltInEvent = (name: string) => name.startsWith(BUILT_IN_PREFIX) || FORM_EVENTS.includes(name);
 
 export const eventName = z
   .string()
@@ -35,8 +37,9 @@ export function isGlob(text: string): boolean {
   return text.includes('*');
 }
 
-/** Built-in events must be asked for by their prefix, or `*` would tell one recipient of consents given to another. */
+/** Built-in events must be asked for by name, or `*` would tell one recipient of consents given to another. */
 export function matchesGlob(glob: string, name: string): boolean {
+  if (FORM_EVENTS.includes(name)) return /[a-z]/.test(glob) && fitsGlob(glob, name);
   return (!isBuiltInEvent(name) || isBuiltInEvent(glob)) && fitsGlob(glob, name);
 }
 

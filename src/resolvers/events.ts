@@ -11,6 +11,7 @@ import { builder } from '../schema/builder.js';
 import { ChangeKind, Sensitivity } from '../schema/enums.js';
 import { EventFilter, EventTypeFilter, EventUpdate, EventUpdateFilter } from '../schema/events.js';
 import { typeOf } from '../schema/nodes.js';
+import { referencesField } from '../schema/references.js';
 import { listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
 
 recordQuery('event', eventEntity);
@@ -84,6 +85,7 @@ const one = mutation(
     occurredAt: t.field({ type: 'DateTime', description: 'When it happened; now, by default.' }),
     patient: t.string({ description: "The patient's ID in the publisher's own system." }),
     siteId: t.id({ description: 'Where it happened.' }),
+    ...referencesField(t),
     source: t.string({ description: 'The system that it comes from.' }),
     metadata: t.field({ type: 'JSON', description: 'An object with whatever else should be kept about it.' }),
   }),

@@ -21,6 +21,7 @@ import {
   StepRunFilter,
   StepRunUpdate,
 } from '../schema/executions.js';
+import { referencesField } from '../schema/references.js';
 import {
   continuing,
   idOf,
@@ -50,6 +51,7 @@ const start = (t: InputFields) => ({
   patient: t.string({ description: 'The patient that it is about.' }),
   sensitivity: t.field({ type: Sensitivity, description: 'How protected the input is; GENERAL by default.' }),
   siteId: t.id({ description: 'Where it belongs.' }),
+  ...referencesField(t),
 });
 
 mutation(startWorkflow, "Queues an execution of a workflow's current version.", start, returnsExecution);

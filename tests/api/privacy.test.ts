@@ -98,6 +98,15 @@ async function plant(tenant: Tenant, text: string) {
   const emergency = { disclosedTo: text, affiliation: text, nature: text, information: text };
   await admin.recordEmergencyDisclosure({ patient, recipientId: recipient.id, ...emergency });
   await admin.enqueueJob({ queue: 'direct', input: text, patient, deduplicationKey: text });
+  await admin.publishForm({ source: 'key: note\nschema: {}' });
+  const { submission } = await admin.submitForm({ formKey: 'note', patient, correlationId: text, answers: { text } });
+  await admin.signForm({ id: submission.id, signedBy: text });
+  // By hand, as the registry, which is tied to no patient, would keep the ID.
+  await app.database.sql(
+    `INSERT INTO caregate.reference_links (organization_id, id, created_at, holder_type, holder_id, kind, external_id, status)
+     VALUES ($1, gen_random_uuid(), now(), 'FORM_SUBMISSION', $2, 'encounter', $3, 'RELEASED')`,
+    [tenant.id, submission.id, text],
+  );
   await admin.registerEventType({ name: 'derived' });
   const branches = [
     { type: 'task', title: note, description: note, assignRole: 'staff', wait: true },

@@ -22,6 +22,7 @@ export const consentEntity = defineEntity({
     'sensitivity',
     'recipientIds',
     'source',
+    'formSubmissionId',
     'grantedById',
     'expiresAt',
     'expiresOn',

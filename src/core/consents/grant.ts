@@ -17,7 +17,7 @@ import { announceConsent } from './announce.js';
 import { type Consent, consentEntity } from './consents.js';
 import { findPurpose, type Purpose } from './purposes.js';
 
-const MAX_RECIPIENTS = 100;
+export const MAX_RECIPIENTS = 100;
 const MAY_BE_OPEN_ENDED = ['treatment', 'payment', 'operations'];
 
 const grant = z.object({
@@ -41,14 +41,14 @@ const grant = z.object({
   source: z.enum(consentSources).nullish(),
 });
 
-type Grant = z.output<typeof grant>;
+export type Grant = z.output<typeof grant>;
 
 /** In what capacity the caller speaks for this patient. */
 export function sourceOf({ own, kind }: Caller, patientId: string): ConsentSource {
   return own?.capacities.get(patientId) ?? (kind === 'HUMAN' ? 'STAFF' : 'API');
 }
 
-function mistakesIn(given: Grant, { eventTypes }: Catalog, now: Date): FieldErrors {
+export function mistakesIn(given: Omit<Grant, 'patient'>, { eventTypes }: Catalog, now: Date): FieldErrors {
   const { sensitivity, expiresAt, expiresOn } = given;
   const mistakes: FieldErrors = {};
   if (expiresAt && expiresAt <= now) mistakes.expiresAt = 'must be in the future';
@@ -80,6 +80,7 @@ export function appendConsent(act: Act, patientId: string, purpose: Purpose, sco
     purposeVersion: purpose.version,
     sensitivity: 'GENERAL',
     source: sourceOf(act.caller, patientId),
+    formSubmissionId: null,
     grantedById: act.caller.principalId,
     ...{ recipientIds: null, information: null, signedBy: null, expiresAt: null, expiresOn: null },
     ...{ withdrawnAt: null, withdrawnById: null, withdrawalSource: null, expiryEventId: null },
@@ -87,29 +88,37 @@ export function appendConsent(act: Act, patientId: string, purpose: Purpose, sco
   });
 }
 
+/** Every rule of a grant, for any action whose caller has `consents.manage` or acts for the patient. */
+export async function addGrant(
+  act: Act,
+  action: string,
+  given: Grant,
+  formSubmissionId: string | null = null,
+): Promise<Consent> {
+  const { sensitivity, information, signedBy, expiresAt, expiresOn } = given;
+  const catalog = await catalogOf(act);
+  const purpose = await findPurpose(act.orm, given.purpose, given.purposeVersion);
+  const mistakes = { ...(await unknownRecipients(act, given.recipientIds)), ...mistakesIn(given, catalog, act.now) };
+  if (Object.keys(mistakes).length > 0) throw invalidInput(mistakes);
+  const patient = await livePatient(act, given.patient, 'consents.manage');
+  const capacity = sourceOf(act.caller, patient.id);
+  const source = given.source ?? capacity;
+  if (source !== capacity && source !== 'FORM') throw invalidInput({ source: `must be ${capacity} or FORM` });
+
+  const recipientIds = given.recipientIds && [...new Set(given.recipientIds)];
+  const scope = { sensitivity, recipientIds, information, signedBy, expiresAt, expiresOn, source, formSubmissionId };
+  const consent = appendConsent(act, patient.id, purpose, scope);
+  const news = { consent, patient: patient.reference, status: 'ACTIVE' } as const;
+  announceConsent(act, catalog, [act.caller, action], news);
+  setTimer(act, { kind: 'wakeConsentWaits', patientId: patient.id });
+  if (expiresAt) setTimer(act, { kind: 'expireConsent', id: consent.id }, expiresAt);
+  if (expiresOn !== null && !catalog.expiryEvents.has(expiresOn)) raiseCatalogVersion(act);
+  return consent;
+}
+
 export const grantConsent = defineAction({
   name: 'grantConsent',
   permission: ['consents.manage', 'self.consent'],
   input: grant,
-  async run(act, given) {
-    const { sensitivity, information, signedBy, expiresAt, expiresOn } = given;
-    const catalog = await catalogOf(act);
-    const purpose = await findPurpose(act.orm, given.purpose, given.purposeVersion);
-    const mistakes = { ...(await unknownRecipients(act, given.recipientIds)), ...mistakesIn(given, catalog, act.now) };
-    if (Object.keys(mistakes).length > 0) throw invalidInput(mistakes);
-    const patient = await livePatient(act, given.patient, 'consents.manage');
-    const capacity = sourceOf(act.caller, patient.id);
-    const source = given.source ?? capacity;
-    if (source !== capacity && source !== 'FORM') throw invalidInput({ source: `must be ${capacity} or FORM` });
-
-    const recipientIds = given.recipientIds && [...new Set(given.recipientIds)];
-    const scope = { sensitivity, recipientIds, information, signedBy, expiresAt, expiresOn, source };
-    const consent = appendConsent(act, patient.id, purpose, scope);
-    const news = { consent, patient: patient.reference, status: 'ACTIVE' } as const;
-    announceConsent(act, catalog, [act.caller, 'grantConsent'], news);
-    setTimer(act, { kind: 'wakeConsentWaits', patientId: patient.id });
-    if (expiresAt) setTimer(act, { kind: 'expireConsent', id: consent.id }, expiresAt);
-    if (expiresOn !== null && !catalog.expiryEvents.has(expiresOn)) raiseCatalogVersion(act);
-    return { consent };
-  },
+  run: async (act, given) => ({ consent: await addGrant(act, 'grantConsent', given) }),
 });

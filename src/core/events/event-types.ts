@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { equalsIfGiven } from '../../db/conditions.js';
 import { sensitivities } from '../../db/enums.js';
 import { eventTypes } from '../../db/tables/events.js';
-import { BUILT_IN_PREFIX, eventName, isBuiltInEvent } from '../../engine/globs.js';
+import { BUILT_IN_PREFIX, eventName, FORM_EVENTS, isBuiltInEvent } from '../../engine/globs.js';
 import { AppError, invalidInput, notFound } from '../../lib/errors.js';
 import { sameJson } from '../../lib/json.js';
 import { breakingChanges } from '../../lib/json-schema/compatibility.js';
@@ -63,7 +63,10 @@ export type ChangeKind = (typeof changeKinds)[number];
 
 const version = z.int().min(1, 'must be 1 or more');
 
-const ownName = eventName.refine((name) => !isBuiltInEvent(name), `must not start with "${BUILT_IN_PREFIX}"`);
+const ownName = eventName.refine(
+  (name) => !isBuiltInEvent(name),
+  `must not start with "${BUILT_IN_PREFIX}" or be ${FORM_EVENTS.join(' or ')}, which only Caregate publishes`,
+);
 
 const settings = ['schema', 'sensitivity', 'channel', 'owner', 'description'] as const;
 type Settings = Pick<EventTypeRow, (typeof settings)[number]>;

@@ -1,8 +1,8 @@
-import { and, eq, notLike, sql } from 'drizzle-orm';
+import { and, eq, notInArray, notLike, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events, eventTypes } from '../../db/tables/events.js';
-import { BUILT_IN_PREFIX } from '../../engine/globs.js';
+import { BUILT_IN_PREFIX, FORM_EVENTS } from '../../engine/globs.js';
 import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -15,7 +15,8 @@ export const eventEntity = defineEntity({
   table: events,
   permission: 'events.read',
   // That a patient has given or withdrawn a consent to one party is no business of another.
-  visibleTo: ({ partner }) => partner && notLike(events.type, `${BUILT_IN_PREFIX}%`),
+  visibleTo: ({ partner }) =>
+    partner && and(notLike(events.type, `${BUILT_IN_PREFIX}%`), notInArray(events.type, FORM_EVENTS)),
   audited: ['type', 'version', 'sensitivity'],
   appendOnly: true,
   exposed: {
@@ -81,5 +82,6 @@ export function eventFact(event: EventRow): JsonObject {
     source,
     metadata,
     ...times,
+    ...(event.references && { references: event.references }),
   };
 }

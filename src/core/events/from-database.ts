@@ -6,6 +6,7 @@ import { truncate } from '../../lib/text.js';
 import type { SystemWork } from '../catalog.js';
 import { type DeadLetter, fileNewDeadLetter } from '../dead-letters/dead-letters.js';
 import { parseInput, reference } from '../input.js';
+import { vetEvents } from '../references/validator.js';
 import type { TimerOf } from '../timers/timers.js';
 import { appendKeyedEvent, eventsWithKeys, newEvent } from './append.js';
 import { eventEntity } from './events.js';
@@ -37,6 +38,7 @@ async function accept(work: SystemWork, sent: Sent): Promise<void> {
   // The time of the call, so that an event which has waited does not pass for newer than it is.
   const occurredAt = given.occurredAt ?? new Date(Math.min(Date.parse(sent.calledAt), work.now.getTime()));
   const event = newEvent(work, work.system, validate(work.catalog, given, work.now, ''), { ...given, occurredAt });
+  await vetEvents(work, work.catalog, [event]);
   if (key !== null) {
     // A gateway may be taking the same key. Failing on that would put this event behind later ones.
     const row = { organizationId: work.organizationId, key, eventId: event.id };

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 import { equalsIfGiven, isOneOf, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
-import { BUILT_IN_PREFIX, eventGlobs, matchesAny, matchesGlob } from '../../engine/globs.js';
+import { BUILT_IN_PREFIX, eventGlobs, FORM_EVENTS, matchesAny, matchesGlob } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { firstIdAt, isUuid } from '../../lib/ids.js';
@@ -12,6 +12,7 @@ import { createPace } from '../../lib/pacing.js';
 import { didYouMean } from '../../lib/text.js';
 import { type Act, defineAction } from '../action.js';
 import { type Catalog, catalogOf, type LiveWorkflow } from '../catalog.js';
+import { deciderFor } from '../decisions/evaluations.js';
 import { executionEntity } from '../executions/executions.js';
 import { queueExecution, startFrom } from '../executions/start.js';
 import { cursorText, line, reference } from '../input.js';
@@ -68,7 +69,7 @@ function typesOf({ eventTypes }: Catalog, { definition }: LiveWorkflow, { types,
     throw invalidInput({ types: `"${unknown}" matches no registered event type.${didYouMean(unknown, names)}` });
   return names.filter(
     (name) =>
-      matchesAny(types ?? ['*', `${BUILT_IN_PREFIX}*`], name) &&
+      matchesAny(types ?? ['*', `${BUILT_IN_PREFIX}*`, ...FORM_EVENTS], name) &&
       (ignoreTrigger || matchesAny(definition.trigger?.event, name)),
   );
 }
@@ -113,7 +114,8 @@ export const replayEvents = defineAction({
     for (const event of found.slice(0, limits.pageSize)) {
       try {
         await pace(() => {
-          if (!ignoreTrigger && !meetsTrigger(workflow, event)) return;
+          const decide = deciderFor(act, catalog, event, dryRun ? null : 'TRIGGER');
+          if (!ignoreTrigger && !meetsTrigger(workflow, event, decide)) return;
           replay.replayed.push({ eventId: event.id, executionId: dryRun ? null : restart(act, workflow, event) });
         });
       } catch (error) {

@@ -3,6 +3,7 @@ import { StepError } from '../../engine/steps/step-type.js';
 import { AppError } from '../../lib/errors.js';
 import type { LiveWorkflow, SystemWork } from '../catalog.js';
 import type { DeadLetter } from '../dead-letters/dead-letters.js';
+import { deciderFor } from '../decisions/evaluations.js';
 import { queueExecution, startFrom } from '../executions/start.js';
 import { applyMove } from '../scheduled-starts/actions.js';
 import { planMove } from '../scheduled-starts/plan.js';
@@ -38,7 +39,9 @@ export async function retryEvent(work: SystemWork, letter: DeadLetter): Promise<
 async function prepare(work: SystemWork, workflow: LiveWorkflow, event: EventRow): Promise<() => unknown> {
   const { trigger } = workflow.definition;
   const wanted =
-    cancelsDate(workflow, event.type) || (matchesAny(trigger?.event, event.type) && meetsTrigger(workflow, event));
+    cancelsDate(workflow, event.type) ||
+    (matchesAny(trigger?.event, event.type) &&
+      meetsTrigger(workflow, event, deciderFor(work, work.catalog, event, 'TRIGGER')));
   if (!trigger?.at) return () => wanted && queueExecution(work, workflow, { ...startFrom(event), depth: 0 });
   const move = wanted && (await planMove(work, workflow, event, { at: work.now, depth: 0 }));
   return () => move && applyMove(work, move);

@@ -8,6 +8,7 @@ import { compileSchema, type Validator } from '../../lib/json-schema/validator.j
 import { didYouMean } from '../../lib/text.js';
 import type { Catalog, EventTypeRow } from '../catalog.js';
 import { jsonObject, recordId, reference } from '../input.js';
+import { referencesInput } from '../references/mentions.js';
 import type { EventRow } from './events.js';
 
 /** An event as its publisher gives it. */
@@ -22,6 +23,7 @@ export const submission = z.object({
   siteId: recordId.nullish(),
   source: reference.nullish(),
   metadata: jsonObject.nullish(),
+  references: referencesInput,
 });
 
 export type Submission = z.output<typeof submission>;
@@ -69,6 +71,9 @@ export function assertRepeats(earlier: EventRow, given: Submission, at: string):
     ...(['version', 'correlationId', 'occurredAt'] as const).filter(
       (field) => given[field] != null && !sameJson(earlier[field], given[field]),
     ),
+    ...(Object.entries(given.references ?? {}).some(([kind, id]) => earlier.references?.[kind] !== id)
+      ? ['reference']
+      : []),
   ];
   if (differing.length === 0) return;
   const message = `was already used for an event with another ${differing.join(', ')}`;

@@ -10,6 +10,8 @@ import { authorize, type Caller } from '../access/caller.js';
 import { type Action, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
 import { jsonValue, line, parseInput, recordId, reference } from '../input.js';
+import { referencesInput } from '../references/mentions.js';
+import { vetReferences } from '../references/validator.js';
 import type { Services } from '../services.js';
 import { pollWhileWaiting, waitSeconds } from '../waiting.js';
 import { type Execution, executionEntity, isFinished } from './executions.js';
@@ -22,6 +24,7 @@ const request = z.object({
   patient: reference.nullish(),
   sensitivity: z.enum(sensitivities).nullish(),
   siteId: recordId.nullish(),
+  references: referencesInput,
 });
 
 const starting = (name: string) =>
@@ -29,7 +32,7 @@ const starting = (name: string) =>
     name,
     permission: 'executions.start',
     input: request,
-    async run(act, { key, input = null, correlationId, patient, sensitivity, siteId = null }) {
+    async run(act, { key, input = null, correlationId, patient, sensitivity, siteId = null, references }) {
       const catalog = await catalogOf(act);
       const workflow = catalog.workflows.get(key);
       if (!workflow)
@@ -42,6 +45,7 @@ const starting = (name: string) =>
         startKind: 'MANUAL',
         input,
         siteId,
+        references: await vetReferences(act, references),
         ...(correlationId == null ? {} : { correlationId }),
         sensitivity: sensitivity ?? 'GENERAL',
         patients: patient == null ? [] : [patient],

@@ -4,11 +4,12 @@ import { isOneOf } from '../../db/conditions.js';
 import type { HoldReason } from '../../db/enums.js';
 import { executions, signals } from '../../db/tables/executions.js';
 import type { SystemWork } from '../catalog.js';
+import { mustWait } from '../references/quarantine.js';
 import type { Work } from '../work.js';
 import type { Circuits } from './circuits.js';
 import { type Claim, sequencesSeen } from './claim.js';
 import { announceExecution, type ExecutionRow } from './executions.js';
-import { debounce, waitForRoom } from './lines.js';
+import { debounce, waitForRoom, wakeNextInLine } from './lines.js';
 import { isOverheard } from './signals.js';
 
 export interface Hold {
@@ -27,6 +28,9 @@ export async function holdOn(
   if (execution.heldBy === 'PAUSED') return { heldBy: 'PAUSED', wakeAt: null };
   const pausedAt = circuits.pausedAt(execution.workflowKey);
   if (pausedAt) return { heldBy: 'WORKFLOW_PAUSED', wakeAt: null, pausedSince: execution.pausedSince ?? pausedAt };
+  // Undoing goes on: what has been done for a record that is gone needs it all the more.
+  if (execution.references && execution.status !== 'COMPENSATING' && (await mustWait(work, execution.id)))
+    return { heldBy: 'QUARANTINED', wakeAt: null, pausedSince: execution.pausedSince ?? work.now };
   if (execution.status !== 'QUEUED') return undefined;
 
   // The current version's limits bind older executions too, so that changing them takes effect.
@@ -48,6 +52,7 @@ export function park(work: Work, claim: Claim, hold: Hold): void {
     work.execute(sql`UPDATE ${signals} SET held = true WHERE execution_id = ${execution.id} AND NOT held
       AND (${isOneOf(signals.sequence, sequencesSeen(claim))} OR ${isOverheard})`);
   }
+  if (hold.heldBy === 'QUARANTINED') wakeNextInLine(work, execution);
   if (hold.heldBy !== execution.heldBy) announceExecution(work, { ...execution, ...hold });
 }
 

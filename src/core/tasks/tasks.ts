@@ -123,6 +123,7 @@ export const tasksOfExecution: Relation<Task> = { entity: taskEntity, column: ta
 export const untouched = {
   status: 'READY',
   statusReason: null,
+  references: null,
   output: null,
   escalationLevel: 0,
   messages: null,

@@ -47,7 +47,7 @@ export const patientRecords = [
   }),
   classify(t.consents, {
     plain: `patientId purposeId purpose purposeVersion sensitivity recipientIds source grantedById expiresAt expiresOn
-      withdrawnAt withdrawnById withdrawalSource expiryEventId`,
+      withdrawnAt withdrawnById withdrawalSource expiryEventId formSubmissionId`,
     content: 'information signedBy',
     ties: [byPatientId(t.consents.patientId)],
     erasure: 'guarded',

@@ -37,6 +37,8 @@ export const consents = caregate.table(
     information: text(),
     signedBy: text(),
     source: text({ enum: consentSources }).notNull(),
+    /** Only if `signForm` granted it. */
+    formSubmissionId: uuid(),
     grantedById: uuid().notNull(),
     expiresAt: time(),
     /** The type of event that ends it. */

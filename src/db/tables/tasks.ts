@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { boolean, index, text, uuid } from 'drizzle-orm/pg-core';
 
-import { sensitivities, taskIntents, taskPriorities, taskStatuses } from '../enums.js';
+import { type References, sensitivities, taskIntents, taskPriorities, taskStatuses } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
 import { deadline } from './deadlines.js';
 import { executions } from './executions.js';
@@ -24,6 +24,7 @@ export const tasks = caregate.table(
     patient: text(),
     sensitivity: text({ enum: sensitivities }).notNull(),
     siteId: uuid(),
+    references: json<References>(),
     executionId: uuid(),
     stepRunId: uuid(),
     /** Whether the step run waits for this task to end. */

@@ -2,6 +2,7 @@ import { isObject } from '../../lib/json.js';
 import { eventName } from '../globs.js';
 import { render, template, templatedJson } from '../templates.js';
 import { renderReference } from './addressing.js';
+import { referenceNames, referenceTemplates, resolveReferences } from './references.js';
 import { defineStep, done, StepError } from './step-type.js';
 
 export const emitStep = defineStep({
@@ -13,8 +14,9 @@ export const emitStep = defineStep({
     payload: templatedJson.optional().describe("An object that meets the type's schema."),
     patient: template.optional().describe("The patient that it is about; by default the execution's."),
     correlationId: template.optional().describe("By default the execution's."),
+    references: referenceTemplates.describe("The IDs of other systems' records by kind. It inherits none."),
   }),
-  names: (step) => [{ kind: 'emittedEvent', path: ['event'], value: step.event }],
+  names: (step) => [{ kind: 'emittedEvent', path: ['event'], value: step.event }, ...referenceNames(step)],
   start(step, run) {
     const payload = render(step.payload ?? {}, run.facts);
     run.recordInput({ event: step.event, payload });
@@ -23,8 +25,9 @@ export const emitStep = defineStep({
     if (refusal) throw StepError.from(refusal);
     const patient = renderReference(step.patient, 'patient', run);
     const correlationId = renderReference(step.correlationId, 'correlationId', run);
+    const references = resolveReferences(step.references, run, { type: step.event, payload });
     const eventId = run.newId();
-    run.issue({ type: 'emit', eventId, runId: run.id, event: step.event, payload, patient, correlationId });
+    run.issue({ type: 'emit', eventId, runId: run.id, event: step.event, payload, patient, correlationId, references });
     return done({ eventId });
   },
 });
