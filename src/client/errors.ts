@@ -18,7 +18,7 @@ interface Details extends Answer {
   cause?: unknown;
 }
 
-/** `code` is the server's, or one of the client's own: `network_error`, `bad_response` or `invalid_signature`. */
+/** `code` is the server's, or the client's own: `network_error`, `bad_response`, `client_error`, `invalid_signature`. */
 export class CaregateError extends Error {
   override readonly name = 'CaregateError';
   readonly code: string;

@@ -10,10 +10,10 @@ export type ConnectionState = 'connecting' | 'live' | 'offline';
 export interface SubscriptionOptions<Result> {
   /** An update's `cursor`, or `updateCursor`. Without one, updates begin by the time that the state is `live`. */
   after?: string | null;
-  /** Called for each update, in order. If it throws, the subscription ends with that error. */
+  /** Called for each update, in order. If it throws, the subscription ends with `client_error`. */
   onUpdate: (data: Result) => void;
   /** The subscription has ended for good. After `cursor_expired`, fetch again and subscribe from a new cursor. */
-  onError: (error: CaregateError | Error) => void;
+  onError: (error: CaregateError) => void;
   /** Lets the subscription go on past an update in which a field failed. Without it, that ends the subscription. */
   onUpdateError?: (error: CaregateError) => void;
   /** `cause` comes with `offline`. */
@@ -53,6 +53,8 @@ export function createSubscriber(settings: Settings) {
     }
     // A change of role closes the socket. Only connecting again tells what the new one may do.
     if (hasCode(error, 'forbidden')) return byClose && socket?.accepted === true;
+    // The cap on sockets may be filled by dead ones, which the server will drop.
+    if (hasCode(error, 'limit_exceeded')) return byClose && socket?.accepted === false;
     return isTemporary(error) || (hasCode(error, 'internal_error') && !isAboutOneUpdate(error));
   }
 
@@ -170,7 +172,8 @@ export function createSubscriber(settings: Settings) {
     void run().catch((error: unknown) => {
       if (life.signal.aborted) return;
       close();
-      options.onError(asError(error));
+      const ours = error instanceof CaregateError;
+      options.onError(ours ? error : new CaregateError('client_error', asError(error).message, { cause: error }));
     });
     return subscription;
   }

@@ -210,7 +210,7 @@ describe('a subscription', () => {
     expect(() => watch(client, { after }, 'subscription { taskUpdated { cursor } }')).toThrow('must declare $after');
     await watch(client, {}, 'subscription { nothing }').fails({ code: 'invalid_query' });
     const throwing = watch(client, { after, onUpdate: () => JSON.parse('{') });
-    await throwing.fails({ name: 'SyntaxError' });
+    await throwing.fails({ code: 'client_error', cause: { name: 'SyntaxError' } });
     expect(throwing.subscription).toMatchObject({ state: 'offline', cursor: after });
 
     // Following this link needs members.read.
