@@ -5,10 +5,12 @@ import { printSchema } from 'graphql';
 
 import { definitionJsonSchema } from '../src/engine/definition/json-schema.js';
 import { schema } from '../src/resolvers/index.js';
+import { catalogues } from './catalogues.js';
 
 const files = {
   'schema.graphql': printSchema(schema),
   'workflow.schema.json': JSON.stringify(definitionJsonSchema(), null, 2),
+  ...catalogues,
 };
 
 for (const [file, text] of Object.entries(files)) {

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 
 import { describe, expect, it } from 'vitest';
 
-import { builtInRoles, permissionCatalog, tenantPermissions } from '../../src/core/access/permissions.js';
+import { builtInRoles, tenantPermissions } from '../../src/core/access/permissions.js';
 import { TaskUpdatedDocument } from '../generated/graphql.js';
 import { useApp } from '../support/app.js';
 import { type Client, connect } from '../support/client.js';
@@ -191,18 +190,6 @@ describe('roles', () => {
     }
     const { secret } = await manager.createApiKey({ name: 'Less', role: 'reader' });
     expect((await connect(app.url, secret).viewer()).permissions).toEqual(['tasks.read']);
-  });
-
-  it('are as docs/access.md lists them', () => {
-    const rows = readFileSync('docs/access.md', 'utf8')
-      .split('\n')
-      .filter((line) => /^\| `\w+\.\w+`/.test(line))
-      .map((line) => line.split('|').map((cell) => cell.trim()));
-    const expected = tenantPermissions.map((code) => {
-      const holders = Object.keys(builtInRoles).filter((key) => builtInRoles[key]!.permissions.includes(code));
-      return ['', `\`${code}\``, permissionCatalog[code], holders.join(', '), ''];
-    });
-    expect(rows).toEqual(expected);
   });
 });
 

@@ -1,6 +1,6 @@
 import { auditEntries } from '../../db/tables/audit.js';
 import { createBatcher, fulfilled } from '../../lib/batching.js';
-import { type ErrorCode, errorStatuses } from '../../lib/errors.js';
+import { type ErrorCode, errorCatalog } from '../../lib/errors.js';
 import { type Actor, type Origin, PLATFORM_ID } from '../access/caller.js';
 import { perProcess, type Services } from '../services.js';
 import { runWork } from '../work.js';
@@ -25,7 +25,7 @@ const batcherOf = perProcess((services) =>
             actorId: actor?.principalId,
             actorKind: actor?.kind,
             action,
-            outcome: errorStatuses[code] >= 500 ? 'FAILED' : 'REFUSED',
+            outcome: errorCatalog[code].status >= 500 ? 'FAILED' : 'REFUSED',
             errorCode: code,
             entityId,
             requestId: origin.requestId,
