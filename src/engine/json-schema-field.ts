@@ -7,6 +7,7 @@ import { report } from './mistakes.js';
 
 /** A JSON Schema inside a definition. */
 export const jsonSchema = z.unknown().superRefine((value, context) => {
+  if (value === undefined) return report(context, { message: 'A JSON Schema is required here.' });
   try {
     compileSchema(value as Json, 'schema'); // A definition holds only JSON.
   } catch (error) {

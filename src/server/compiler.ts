@@ -32,7 +32,10 @@ export class Compiler {
     const query = this.compiled.get(prepared.operation) ?? this.count(prepared);
     if (!query) return execute({ ...prepared.args, contextValue });
     const result = await query.query(undefined, contextValue, prepared.args.variableValues);
-    return result.errors ? { ...result, errors: result.errors.map((error) => located(error, prepared)) } : result;
+    if (!result.errors) return result;
+    // The variables were refused, so nothing has run.
+    if (!('data' in result)) return execute({ ...prepared.args, contextValue });
+    return { ...result, errors: result.errors.map((error) => located(error, prepared)) };
   }
 
   private count(prepared: Prepared): CompiledQuery | undefined {
@@ -77,5 +80,5 @@ function located({ message, path, locations = [], originalError }: GraphQLError,
   const nodes = fieldsOf(args, operation).filter(({ loc }) =>
     locations.some(({ line, column }) => loc?.startToken.line === line && loc.startToken.column === column),
   );
-  return new GraphQLError(message, { nodes, path, originalError: originalError ?? (path && new Error(message)) });
+  return new GraphQLError(message, { nodes, path, originalError: originalError ?? new Error(message) });
 }
