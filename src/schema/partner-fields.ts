@@ -26,7 +26,7 @@ export const partnerFields: Record<string, readonly string[] | undefined> = {
   Execution: [
     ...common,
     ...['status', 'workflowKey', 'correlationId', 'patients', 'startKind', 'startedAt', 'finishedAt'],
-    ...['event', 'parent', 'children', 'tasks', 'workflow', 'steps'],
+    ...['event', 'parent', 'children', 'tasks', 'workflow', 'steps', 'fhir'],
   ],
   ExecutionUpdate: ['cursor', 'status', 'execution'],
   ...listOf('Execution'),
@@ -35,7 +35,7 @@ export const partnerFields: Record<string, readonly string[] | undefined> = {
   StepRun: ['id', 'stepId', 'status'],
   ...listOf('StepRun'),
 
-  Task: [...common, 'status', 'priority', 'intent', 'patient', 'dueAt', 'overdue', 'closedAt', 'execution'],
+  Task: [...common, 'status', 'priority', 'intent', 'patient', 'dueAt', 'overdue', 'closedAt', 'execution', 'fhir'],
   TaskUpdate: ['cursor', 'status', 'task'],
   ...listOf('Task'),
 
