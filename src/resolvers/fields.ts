@@ -72,6 +72,13 @@ export const idOf = (what: string) => (t: InputFields) => ({
   id: t.id({ required: true, description: `The ID of ${what}.` }),
 });
 
+export const expectsVersion = (t: InputFields) => ({
+  expectedVersion: t.int({
+    description:
+      'The published version that the edit began from, or 0 for none. If another is current, it is a `conflict`.',
+  }),
+});
+
 /** For a mutation that takes a long list one page at a time. */
 export const continuing = (t: InputFields) => ({
   after: t.string({ description: "The last call's `nextCursor`, to go on from there." }),

@@ -18,7 +18,7 @@ import { builder, type InputFields, type ObjectFields } from '../schema/builder.
 import { ChangeKind } from '../schema/enums.js';
 import { typeOf } from '../schema/nodes.js';
 import { WorkflowCheck, WorkflowFilter, WorkflowProblem, WorkflowUpdate } from '../schema/workflows.js';
-import { listQuery, mutation, returns, returnsDeletedId, subscription } from './fields.js';
+import { expectsVersion, listQuery, mutation, returns, returnsDeletedId, subscription } from './fields.js';
 
 listQuery(
   'workflows',
@@ -77,14 +77,18 @@ const returnsPublished = (t: ObjectFields<Published>) => ({
 mutation(
   publishWorkflow,
   "Makes the source its workflow's next version. Running executions keep theirs. Mistakes are listed in the error's `extensions.problems`.",
-  (t) => ({ source: t.string({ required: true, description: 'YAML or JSON.' }) }),
+  (t) => ({ source: t.string({ required: true, description: 'YAML or JSON.' }), ...expectsVersion(t) }),
   returnsPublished,
 );
 
 mutation(
   rollBackWorkflow,
   "Publishes an earlier version's source as the next version.",
-  (t) => ({ ...workflowKey(t), version: t.int({ required: true, description: 'The version to go back to.' }) }),
+  (t) => ({
+    ...workflowKey(t),
+    version: t.int({ required: true, description: 'The version to go back to.' }),
+    ...expectsVersion(t),
+  }),
   returnsPublished,
 );
 
@@ -104,9 +108,14 @@ mutation(
 mutation(
   saveWorkflowDraft,
   'Stores unpublished source, valid or not.',
-  (t) => ({ ...draftOf(t), source: t.string({ required: true, description: 'YAML or JSON.' }) }),
+  (t) => ({ ...draftOf(t), source: t.string({ required: true, description: 'YAML or JSON.' }), ...expectsVersion(t) }),
   returns('draft', draftEntity),
 );
 
-mutation(publishWorkflowDraft, 'Publishes a draft and removes it.', draftOf, returnsPublished);
+mutation(
+  publishWorkflowDraft,
+  'Publishes a draft and removes it.',
+  (t) => ({ ...draftOf(t), ...expectsVersion(t) }),
+  returnsPublished,
+);
 mutation(discardWorkflowDraft, 'Removes a draft.', draftOf, returnsDeletedId);

@@ -43,6 +43,7 @@ describe('a second organization', () => {
     const withoutRecords = [
       'auditHead',
       'auditVerification',
+      'checkDecisions',
       'checkOperations',
       'checkForm',
       'checkReferenceKind',
@@ -59,6 +60,7 @@ describe('a second organization', () => {
       'permissions',
       'platformPurposes',
       'simulateWorkflow',
+      'tryDecision',
       'updateCursor',
     ];
     for (const { name, text } of queries) {
@@ -112,7 +114,9 @@ describe('a second organization', () => {
       'discardDeadLetters',
       'enqueueJob',
       'exportAuditEntries',
+      'importDecisions',
       'publishCalendar',
+      'publishDecisionTable',
       'publishForm',
       'publishPurpose',
       'publishSla',
@@ -164,6 +168,8 @@ describe('within an organization', () => {
     ConnectedService: 'connections.read',
     Consent: 'consents.read',
     DeadLetter: 'dead_letters.read',
+    Decision: 'decisions.read',
+    DecisionEvaluation: 'evaluations.read',
     Delivery: 'deliveries.read',
     DeliveryAttempt: 'deliveries.read',
     Disclosure: 'disclosures.read',

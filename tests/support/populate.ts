@@ -212,6 +212,9 @@ export async function populate(app: App) {
   const keyed = { query: 'mutation { updateOrganization(input: {}) { __typename } }' };
   await admin.post('/graphql', keyed, { 'idempotency-key': MARKER });
 
+  const { decisions } = await admin.importDecisions({ format: 'CSV', name: names.workflow, source: 'note,fee\nany,1' });
+  const evaluated = await admin.evaluateDecision({ key: names.workflow, facts: { note: MARKER }, patient: MARKER });
+
   await admin.auditHead();
 
   /** One record of each Node type. */
@@ -225,6 +228,8 @@ export async function populate(app: App) {
     Calendar: timed.calendarId,
     ConnectedService: connection.id,
     DeadLetter: deadLetter.id,
+    Decision: decisions[0]!.id,
+    DecisionEvaluation: evaluated.evaluationId,
     Delivery: delivery.id,
     DeliveryAttempt: delivery.attemptId,
     Disclosure: (await admin.disclosures({ filter: { route: 'EMERGENCY' } })).nodes[0]!.id,

@@ -3,6 +3,14 @@ import { publishCalendar, publishSla } from './slas.js';
 
 type Input = Record<string, unknown>;
 
+const oneRowTable = (key: string) => ({
+  key,
+  hitPolicy: 'FIRST' as const,
+  inputs: [],
+  outputs: [{ name: 'fee' }],
+  rows: [{ inputs: [], outputs: ['2'] }],
+});
+
 /** The arguments of each query that needs some, aimed at the organization's records. */
 export const queryArguments: Record<string, (organization: Populated) => Input> = {
   approval: ({ ids }) => ({ id: ids.Approval }),
@@ -20,6 +28,9 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   consent: ({ ids }) => ({ id: ids.Consent }),
   connection: ({ names }) => ({ key: names.workflow }),
   deadLetter: ({ ids }) => ({ id: ids.DeadLetter }),
+  checkDecisions: () => ({ file: { format: 'CSV', name: 'fees', source: 'a,fee\nany,1' } }),
+  decision: ({ names }) => ({ key: names.workflow }),
+  tryDecision: () => ({ table: oneRowTable('fees'), facts: { note: MARKER } }),
   delivery: ({ ids }) => ({ id: ids.Delivery }),
   event: ({ ids }) => ({ id: ids.Event }),
   eventConsumer: ({ names }) => ({ name: names.workflow }),
@@ -316,6 +327,21 @@ export const mutationSamples: Record<string, Sample> = {
   retireOperationManifest: [
     'OperationManifest',
     async ({ admin }) => ({ id: (await admin.registerOperations(releaseOf())).manifest.id }),
+  ],
+  importDecisions: ['Decision', () => ({ format: 'CSV', name: unique('fees'), source: 'a,fee\nany,1' })],
+  publishDecisionTable: ['Decision', () => ({ table: oneRowTable(unique('fees')) })],
+  rollBackDecision: [
+    'Decision',
+    async ({ admin }) => {
+      const table = oneRowTable(unique('fees'));
+      await admin.publishDecisionTable({ table });
+      await admin.publishDecisionTable({ table: { ...table, rows: [] } });
+      return { key: table.key, version: 1 };
+    },
+  ],
+  evaluateDecision: [
+    'DecisionEvaluation',
+    ({ names }) => ({ key: names.workflow, facts: { note: MARKER }, patient: MARKER }),
   ],
   replayEvents: ['Execution', ({ names, ids }) => ({ workflowKey: names.workflow, correlationId: ids.Event })],
 

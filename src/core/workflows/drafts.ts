@@ -6,6 +6,7 @@ import { AppError, invalidInput } from '../../lib/errors.js';
 import { formatBytes, limits } from '../../lib/limits.js';
 import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { defineAction } from '../action.js';
+import { expectedVersion, guardEdit } from '../edit-locks/guard.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { line, overLimit } from '../input.js';
 import { parse, publish } from './publish.js';
@@ -36,6 +37,7 @@ export const saveWorkflowDraft = defineAction({
   name: 'saveWorkflowDraft',
   permission: 'workflows.manage',
   input: draftInput.extend({
+    expectedVersion,
     source: z
       .string()
       .refine(
@@ -45,7 +47,8 @@ export const saveWorkflowDraft = defineAction({
       .refine(isStorable, UNSTORABLE),
   }),
   conflicts: { workflow_drafts_key: 'Someone else has just started this draft. Fetch it again.' },
-  async run(act, { key, source, revision }) {
+  async run(act, { key, source, revision, expectedVersion: expected }) {
+    await guardEdit(act, { kind: 'WORKFLOW', key }, expected);
     const draft = await act.findIfAny(draftEntity, hasKey(key));
     assertRevision(draft, revision);
     const fields = { source, revision: (draft?.revision ?? 0) + 1, updatedAt: act.now };
@@ -56,13 +59,14 @@ export const saveWorkflowDraft = defineAction({
 export const publishWorkflowDraft = defineAction({
   name: 'publishWorkflowDraft',
   permission: 'workflows.manage',
-  input: draftInput,
+  input: draftInput.extend({ expectedVersion }),
   configures: true,
   async prepare({ key }, reader) {
     const [draft] = await reader.select().from(workflowDrafts).where(hasKey(key));
     return draft && parse(draft.source);
   },
-  async run(act, { key, revision }, parsed) {
+  async run(act, { key, revision, expectedVersion: expected }, parsed) {
+    await guardEdit(act, { kind: 'WORKFLOW', key }, expected);
     const draft = await act.find(draftEntity, hasKey(key));
     assertRevision(draft, revision);
     if (parsed?.source !== draft.source)
@@ -80,6 +84,7 @@ export const discardWorkflowDraft = defineAction({
   permission: 'workflows.manage',
   input: draftInput,
   async run(act, { key, revision }) {
+    await guardEdit(act, { kind: 'WORKFLOW', key });
     const draft = await act.find(draftEntity, hasKey(key));
     assertRevision(draft, revision);
     act.remove(draftEntity, draft);
