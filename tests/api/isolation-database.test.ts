@@ -36,6 +36,7 @@ async function sessionAt(url: string) {
 const APPEND_ONLY = [
   'audit_entries',
   'audit_links',
+  'decision_versions',
   'disclosures',
   'emergency_disclosures',
   'events',

@@ -7,13 +7,9 @@ import { schema } from '../../src/resolvers/index.js';
 
 const CORE_API = '../shared/api.graphql';
 
-it.runIf(existsSync(CORE_API))('is a superset of the core API up to its decision tables', () => {
-  const core = buildSchema(
-    readFileSync(CORE_API, 'utf8')
-      .split(/^# ── /m, 5)
-      .join('# '),
-  );
-  expect(core.getType('RegisterOperationsInput')).toBeDefined();
+it.runIf(existsSync(CORE_API))('is a superset of the core API', () => {
+  const core = buildSchema(readFileSync(CORE_API, 'utf8'));
+  expect(core.getType('EvaluateDecisionInput')).toBeDefined();
   expect(findBreakingChanges(core, schema)).toEqual([]);
 });
 

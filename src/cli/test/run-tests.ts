@@ -39,9 +39,9 @@ export async function runTests(path: string, print: (line: string) => void): Pro
   return failed + unread === 0;
 }
 
-function failureReport({ definition, locate }: Suite, { scenario, expect }: TestCase, index: number) {
+function failureReport({ definition, locate, surroundings }: Suite, { scenario, expect }: TestCase, index: number) {
   try {
-    const result = simulate(definition, scenario);
+    const result = simulate(definition, scenario, surroundings);
     const unmet = below(['cases', index, 'expect'], unmetExpectations(expect, result));
     if (unmet.length === 0) return undefined;
     return [...firstInFileOrder(unmet.map((mistake) => place(mistake, locate))).map(describeProblem), ...story(result)];

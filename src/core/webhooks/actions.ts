@@ -5,7 +5,7 @@ import { equalsIfGiven } from '../../db/conditions.js';
 import { deliveries, webhooks } from '../../db/tables/index.js';
 import { type Condition, condition } from '../../engine/conditions.js';
 import { pathMistake } from '../../engine/conditions/paths.js';
-import { isFactReference } from '../../engine/conditions/schema.js';
+import { referencesIn } from '../../engine/conditions/schema.js';
 import { addDuration, duration, isDuration, nominalMs } from '../../engine/durations.js';
 import { eventGlob } from '../../engine/globs.js';
 import { checkedString } from '../../engine/mistakes.js';
@@ -35,12 +35,12 @@ export const wait = duration.refine(
   `must be at most ${MAX_WAIT}`,
 );
 
-function readsOnlyEvent(part: Condition): boolean {
-  if ('all' in part) return part.all.every(readsOnlyEvent);
-  if ('any' in part) return part.any.every(readsOnlyEvent);
-  if ('not' in part) return readsOnlyEvent(part.not);
-  return part.fact === 'event' && (!isFactReference(part.value) || part.value.fact === 'event');
-}
+const readsOnlyEvent = (whole: Condition) =>
+  [...referencesIn(whole)].every(({ reference }) =>
+    reference.fact === 'decision'
+      ? !/\{\{(?! *event\b)/.test(JSON.stringify(reference.params))
+      : reference.fact === 'event',
+  );
 
 const when = jsonObject.superRefine((given, context) => {
   const { data, error } = condition.safeParse(given);

@@ -15,7 +15,8 @@ import { createPace, type Pace } from '../../lib/pacing.js';
 import { didYouMean } from '../../lib/text.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { type Catalog, catalogOf } from '../catalog.js';
-import { configuredWorld, onDemand } from '../executions/world.js';
+import { decisionFinder, sourceFor } from '../decisions/live.js';
+import { configuredWorld, loadingOnDemand, onDemand } from '../executions/world.js';
 import { findActivePrincipal } from '../identity/principals.js';
 import { jsonValue, line, parseInput } from '../input.js';
 import type { Services } from '../services.js';
@@ -53,18 +54,21 @@ async function play(services: Services, { organizationId }: Caller, input: unkno
   const catalog = await runWork(services, organizationId, catalogOf);
   const surroundings = {
     ...configuredWorld(catalog, services.clock.now()),
+    decision: decisionFinder(sourceFor(services, organizationId), catalog.decisions),
     findPrincipal: onDemand((reference: string) =>
       runWork(services, organizationId, (work) => findActivePrincipal(work, reference)),
     ),
   };
-  const simulation = await pace(() => {
+  const begin = () => {
     const definition = definitionFrom(catalog, source, key);
     const { data: scenario, error } = scenarioSchema.safeParse(given ?? {});
     if (error) throw scenarioError(explainIssues(error.issues, scenarioSchema, given ?? {}));
     const mistakes = scenarioMistakes(definition, scenario, surroundings);
     if (mistakes.length > 0) throw scenarioError(mistakes);
     return new Simulation(definition, scenario, surroundings);
-  });
+  };
+  // The trigger's condition may consult a decision.
+  const simulation = await loadingOnDemand(() => pace(begin));
   for (;;) {
     try {
       if (!(await pace(() => simulation.move()))) return simulation.result();

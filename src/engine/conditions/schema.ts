@@ -1,13 +1,17 @@
 import { z } from 'zod';
 
 import { isObject, type Json } from '../../lib/json.js';
+import { decisionKey } from '../decisions/keys.js';
 import { type FactName, factNames } from '../facts.js';
-import { checkedString, type Mistake, quote, recursive, report, suggestOneOf } from '../mistakes.js';
+import { checkedString, type Mistake, type Path, quote, recursive, report, suggestOneOf } from '../mistakes.js';
 import { parseTemplate } from '../placeholders.js';
+import { hasPlaceholder, templatedJson } from '../templates.js';
 import { decoratorNames, lacksList, MAX_DECORATORS, operatorMistake, operatorNames } from './operators.js';
 import { MAX_PATH_LENGTH, pathMistake } from './paths.js';
 
-export type FactReference = { fact: FactName; path?: string };
+export type FactReference = { path?: string } & (
+  { fact: FactName } | { fact: 'decision'; params: { key: string; facts?: Json } }
+);
 export type Comparison = FactReference & { operator: string; value: Json };
 type Labels = { name?: string; priority?: number };
 export type Condition = Labels & ({ all: Condition[] } | { any: Condition[] } | { not: Condition } | Comparison);
@@ -17,15 +21,45 @@ export function isFactReference(value: unknown): value is FactReference {
   return isObject(value) && Object.hasOwn(value, 'fact');
 }
 
+/** Each fact that a condition reads, with where it does. */
+export function* referencesIn(part: Condition, path: Path = []): Iterable<{ reference: FactReference; path: Path }> {
+  if ('not' in part) return yield* referencesIn(part.not, [...path, 'not']);
+  if ('fact' in part) {
+    yield { reference: part, path };
+    if (isFactReference(part.value)) yield { reference: part.value, path: [...path, 'value'] };
+    return;
+  }
+  const [key, parts] = 'all' in part ? ['all', part.all] : ['any', part.any];
+  for (const [index, each] of parts.entries()) yield* referencesIn(each, [...path, key, index]);
+}
+
+export const decisionFacts = templatedJson
+  .refine((given) => isObject(given) || (typeof given === 'string' && hasPlaceholder(given)), 'Expected facts by name.')
+  .describe('Its facts by name, which may be placeholders, or one placeholder that gives them all.');
+
+function paramsMistakes({ fact, params }: Record<string, unknown>): Mistake[] {
+  if ((fact === 'decision') === (params !== undefined)) return [];
+  return fact === 'decision'
+    ? [{ path: ['params'], message: '"params" is required.', suggestion: 'Add params: { key, facts }.' }]
+    : [{ path: ['params'], message: 'Only the fact "decision" takes "params".', suggestion: 'Remove it.' }];
+}
+
 const reference = {
-  fact: z.enum(factNames).describe('What to read.'),
+  fact: z.enum([...factNames, 'decision']).describe('What to read.'),
+  params: z
+    .strictObject({ key: decisionKey.describe("The decision's key."), facts: decisionFacts.optional() })
+    .describe('For the fact "decision", which is the result of this decision for these facts.'),
   path: checkedString(pathMistake).meta({
     description: 'A JSONPath into the fact, such as $.payload.severity.',
     pattern: '^\\$',
     maxLength: MAX_PATH_LENGTH,
   }),
 };
-const factReference = z.object({ fact: reference.fact, path: reference.path.optional() });
+const factReference = z.object({
+  fact: reference.fact,
+  path: reference.path.optional(),
+  params: reference.params.optional(),
+});
 
 const operator = checkedString(operatorMistake).meta({
   description: 'An operator, after any decorators: equal, everyFact:lessThan.',
@@ -38,6 +72,7 @@ const value = z
   .superRefine((given, context) => {
     if (isFactReference(given)) {
       for (const issue of factReference.safeParse(given).error?.issues ?? []) context.addIssue({ ...issue });
+      for (const mistake of paramsMistakes(given)) report(context, mistake);
       for (const key of Object.keys(given).filter((name) => !Object.hasOwn(reference, name))) {
         const suggestion = suggestOneOf(key, Object.keys(reference));
         report(context, { path: [key], message: `${quote(key)} is not a field of a reference to a fact.`, suggestion });
@@ -62,7 +97,7 @@ const comparisonNeeds = {
   operator: 'Add "operator", such as equal, in or greaterThan.',
   value: 'Add "value": what to compare the fact with.',
 };
-const comparisonKeys = [...Object.keys(comparisonNeeds), 'path'];
+const comparisonKeys = [...Object.keys(comparisonNeeds), 'path', 'params'];
 
 function formMistakes(given: Record<string, unknown>): Mistake[] {
   const has = (key: string) => given[key] !== undefined;
@@ -88,7 +123,7 @@ function formMistakes(given: Record<string, unknown>): Mistake[] {
       { path: ['value'], message: 'This operator needs a list as its value.', suggestion: 'Write it as [a, b].' },
     ];
   }
-  return [];
+  return paramsMistakes(given);
 }
 
 const nested: z.ZodType = recursive(() => condition);
@@ -100,6 +135,7 @@ export const condition = z
     any: z.array(nested).optional().describe('Holds when at least one of these does, or the list is empty.'),
     not: nested.optional().describe('Holds when this does not.'),
     fact: reference.fact.optional(),
+    params: reference.params.optional(),
     path: reference.path.optional(),
     operator: operator.optional(),
     value: value.optional(),

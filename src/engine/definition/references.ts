@@ -28,6 +28,9 @@ export function unknownStepReferences(definition: Json, drafts: Draft[], { valid
     } else if (isObject(value) && 'fact' in value && 'operator' in value) {
       references.push({ keys: stepInReference(value), path: [...path, 'path'] });
       references.push({ keys: stepInReference(value.value), path: [...path, 'value', 'path'] });
+      visit(value.params, [...path, 'params']);
+      if (isObject(value.value) && value.value.fact === 'decision')
+        visit(value.value.params, [...path, 'value', 'params']);
     } else {
       // A misspelt type or key hides the steps below it; reading those is not a second mistake.
       const id = steps.has(value) || !valid ? childOf(value, 'id') : undefined;

@@ -1,4 +1,5 @@
 import { condition, evaluate } from '../conditions.js';
+import { deciderIn, decisionNamesIn } from '../decisions/deciding.js';
 import { defineStep, done } from './step-type.js';
 
 export const conditionStep = defineStep({
@@ -13,9 +14,10 @@ export const conditionStep = defineStep({
     { path: ['then'], steps: step.then ?? [] },
     { path: ['else'], steps: step.else ?? [] },
   ],
+  names: (step) => decisionNamesIn(step.when, ['when']),
   start(step, run) {
     run.recordInput({ when: step.when });
-    return { memory: { result: evaluate(step.when, run.facts, run.budget()) } };
+    return { memory: { result: evaluate(step.when, run.facts, run.budget(), deciderIn(run)) } };
   },
   resume(step, { result }, run) {
     const branch = result ? 'then' : 'else';

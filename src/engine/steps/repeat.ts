@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 import { condition, evaluate } from '../conditions.js';
+import { deciderIn, decisionNamesIn } from '../decisions/deciding.js';
 import { defineStep, done } from './step-type.js';
 
 export const repeatStep = defineStep({
@@ -14,6 +15,7 @@ export const repeatStep = defineStep({
   }),
   blocks: (step) => [{ path: ['steps'], steps: step.steps }],
   waits: (step, measure) => step.max * measure.of(step.steps),
+  names: (step) => decisionNamesIn(step.until, ['until']),
   start(step, run) {
     run.recordInput({ max: step.max });
     return { memory: { rounds: 0 } };
@@ -24,7 +26,8 @@ export const repeatStep = defineStep({
       if (!run.advance(String(index), step.steps, () => ({ index }))) return undefined;
       run.release(String(index), { keep: true });
       const rounds = ++memory.rounds;
-      const met = step.until !== undefined && evaluate(step.until, { ...run.facts, index }, run.budget());
+      const met =
+        step.until !== undefined && evaluate(step.until, { ...run.facts, index }, run.budget(), deciderIn(run));
       if (met || rounds >= step.max) return done({ rounds, met });
     }
   },

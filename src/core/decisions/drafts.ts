@@ -1,0 +1,119 @@
+import { z } from 'zod';
+
+import type { Orm } from '../../db/connection.js';
+import { decisionFormats } from '../../db/enums.js';
+import { decisionVersions } from '../../db/tables/decisions.js';
+import type { Reading } from '../../engine/decisions/formats/reading.js';
+import { keyOf } from '../../engine/decisions/keys.js';
+import {
+  type DecisionProblem,
+  describeDecisionProblem,
+  type Draft,
+  hitPolicies,
+} from '../../engine/decisions/model.js';
+import type { Review } from '../../engine/decisions/review.js';
+import { AppError, invalidInput } from '../../lib/errors.js';
+import { limits } from '../../lib/limits.js';
+import { createPace, type Pace } from '../../lib/pacing.js';
+import { line, prose } from '../input.js';
+import { isVersion, modelOf } from './decisions.js';
+import { decodeSource } from './decode.js';
+
+/** From what a caller sends to decisions that are ready to store or to try. */
+
+const name = line().refine((text) => keyOf(text) !== '', 'must have a letter or a digit');
+
+export const sourceInput = z.object({
+  format: z.enum(decisionFormats),
+  source: z.string(),
+  base64: z.boolean().nullish(),
+  charset: line(40).nullish(),
+  name: name.nullish(),
+  key: name.nullish(),
+  fileName: line(1000).nullish(),
+});
+
+/** Cells are judged by the compiler, which can say where they are. */
+const column = { name: line(), type: z.string().nullish(), values: z.string().nullish() };
+
+export const tableInput = z.object({
+  key: name,
+  name: line().nullish(),
+  description: prose.nullish(),
+  hitPolicy: z.enum(hitPolicies),
+  loose: z.boolean().nullish(),
+  inputs: z.array(z.object({ ...column, name: line(limits.decisionCellLength), expression: z.string().nullish() })),
+  outputs: z.array(z.object({ ...column, default: z.string().nullish() })),
+  rows: z.array(z.object({ inputs: z.array(z.string()), outputs: z.array(z.string()), note: prose.nullish() })),
+});
+
+export type Prepared = Review & { format: z.output<typeof sourceInput>['format'] | null; text: string | null };
+
+export const createReadingPace = (): Pace =>
+  createPace(
+    limits.decisionImportSeconds * 1000,
+    () =>
+      new AppError(
+        'limit_exceeded',
+        `Reading decisions may take ${limits.decisionImportSeconds} seconds. Split the table.`,
+      ),
+  );
+
+/** The parsers are large, and most processes never need them. */
+const parsers = () => import('../../engine/decisions/review.js');
+
+/** A grid or a sheet shows only the table, so what a DMN file put around that table stays as it is. */
+async function withSurroundings(orm: Orm, draft: Draft): Promise<Draft> {
+  const [current] = await orm
+    .select({ model: decisionVersions.model })
+    .from(decisionVersions)
+    .where(isVersion(draft.model.key));
+  const before = current && modelOf(current);
+  if (before?.logic.kind !== 'table') return draft;
+  const { facts, requires, functions } = before;
+  return { ...draft, model: { ...draft.model, facts, requires, functions } };
+}
+
+function bytesOf(base64: string): Buffer {
+  const bare = base64.replace(/\s+/g, '');
+  if (/[^\w+/=-]/.test(bare) || /=[^=]/.test(bare) || bare.length % 4 === 1)
+    throw invalidInput({ source: 'is not base64' });
+  return Buffer.from(bare, 'base64');
+}
+
+export async function prepareSource(
+  orm: Orm,
+  given: z.output<typeof sourceInput>,
+  pace = createReadingPace(),
+): Promise<Prepared> {
+  const { format, source, base64, charset } = given;
+  if (charset && !base64) throw invalidInput({ charset: 'goes only with base64' });
+  const { text, assumption } = base64 ? decodeSource(format, bytesOf(source), charset) : { text: source };
+  const { readSource, review } = await parsers();
+  const reading: Reading = await readSource(format, text, given, pace);
+  if (format === 'CSV') reading.drafts = await Promise.all(reading.drafts.map((draft) => withSurroundings(orm, draft)));
+  const reviewed = await review(reading, pace);
+  if (assumption) reviewed.warnings.unshift({ kind: 'DOUBTFUL', message: assumption });
+  return { ...reviewed, format, text };
+}
+
+export async function prepareTable(
+  orm: Orm,
+  { key, name, description, loose, inputs, ...rest }: z.output<typeof tableInput>,
+  { warn = true, pace = createReadingPace() } = {},
+): Promise<Prepared> {
+  const { factExpression, review } = await parsers();
+  const filled = inputs.map((input) => ({ ...input, expression: input.expression ?? factExpression(input.name) }));
+  const logic = { kind: 'table', table: { ...rest, loose: loose ?? false, inputs: filled } } as const;
+  const model = { key: keyOf(key), name: name ?? key, description: description || null, logic };
+  const draft = await withSurroundings(orm, { model: { ...model, facts: [], requires: [], functions: [] } });
+  return { ...(await review({ drafts: [draft], problems: [] }, pace, { warn })), format: null, text: null };
+}
+
+export function assertSound({ problems }: { problems: DecisionProblem[] }, field: string): void {
+  const [first] = problems;
+  if (!first) return;
+  const code = problems.some(({ kind }) => kind === 'TOO_LARGE') ? 'limit_exceeded' : 'invalid_input';
+  const fields = { [field]: describeDecisionProblem(first) };
+  throw new AppError(code, problems.map(describeDecisionProblem).join('\n'), { fields, problems });
+}
