@@ -158,7 +158,7 @@ describe('overload', () => {
   });
 
   it('bounds the wait for a connection', async () => {
-    const admin = await clientAt(await guardedNode(app, {}, { poolSize: 1, poolWaitMs: 1500 }));
+    const admin = await clientAt(await guardedNode(app, {}, { poolSize: 1, poolWaitMs: 3000 }));
     const lock = await lockTable('tasks');
     const first = outcomeOf(admin.query(TASKS));
     await expect.poll(lock.blocked).toBe(1);

@@ -21,6 +21,10 @@ const stored = (id: string) =>
 
 it('has every mutation give its first result again, and change nothing more', async () => {
   const ours = await populate(app);
+  // Some fields give an age, so time stands still between a call and its repeat.
+  let now = app.clock.now();
+  const node = await app.addNode({ workers: false, clock: { now: () => now } });
+  onTestFinished(() => node.close());
   const callerOf = (name: string) =>
     forPlatformOnly.includes(name)
       ? app.platform
@@ -29,20 +33,25 @@ it('has every mutation give its first result again, and change nothing more', as
         : forCarersOnly.includes(name)
           ? ours.carer
           : ours.admin;
-  for (const { name, text } of mutations) {
-    const client = keyed(callerOf(name), name);
+  for (const { name, text: whole } of mutations) {
+    // A list's cursor moves on with the first call's own changes.
+    const text = whole.replaceAll(/\bupdateCursor\b/g, '');
+    const client = keyed(callerOf(name), name, node.url);
     const variables = { input: await sampleOf(name).inputFor(ours) };
+    now = app.clock.now();
     const first = await client.query(text, variables);
     const before = app.statements.length;
-    expect(await client.query(text, variables), name).toEqual(first);
+    expect.soft(await client.query(text, variables), name).toEqual(first);
     const written = app.statements
       .slice(before)
       .flatMap((sent) => /^(?:insert into|update) "caregate"\."(\w+)"/i.exec(sent)?.[1] ?? []);
     // An export seals the audit log first, and a wait gives the feed its positions.
-    expect(
-      written.filter((table) => !/^(audit_links|audit_floors|feed_)/.test(table)),
-      name,
-    ).toEqual(['audit_entries']);
+    expect
+      .soft(
+        written.filter((table) => !/^(audit_links|audit_floors|feed_)/.test(table)),
+        name,
+      )
+      .toEqual(['audit_entries']);
     await expect(client.query(text.replace(/}$/, '__typename }'), variables), name).rejects.toMatchObject({
       code: 'conflict',
       message: expect.stringContaining('idempotency key'),
