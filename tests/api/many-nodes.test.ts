@@ -151,7 +151,7 @@ function declareCluster(backend: BackendName, pooled = false) {
     await app.redis!.command('REPLICAOF', '127.0.0.1', new URL(primary.url).port);
     const id = await run([{ type: 'task', title: 'Call' }]);
     const sweepStalls = async () => (await Promise.all(workers.map(failing))).every((parts) => parts.includes('sweep'));
-    await expect.poll(() => app.advance('2s').then(sweepStalls)).toBe(true);
+    await expect.poll(() => app.advance('2s').then(sweepStalls), { interval: 200 }).toBe(true);
     await app.redis!.command('REPLICAOF', 'NO', 'ONE');
     await reaches(id, 'COMPLETED');
     await app.advance('11s');

@@ -5,7 +5,7 @@ import { deadLetters, deliveries, deliveryAttempts, executions, jobs } from '../
 import { firstIdAt } from '../../lib/ids.js';
 import type { Services } from '../services.js';
 
-export const FINISHED_RETENTION_DAYS = 90;
+const FINISHED_RETENTION_DAYS = 90;
 const ROWS_PER_BATCH = 2000;
 const BATCHES_PER_RUN = 50;
 
