@@ -1,5 +1,12 @@
 import { runWorkflow, startWorkflow } from '../core/executions/by-hand.js';
-import { executionChannel, executionEntity, executionListing, stepChannel } from '../core/executions/executions.js';
+import {
+  executionChannel,
+  executionEntity,
+  executionListing,
+  stepChannel,
+  stepRunEntity,
+  stepRunListing,
+} from '../core/executions/executions.js';
 import { migrateExecutions } from '../core/executions/migrate.js';
 import {
   cancelExecution,
@@ -12,7 +19,8 @@ import {
   resumeWorkflow,
 } from '../core/executions/operate.js';
 import { workflowEntity } from '../core/workflows/workflows.js';
-import type { InputFields } from '../schema/builder.js';
+import { builder, type InputFields } from '../schema/builder.js';
+import { connectionOf, pageArgs, toConnection } from '../schema/connections.js';
 import { Sensitivity } from '../schema/enums.js';
 import {
   ExecutionFilter,
@@ -20,7 +28,9 @@ import {
   ExecutionUpdate,
   StepRunFilter,
   StepRunUpdate,
+  StepStatus,
 } from '../schema/executions.js';
+import { columnsFor } from '../schema/projection.js';
 import { referencesField } from '../schema/references.js';
 import {
   continuing,
@@ -38,6 +48,22 @@ recordQuery('execution', executionEntity);
 listQuery('executions', executionListing, 'Executions, newest first.', ExecutionFilter);
 subscription(executionChannel, ExecutionUpdate, ExecutionFilter);
 subscription(stepChannel, StepRunUpdate, StepRunFilter);
+
+builder.queryField('stepRuns', (t) =>
+  t.field({
+    type: connectionOf(stepRunEntity),
+    description: "One execution's runs of steps, newest first.",
+    authScopes: { permission: stepRunEntity.permission },
+    args: {
+      executionId: t.arg.id({ required: true, description: 'The ID of the execution.' }),
+      stepId: t.arg.string({ description: 'Only runs of this step.' }),
+      status: t.arg({ type: [StepStatus], description: 'Only these statuses.' }),
+      ...pageArgs(t.arg),
+    },
+    resolve: async (_, { first, after, ...filter }, { reader }, info) =>
+      toConnection(await reader.list(stepRunListing, filter, { first, after }, columnsFor(stepRunEntity, info))),
+  }),
+);
 
 const executionId = idOf('the execution');
 const reason = (t: InputFields) => ({ reason: t.string({ description: 'Why, in words.' }) });

@@ -9,6 +9,7 @@ import {
   stepsOfExecution,
 } from '../core/executions/executions.js';
 import type { Migration } from '../core/executions/migrate.js';
+import { stepSummariesByExecution, type StepSummary as Summary } from '../core/executions/step-summaries.js';
 import { tasksOfExecution } from '../core/tasks/tasks.js';
 import { workflowEntity } from '../core/workflows/workflows.js';
 import type * as enums from '../db/enums.js';
@@ -71,6 +72,25 @@ export const Failure = builder.objectRef<Reason>('Failure').implement({
   }),
 });
 
+const StepSummary = builder.objectRef<Summary>('StepSummary').implement({
+  description: 'All the runs of one step in one execution. In each round of a loop, the latest attempt counts.',
+  fields: (t) => ({
+    stepId: t.exposeString('stepId', { description: "The step's `id` in the definition." }),
+    status: t.expose('status', {
+      type: StepStatus,
+      description: "WAITING if any round is, else FAILED if any has, else the latest round's.",
+    }),
+    handled: t.exposeBoolean('handled', { description: 'It is FAILED, and `onError` has dealt with every failure.' }),
+    compensation: t.exposeBoolean('compensation', { description: 'Whether it is part of undoing another step.' }),
+    compensated: t.exposeBoolean('compensated', { description: 'Whether it has been undone, in every round.' }),
+    rounds: t.exposeInt('rounds', { description: 'How many rounds have come to it; 1 outside a loop.' }),
+    attempts: t.exposeInt('attempts', { description: 'The most runs that it has had in one round.' }),
+    results: t.exposeBooleanList('results', {
+      description: 'For a `condition` that has ended: true, false, or both if its rounds differ.',
+    }),
+  }),
+});
+
 defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   status: t.expose('status', { type: ExecutionStatus, description: 'Where it stands.' }),
   workflowKey: t.exposeString('workflowKey', { description: "Its workflow's key." }),
@@ -106,10 +126,15 @@ defineNode(executionEntity, 'One run of a workflow.', (t) => ({
   startedAt: t.expose('startedAt', { type: 'DateTime', nullable: true, description: 'When it left the queue.' }),
   finishedAt: t.expose('finishedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
   steps: children(t, stepsOfExecution, 'id', 'Its checkpoints, oldest first.'),
+  stepSummaries: t.field({
+    type: [StepSummary],
+    description: 'One for each step that it has come to, however many runs there are; the latest last.',
+    resolve: async ({ id }, _, { reader }) => (await reader.lookUp(stepSummariesByExecution, id)) ?? [],
+  }),
   tasks: children(t, tasksOfExecution, 'id', 'The tasks that it opened.'),
 }));
 
-defineNode(stepRunEntity, 'One run of a step. Listed oldest first.', (t) => ({
+defineNode(stepRunEntity, 'One run of a step.', (t) => ({
   stepId: t.exposeString('stepId', { description: "The step's `id` in the definition." }),
   type: t.exposeString('type', { description: "The step's `type`." }),
   status: t.expose('status', { type: StepStatus, description: 'Where it stands.' }),
@@ -185,5 +210,7 @@ export const ExecutionFilter = builder.inputType('ExecutionFilter', {
     correlationId: t.string({ description: 'Only this correlation ID.' }),
     status: t.field({ type: [ExecutionStatus], description: 'Only these statuses.' }),
     held: t.boolean({ description: 'Only those that are held, or only those that are not.' }),
+    since: t.field({ type: 'DateTime', description: 'Accepted at or after this time.' }),
+    until: t.field({ type: 'DateTime', description: 'Accepted before this time.' }),
   }),
 });

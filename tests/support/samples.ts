@@ -56,6 +56,7 @@ export const queryArguments: Record<string, (organization: Populated) => Input> 
   referenceKind: ({ forms }) => ({ key: forms.key }),
   scheduledStart: ({ ids }) => ({ id: ids.ScheduledStart }),
   simulateWorkflow: ({ names }) => ({ source: sourceOf('simulated', names.eventType) }),
+  stepRuns: ({ ids }) => ({ executionId: ids.Execution }),
   task: ({ ids }) => ({ id: ids.Task }),
   timeline: ({ ids }) => ({ correlationId: ids.Event }),
   unreadEvents: ({ names }) => ({ consumer: names.workflow }),

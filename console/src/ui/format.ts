@@ -15,6 +15,7 @@ export const sentence = (value: string) =>
 export const shortId = (id: string) => id.slice(-8);
 
 export function formatDuration(ms: number): string {
+  if (ms > 0 && ms < 1) return `${Math.round(ms * 1000)} µs`;
   if (ms < 1000) return `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
   if (ms < 60_000) return `${numbers.format(ms / 1000)} s`;
   const minutes = Math.round(ms / 60_000);

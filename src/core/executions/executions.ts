@@ -1,9 +1,10 @@
 import { and, eq, isNotNull, isNull } from 'drizzle-orm';
 
-import { equalsIfGiven, isOneOf, oneOfIfGiven } from '../../db/conditions.js';
+import { equalsIfGiven, isOneOf, madeBetween, oneOfIfGiven } from '../../db/conditions.js';
 import { type ExecutionStatus, executionStatuses, type StepStatus } from '../../db/enums.js';
 import { executions, stepRuns } from '../../db/tables/executions.js';
 import type { State } from '../../engine/state.js';
+import { firstIdAt } from '../../lib/ids.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import { allows, allowsId, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
@@ -44,6 +45,8 @@ export type ExecutionFilter = Optional<{
   correlationId: string;
   status: ExecutionStatus[];
   held: boolean;
+  since: Date;
+  until: Date;
 }>;
 
 export const executionListing: Listing<Execution, ExecutionFilter> = {
@@ -55,6 +58,7 @@ export const executionListing: Listing<Execution, ExecutionFilter> = {
       equalsIfGiven(executions.correlationId, filter.correlationId),
       oneOfIfGiven(executions.status, filter.status),
       filter.held == null ? undefined : (filter.held ? isNotNull : isNull)(executions.heldBy),
+      madeBetween(executions.id, filter.since, filter.until),
     ),
 };
 
@@ -66,7 +70,22 @@ export const executionChannel: Channel<'execution', Execution, ExecutionFilter> 
     allows(filter.workflowKey, change.workflowKey) &&
     allows(filter.correlationId, change.correlationId) &&
     allows(filter.status, change.status) &&
-    (filter.held == null || filter.held === Boolean(change.held)),
+    (filter.held == null || filter.held === Boolean(change.held)) &&
+    (!filter.since || change.id >= firstIdAt(filter.since)) &&
+    (!filter.until || change.id < firstIdAt(filter.until)),
+};
+
+export const stepRunListing: Listing<
+  RowOf<typeof stepRunEntity>,
+  { executionId: string } & Optional<{ stepId: string; status: StepStatus[] }>
+> = {
+  entity: stepRunEntity,
+  where: (filter) =>
+    and(
+      equalsIfGiven(stepRuns.executionId, filter.executionId),
+      equalsIfGiven(stepRuns.stepId, filter.stepId),
+      oneOfIfGiven(stepRuns.status, filter.status),
+    ),
 };
 
 export const stepChannel: Channel<
