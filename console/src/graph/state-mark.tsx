@@ -1,3 +1,5 @@
+import './state-mark.css';
+
 import { Check, Clock, LoaderCircle, type LucideIcon, Minus, RotateCw, SkipForward, Undo2, X } from 'lucide-react';
 
 import { labelOf, type Tone, toneOf } from '../ui/status';
