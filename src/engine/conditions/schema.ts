@@ -23,7 +23,7 @@ export function isFactReference(value: unknown): value is FactReference {
 
 /** Each fact that a condition reads, with where it does. */
 export function* referencesIn(part: Condition, path: Path = []): Iterable<{ reference: FactReference; path: Path }> {
-  if ('not' in part) return yield* referencesIn(part.not, [...path, 'not']);
+  if ('not' in part) return void (yield* referencesIn(part.not, [...path, 'not']));
   if ('fact' in part) {
     yield { reference: part, path };
     if (isFactReference(part.value)) yield { reference: part.value, path: [...path, 'value'] };

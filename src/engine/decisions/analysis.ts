@@ -101,7 +101,8 @@ export async function analyse(table: ParsedTable, pace: Pace): Promise<DecisionP
     const isExclusive = hitPolicy === 'UNIQUE' || hitPolicy === 'ANY';
     if (isExclusive && !row.exact) return;
     const earlier = earlierThatMeet(row, index);
-    const clashes = (other: Row) => hitPolicy === 'UNIQUE' || ((work -= COST_OF_STRETCH), disagree(row, other));
+    work -= COST_OF_STRETCH * earlier.length * row.outputs.length;
+    const clashes = (other: Row) => hitPolicy === 'UNIQUE' || disagree(row, other);
     const otherRows = isExclusive ? earlier.filter(clashes).map(({ number }) => number) : hiding(row, earlier);
     if (otherRows.length === 0) return;
     const message = isExclusive
@@ -161,6 +162,7 @@ async function rowsOf(table: ParsedTable, warnings: DecisionProblem[], pace: Pac
       message: `No output lists its values, so ${hitPolicy} goes by the order of the rows.`,
     });
   }
+  if (table.rows.length === 0) warnings.push({ kind: 'DOUBTFUL', message: 'The table has no rows.' });
   const columns = [];
   for (const [index, { cells, type }] of inputs.entries()) {
     const regions = await pace(() => regionsOf([...cells, type.values ?? { any: [] }], loose));

@@ -88,7 +88,8 @@ export function decide(decision: LiveDecision, facts: JsonObject, find: FindDeci
   function compute({ program }: LiveDecision, matched: (rows: number[]) => void): Value {
     const { logic } = program;
     if (!Array.isArray(logic)) {
-      const fired = logic.rules.filter(({ when }) => (spend(50), evaluate(when, { input: facts }, spend)));
+      spend(50 * logic.rules.length);
+      const fired = logic.rules.filter(({ when }) => evaluate(when, { input: facts }, spend));
       matched(fired.map(({ row }) => row));
       return fired.map(({ event }) => fromJson(event, spend));
     }

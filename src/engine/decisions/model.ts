@@ -88,6 +88,8 @@ export interface DecisionProblem extends Place {
 
 export interface Draft {
   model: Model;
+  /** What its reader found doubtful. */
+  warnings?: DecisionProblem[];
   /** Where a row and column of its table are in the file. */
   locate?(place: Place): Place;
 }

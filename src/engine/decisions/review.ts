@@ -101,7 +101,7 @@ export async function review({ drafts, problems: unread }: Reading, pace: Pace, 
     decisions.push({ model, program, factNames });
     const parsed = program.logic;
     const doubts = warn && Array.isArray(parsed) && parsed[0] === 'table' ? await analyse(parsed[1], pace) : [];
-    warnings.push(...placed(found.warnings), ...placed(doubts));
+    warnings.push(...placed(draft.warnings ?? []), ...placed(found.warnings), ...placed(doubts));
   }
   return { decisions, problems: problems.slice(0, MAX_PROBLEMS), warnings };
 }

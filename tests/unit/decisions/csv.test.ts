@@ -70,6 +70,9 @@ it('reads cells as people type them', async () => {
     'Not started': '"Not started"',
     'Residential (adult, male)': '"Residential (adult, male)"',
     '“Smith, J”': '"Smith, J"',
+    '7.5E+01': '75',
+    '１２': '12',
+    '2026/03/04': 'date("2026-03-04")',
     TRUE: 'true',
     Yes: '"Yes", true',
     '00123': '"00123"',
@@ -106,8 +109,16 @@ it('names the cell and the cause where a file is ambiguous', async () => {
   expect(await first('in: a,b,out: c', '1,2,3')).toMatch(/^cell B1: "b" may be an input or an output/);
   expect(await first('x,> 5,1', 'y,any,2')).toMatch(/^cell B1: .*names the columns/);
   expect(await first('a,b,r', 'x,y,1', 'Printed on Monday')).toMatch(/^cell A3: .*a rule or a remark/);
+  expect(await first('a,b,r', 'x,y,1', 'Total,,1')).toMatch(/^cell A3: .*row of totals/);
   expect(await first('a,r', 'x,"open', 'y,2')).toMatch(/^cell B2: A quotation mark is never closed/);
   expect(await first('Hit policy,frist', 'a,r')).toMatch(/^cell B1: .*Did you mean "FIRST"/);
+});
+
+it('warns of a cell that is unlike its column, and finds a result that is not last', async () => {
+  const cellsOf = async (...lines: string[]) => (await sheet(...lines)).warnings.map(({ cell }) => cell);
+  expect(await cellsOf('code,fee', 'H15,1', '90837,n/a', 'H16,3')).toEqual(['B3']);
+  expect(await cellsOf('fee,visits', '1,> 10')).toEqual(['B2']);
+  expect((await sheet('Result,visits', '1,> 10')).result({ visits: 11 })).toBe(1);
 });
 
 it('decodes what Excel writes, and does not guess at other code pages', () => {

@@ -136,6 +136,13 @@ describe('warnings', () => {
   });
 });
 
+it('says where the search stopped when a table takes too much work', async () => {
+  const rows = Array.from({ length: 4000 }, (_, i) => `> ${i},same`);
+  const { warnings, result } = await read('CSV', ['Hit policy,any', 'n,r', ...rows].join('\n'));
+  expect(warnings).toMatchObject([{ kind: 'TOO_LARGE', row: expect.any(Number) }]);
+  expect(result({ n: 5000 })).toBe('same');
+});
+
 it('takes 10,000 rows, checks them all, and refuses one more', async () => {
   const rows = Array.from({ length: 10_000 }, (_, i) => `P${i % 50},${i * 10}-${i * 10 + 9},${i}.25`);
   const sheet = (more: string[]) => read('CSV', ['Hit policy,unique', 'payer,units,fee', ...more].join('\n'));

@@ -138,7 +138,11 @@ export class Interpreter {
       case 'for': {
         const results: Value[] = [];
         // A copy, or a result could come to hold itself.
-        const get = (name: string) => (name === 'partial' ? (spend(results.length), [...results]) : undefined);
+        const get = (name: string) => {
+          if (name !== 'partial') return undefined;
+          spend(results.length);
+          return [...results];
+        };
         for (const round of this.rounds(node[1], { names: { get }, outer: scope })) {
           if (!round) return null;
           results.push(this.run(node[2], round));
@@ -207,11 +211,11 @@ export class Interpreter {
 
   /** Each combination of the loops' values, or null where one has nothing to go over. */
   private *rounds([loop, ...rest]: Loop[], scope: Scope): Iterable<Scope | null> {
-    if (!loop) return yield scope;
+    if (!loop) return void (yield scope);
     const [name, over, to] = loop;
     const start = this.run(over, scope);
     const items = to ? this.count(start, this.run(to, scope)) : start;
-    if (items === null) return yield null;
+    if (items === null) return void (yield null);
     for (const item of Array.isArray(items) ? items : [items]) {
       this.spend(8 * STEP);
       yield* this.rounds(rest, inner(scope, [name, item]));

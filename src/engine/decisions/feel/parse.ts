@@ -144,7 +144,7 @@ class TreeReader {
 
   private name(node: Node | null | undefined): string {
     const text = this.text(node);
-    return text.startsWith('"') ? unescape(text) : text.startsWith('`') ? text.slice(1, -1) : tidyName(text);
+    return text.startsWith('"') ? textOf(text) : text.startsWith('`') ? text.slice(1, -1) : tidyName(text);
   }
 
   private bind(node: Node | null | undefined): string {
@@ -165,7 +165,7 @@ class TreeReader {
       case 'BooleanLiteral':
         return ['literal', this.text(node) === 'true'];
       case 'StringLiteral':
-        return ['literal', unescape(this.text(node))];
+        return ['literal', textOf(this.text(node))];
       case 'NumericLiteral': {
         const digits = /[\d.]+(e[+-]?\d{1,3})?$/i.exec(this.text(node))?.[0];
         if (!digits || !Number.isFinite(Number(digits)))
@@ -279,7 +279,7 @@ function temporalKind(text: string): string {
   return kind;
 }
 
-function unescape(literal: string): string {
+function textOf(literal: string): string {
   return literal
     .slice(1, -1)
     .replace(/\\(u[\da-fA-F]{4}|U(?:0[\da-fA-F]|10)[\da-fA-F]{4}|.)/g, (whole, code: string) =>

@@ -1,4 +1,5 @@
 import { quote, suggestOneOf } from '../../mistakes.js';
+import { Exact } from '../feel/values.js';
 import { foldName } from '../keys.js';
 import { hitPolicies, type HitPolicy, Refusal } from '../model.js';
 
@@ -14,7 +15,8 @@ const NUMBER_FORMS = new Map([
   [',', /^(0|[1-9]\d*|[1-9]\d{0,2}(?:\.\d{3})+|)(?:,(\d+))?$/],
 ]);
 const LOOKS_FEEL = /^["[\]?{]|^@"|^\(.*\.\.|^(date|time|date and time|duration)\(/;
-const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
+const ISO_DATE = /^\d{4}([-/])\d\d\1\d\d$/;
+const SPELT_DATE = /^\d\d?[- ]\p{L}{3,9}[- ]\d{4}$/u;
 const ISO_DATE_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?$/;
 const MONTH = '(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])';
 const MADE_A_DATE = new RegExp(`^(\\d\\d?[-. ]{1,2}${MONTH}([- ]\\d{2,4})?|${MONTH}[- ]\\d\\d)$`, 'i');
@@ -49,8 +51,10 @@ export function marksIn(cell: string): ('.' | ',')[] {
 }
 
 /** A number as FEEL writes it, or undefined if the text is none. A code such as 00123 is none. */
-function numberIn(text: string, mark: DecimalMark): string | undefined {
-  if (/^[1-9]\d*$/.test(text)) return text;
+function numberIn(given: string, mark: DecimalMark): string | undefined {
+  if (/^[1-9]\d*$/.test(given)) return given;
+  const text = given.replace(/[\uFF0B-\uFF19]/g, (wide) => wide.normalize('NFKC'));
+  if (/^-?\d([.,]\d+)?E(-\d\d|\+0\d|\+10)$/.test(text)) return new Exact(text.replace(',', '.')).toFixed();
   if (/^-?\d+([.,]\d+)?E\+\d\d$/.test(text))
     throw ambiguous(text, 'is how Excel shortens a long number. Write all its digits.');
   if (/^-?[\d.,]+ ?%$/.test(text))
@@ -78,7 +82,9 @@ function numberIn(text: string, mark: DecimalMark): string | undefined {
 
 /** A number, a date or a time of day. */
 function orderedIn(text: string, mark: DecimalMark): string | undefined {
-  if (ISO_DATE.test(text)) return `date("${text}")`;
+  if (ISO_DATE.test(text)) return `date("${text.replaceAll('/', '-')}")`;
+  if (SPELT_DATE.test(text) && RegExp(MONTH, 'i').test(text))
+    throw ambiguous(text, 'is a date in words. Write it as 2026-03-24.');
   if (ISO_DATE_TIME.test(text)) return `date and time("${text.replace(' ', 'T')}")`;
   if (/^([01]?\d|2[0-3]):\d\d(:\d\d)?$/.test(text)) return `time("${text.replace(/^\d:/, '0$&')}")`;
   if (LOCAL_DATE.test(text))

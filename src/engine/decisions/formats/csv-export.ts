@@ -8,13 +8,16 @@ import { keepAsText } from './sheet.js';
 const UNSAFE =
   /^\d+[-/:]\d|^0\d|^\d{12}|^\d+e\d|^#|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[- ]?\d|\uFFFD/i;
 
+/** A last row that starts with one of these is read as the default. */
+const RESERVED = /^(default|otherwise|else)$/i;
+
 /** The plainest spelling that reads back as the same FEEL. */
 function spell(feel: string | null | undefined, read: typeof readValue): string {
   if (!feel?.trim()) return '';
   const unquoted = feel.replace(/"([^"\\,]+)"/g, '$1');
   const plain = [feel === '-' ? 'any' : unquoted, /^"(yes|no)"/i.exec(feel)?.[1], feel].find((text) => {
     try {
-      return text && text === tidy(text) && !UNSAFE.test(text) && read(text, '.') === feel;
+      return text && text === tidy(text) && !UNSAFE.test(text) && !RESERVED.test(text) && read(text, '.') === feel;
     } catch (error) {
       if (error instanceof Refusal) return false;
       throw error;

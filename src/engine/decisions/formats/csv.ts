@@ -15,6 +15,7 @@ import {
   readValue,
   readValueList,
 } from './cells.js';
+import { doubtsAbout } from './doubts.js';
 import { draftOf, type Naming, type Reading } from './reading.js';
 import { cellName, readSheet, type SheetRow } from './sheet.js';
 
@@ -25,6 +26,8 @@ const SETTINGS = ['name', 'key', 'description', 'hitpolicy', 'matching', 'decima
 const MARKED = /^(?:(in|input|if|when)|(out|output|then))\s*:\s*(.*)$/is;
 const NOTE = /^(notes?|comments?|remarks?|annotations?)(\s*:.*)?$/is;
 const LABEL = /^(#|no\.|rule|row|rule (#|no\.?|id|number))$/i;
+const RESULT = /^(result|output|outcome)$/i;
+const TOTAL = /^((grand |sub-?)?totals?|sum):?$/i;
 const DEFAULT = /^(default|otherwise|else)$/i;
 
 const placeOf = ({ number }: SheetRow, at: number): Place => ({ line: number, cell: cellName(number, at) });
@@ -53,7 +56,7 @@ function findHeader(rows: SheetRow[]): number {
   });
 }
 
-/** With no column marked as an output, the last unmarked one is. Once inputs alone are marked, all the others are. */
+/** With no column marked as an output, the one named Result is, or else the last. Once inputs alone are marked, all the others are. */
 function headingsOf(header: SheetRow): Heading[] {
   const found = header.cells.flatMap((text, at): (Omit<Heading, 'role'> & { role?: Role })[] => {
     const [, input, output, marked] = MARKED.exec(text) ?? [];
@@ -62,7 +65,8 @@ function headingsOf(header: SheetRow): Heading[] {
     return text ? [{ role: NOTE.test(text) ? 'note' : LABEL.test(text) ? 'label' : undefined, name, at }] : [];
   });
   const has = (role: Role) => found.some((heading) => heading.role === role);
-  const last = found.findLast(({ role }) => !role);
+  const unmarked = found.filter(({ role }) => !role);
+  const last = unmarked.findLast(({ name }) => RESULT.test(name)) ?? unmarked.at(-1);
   const headings = found.map((heading): Heading => {
     if (heading.role) return { ...heading, role: heading.role };
     if (has('input') && has('output')) {
@@ -180,6 +184,10 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
         'This row has one cell and no output, so it may be a rule or a remark. Remove it, or write - as its output.';
       return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.length - 1) });
     }
+    if (isLast && TOTAL.test(filled(row)[0] ?? '')) {
+      const message = 'This looks like a row of totals. Remove it, or put the word in "double quotes" if it is a rule.';
+      return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.findIndex(Boolean)) });
+    }
     ruleRows.push(row);
     table.rows.push({
       inputs: inputs.map((heading) => cellOf(row, heading, readTests)),
@@ -200,5 +208,5 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
     const heading = [...inputs, ...outputs][(column ?? 0) - 1];
     return found && heading ? placeOf(found, heading.at) : { line: row && found?.number };
   };
-  return { drafts: [{ ...draft, locate }], problems };
+  return { drafts: [{ ...draft, locate, warnings: await pace(() => doubtsAbout(table)) }], problems };
 }

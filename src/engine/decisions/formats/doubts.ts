@@ -1,0 +1,33 @@
+import { groupBy } from '../../../lib/collections.js';
+import type { DecisionProblem, Table } from '../model.js';
+
+function kindOf(feel: string): string | undefined {
+  const first = feel.replace(/^(not\(|[<>]=? |[[(\]])/, '');
+  if (/^-?\d/.test(first)) return 'a number';
+  return first.startsWith('"') ? 'text' : /^date\("/.test(first) ? 'a date' : undefined;
+}
+
+/** A sheet has no types, so a slip shows only as a cell that is unlike its column. One is named for each column. */
+export function doubtsAbout({ inputs, outputs, rows }: Table): DecisionProblem[] {
+  return [...inputs, ...outputs].flatMap((_, index): DecisionProblem[] => {
+    const isOutput = index >= inputs.length;
+    const cells = rows.map((row, at) => ({
+      feel: (isOutput ? row.outputs[index - inputs.length] : row.inputs[index]) ?? '',
+      place: { kind: 'DOUBTFUL', row: at + 1, column: index + 1 } as const,
+    }));
+    const test = isOutput && cells.find(({ feel }) => /^"(any"$|[<>]=? ?\d)/i.test(feel));
+    if (test)
+      return [
+        {
+          ...test.place,
+          message: 'This column is an output, and this looks like a test. Mark the columns with in: and out:.',
+        },
+      ];
+    const kinds = [...groupBy(cells, ({ feel }) => kindOf(feel))].filter(([kind]) => kind !== undefined);
+    const [[usual] = [], [odd, [cell] = []] = []] = kinds.sort(([, a], [, b]) => b.length - a.length);
+    // Codes are often digits among letters.
+    return cell && usual !== 'text'
+      ? [{ ...cell.place, message: `This is ${odd}, where other cells have ${usual}.` }]
+      : [];
+  });
+}
