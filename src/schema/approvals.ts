@@ -8,7 +8,7 @@ import {
   commentsOfApproval,
 } from '../core/approvals/approvals.js';
 import { isAmong, type SeatView, viewSeats } from '../core/approvals/seats.js';
-import { executionEntity } from '../core/executions/executions.js';
+import { executionEntity, stepRunEntity } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
 import { siteEntity } from '../core/organizations/sites.js';
 import type * as enums from '../db/enums.js';
@@ -37,7 +37,7 @@ const ApprovalMode = defineEnum<enums.ApprovalMode>('ApprovalMode', 'How the ans
 const ApprovalDecision = builder.objectRef<Approval['decisions'][number]>('ApprovalDecision').implement({
   description: "One person's answer to an approval.",
   fields: (t) => ({
-    principal: link(t, principalEntity, ({ principalId }) => principalId, 'Who answered.'),
+    principal: link(t, principalEntity, 'principalId', 'Who answered.'),
     approved: t.exposeBoolean('approved', { description: 'Whether they said yes.' }),
     comment: t.exposeString('comment', { nullable: true, description: 'What they said with it.' }),
     at: t.field({ type: 'DateTime', description: 'When they answered.', resolve: ({ at }) => new Date(at) }),
@@ -52,13 +52,8 @@ const ApprovalSeat = builder.objectRef<SeatView>('ApprovalSeat').implement({
       nullable: true,
       description: 'The key of the role whose members may fill it, unless it has an assignee.',
     }),
-    assignee: optionalLink(t, principalEntity, ({ principalId }) => principalId, 'Who is named for it.'),
-    delegatedFrom: optionalLink(
-      t,
-      principalEntity,
-      ({ delegatedFromId }) => delegatedFromId,
-      'Whose it was before it was first delegated.',
-    ),
+    assignee: optionalLink(t, principalEntity, 'principalId', 'Who is named for it.'),
+    delegatedFrom: optionalLink(t, principalEntity, 'delegatedFromId', 'Whose it was before it was first delegated.'),
     open: t.exposeBoolean('open', { description: 'Whether it can be answered now.' }),
     decision: t.expose('decision', { type: ApprovalDecision, nullable: true, description: 'Its answer.' }),
   }),
@@ -75,23 +70,24 @@ defineNode(approvalEntity, 'A question that a workflow has put to people.', (t) 
     description: 'Whether the caller can approve or reject it now.',
     resolve: (approval, _, { caller }) => holds(caller, 'approvals.answer') && isAmong(approval, caller),
   }),
-  comments: children(t, commentsOfApproval, ({ id }) => id, 'What was said apart from the answers, oldest first.'),
+  comments: children(t, commentsOfApproval, 'id', 'What was said apart from the answers, oldest first.'),
   ...deadlineFields(t),
   patient: t.exposeString('patient', { nullable: true, description: "The patient's ID in the publisher's system." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its execution.' }),
-  site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where it belongs.'),
+  site: optionalLink(t, siteEntity, 'siteId', 'Where it belongs.'),
   closedAt: t.expose('closedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
-  execution: link(t, executionEntity, ({ executionId }) => executionId, 'The execution that asked for it.'),
+  execution: link(t, executionEntity, 'executionId', 'The execution that asked for it.'),
+  step: optionalLink(t, stepRunEntity, 'stepRunId', 'The run of the step that asked for it.'),
 }));
 
 defineNode(approvalCommentEntity, 'A remark on an approval, which answers nothing.', (t) => ({
   text: t.exposeString('text', { description: 'The remark.' }),
-  author: link(t, principalEntity, ({ authorId }) => authorId, 'Who made it.'),
-  approval: link(t, approvalEntity, ({ approvalId }) => approvalId, 'What it is about.'),
+  author: link(t, principalEntity, 'authorId', 'Who made it.'),
+  approval: link(t, approvalEntity, 'approvalId', 'What it is about.'),
 }));
 
 builder.objectField(typeOf(executionEntity), 'approvals', (t) =>
-  children(t, approvalsOfExecution, ({ id }) => id, 'The approvals that it asked for.'),
+  children(t, approvalsOfExecution, 'id', 'The approvals that it asked for.'),
 );
 
 export const ApprovalUpdate = defineUpdate(

@@ -21,7 +21,7 @@ defineNode(auditEntryEntity, 'One row of the append-only audit log.', (t) => ({
     nullable: true,
     description: 'Null for an unknown credential.',
   }),
-  actor: optionalLink(t, principalEntity, ({ actorId }) => actorId, 'Who acted.'),
+  actor: optionalLink(t, principalEntity, 'actorId', 'Who acted.'),
   actingSessionId: t.exposeID('actingSessionId', {
     nullable: true,
     description: 'Set if the actor was acting for a patient at the time.',

@@ -13,7 +13,7 @@ export const BroadcastType = builder.objectRef<Broadcast>('Broadcast').implement
     event: t.exposeString('event', { description: 'What kind of message it is.' }),
     payload: t.expose('payload', { type: 'JSON', nullable: true, description: 'As it was sent.' }),
     senderId: t.exposeID('senderId', { description: "The sender's ID, which needs no further permission." }),
-    sender: link(t, principalEntity, ({ senderId }) => senderId, 'Who sent it.'),
+    sender: link(t, principalEntity, 'senderId', 'Who sent it.'),
     sentAt: t.field({ type: 'DateTime', description: 'When it was sent.', resolve: ({ sentAt }) => new Date(sentAt) }),
     dropped: t.exposeInt('dropped', {
       description: 'How many were dropped just before this one, because this subscriber read too slowly.',
@@ -26,7 +26,7 @@ const PresenceMember = builder.objectRef<Member>('PresenceMember').implement({
   fields: (t) => ({
     id: t.exposeID('id', { description: 'New with each subscription.' }),
     principalId: t.exposeID('principalId', { description: "The principal's ID, which needs no further permission." }),
-    principal: link(t, principalEntity, ({ principalId }) => principalId, 'Who is present.'),
+    principal: link(t, principalEntity, 'principalId', 'Who is present.'),
     state: t.expose('state', { type: 'JSON', nullable: true, description: 'What it joined with.' }),
     joinedAt: t.field({ type: 'DateTime', description: 'Since when.', resolve: ({ joinedAt }) => new Date(joinedAt) }),
   }),

@@ -77,7 +77,7 @@ defineNode(
       nullable: true,
       description: 'When it was retried, resolved or discarded.',
     }),
-    closedBy: optionalLink(t, principalEntity, ({ closedById }) => closedById, 'Who did so.'),
+    closedBy: optionalLink(t, principalEntity, 'closedById', 'Who did so.'),
   }),
 );
 
@@ -112,6 +112,7 @@ export const SkippedDeadLetter = builder.objectRef<Sweep['skipped'][number]>('Sk
 export const DeadLetterFilter = builder.inputType('DeadLetterFilter', {
   description: 'Narrows dead letters. All that is given must match.',
   fields: (t) => ({
+    ids: t.idList({ description: 'Only those with these IDs.' }),
     status: t.field({ type: [DeadLetterStatus], description: 'Only these statuses.' }),
     kind: t.field({ type: [DeadLetterKind], description: 'Only these kinds.' }),
     source: t.string({ description: 'Only this workflow, event type or queue.' }),

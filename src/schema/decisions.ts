@@ -90,8 +90,8 @@ defineNode(
       description: 'The file that it was imported from.',
       resolve: ({ id, sourceHolderId }, _, { reader }) => reader.lookUp(sourcesById, sourceHolderId ?? id),
     }),
-    publisher: optionalLink(t, principalEntity, ({ publisherId }) => publisherId, 'Who published it.'),
-    versions: children(t, versionsOfDecision, ({ key }) => key, 'Every version of the decision.'),
+    publisher: optionalLink(t, principalEntity, 'publisherId', 'Who published it.'),
+    versions: children(t, versionsOfDecision, 'key', 'Every version of the decision.'),
   }),
 );
 
@@ -108,7 +108,7 @@ export const RESULT = 'A value for one output column, an object for several, a l
 defineNode(evaluationEntity, 'The record of one evaluation of a decision.', (t) => ({
   key: t.exposeString('key', { description: "The decision's key." }),
   version: t.exposeInt('version', { description: 'The version that was used.' }),
-  decision: link(t, decisionEntity, ({ decisionId }) => decisionId, 'That version.'),
+  decision: link(t, decisionEntity, 'decisionId', 'That version.'),
   origin: t.expose('origin', { type: Origin, description: 'What asked for it.' }),
   facts: t.expose('facts', { type: 'JSON', nullable: true, description: 'As given. Null after anonymisation.' }),
   matchedRows: t.exposeIntList('matchedRows', { description: MATCHED_ROWS }),
@@ -116,13 +116,13 @@ defineNode(evaluationEntity, 'The record of one evaluation of a decision.', (t) 
   error: t.expose('error', { type: Failure, nullable: true, description: 'Why it failed, if it did.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'That of what its facts came from.' }),
   patients: t.stringList({ description: 'Whom its facts are about.', resolve: namedPatients }),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that asked.'),
-  step: optionalLink(t, stepRunEntity, ({ stepRunId }) => stepRunId, 'The step that asked.'),
-  event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that a trigger or a webhook asked about.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The execution that asked.'),
+  step: optionalLink(t, stepRunEntity, 'stepRunId', 'The step that asked.'),
+  event: optionalLink(t, eventEntity, 'eventId', 'The event that a trigger or a webhook asked about.'),
 }));
 
 builder.objectField(typeOf(executionEntity), 'decisionEvaluations', (t) =>
-  children(t, evaluationsOfExecution, ({ id }) => id, 'What its steps and their conditions evaluated, oldest first.'),
+  children(t, evaluationsOfExecution, 'id', 'What its steps and their conditions evaluated, oldest first.'),
 );
 
 export const DecisionEvaluationFilter = builder.inputType('DecisionEvaluationFilter', {

@@ -40,11 +40,11 @@ defineNode(disclosureEntity, "One decision of the gate about one patient's data.
   outcome: t.expose('outcome', { type: DisclosureOutcome, description: 'Whether the data was let out.' }),
   ...reasonFields(t),
   route: t.expose('route', { type: DisclosureRoute, description: 'How it was to leave.' }),
-  patient: optionalLink(t, patientEntity, ({ patientId }) => patientId, 'Whose data it was, if that is known.'),
-  recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'Who was to get it.'),
+  patient: optionalLink(t, patientEntity, 'patientId', 'Whose data it was, if that is known.'),
+  recipient: link(t, recipientEntity, 'recipientId', 'Who was to get it.'),
   purpose: t.exposeString('purpose', { description: "The purpose's key." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'How protected the data was.' }),
-  consent: optionalLink(t, consentEntity, ({ consentId }) => consentId, 'The consent that allowed it.'),
+  consent: optionalLink(t, consentEntity, 'consentId', 'The consent that allowed it.'),
   subjectType: t.exposeString('subjectType', { description: 'The type of the record whose data it was.' }),
   subjectId: t.exposeID('subjectId', { description: "That record's ID." }),
   deliveryId: t.exposeID('deliveryId', { nullable: true, description: 'The delivery whose attempt it was.' }),
@@ -59,8 +59,8 @@ defineNode(disclosureEntity, "One decision of the gate about one patient's data.
 }));
 
 defineNode(emergencyEntity, 'What was disclosed without consent in a medical emergency. It never changes.', (t) => ({
-  patient: optionalLink(t, patientEntity, ({ patientId }) => patientId, 'Whose data it was.'),
-  recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'The outside party that got it.'),
+  patient: optionalLink(t, patientEntity, 'patientId', 'Whose data it was.'),
+  recipient: link(t, recipientEntity, 'recipientId', 'The outside party that got it.'),
   disclosedTo: t.exposeString('disclosedTo', { description: 'The medical personnel who were told.' }),
   affiliation: t.exposeString('affiliation', { description: 'The facility that they belong to.' }),
   disclosedBy: t.exposeString('disclosedBy', { description: "The discloser's name at the time." }),
@@ -68,7 +68,7 @@ defineNode(emergencyEntity, 'What was disclosed without consent in a medical eme
   disclosedAt: t.expose('disclosedAt', { type: 'DateTime', description: 'When it was disclosed.' }),
   nature: t.exposeString('nature', { description: 'What the emergency was.' }),
   information: t.exposeString('information', { nullable: true, description: 'What was disclosed, in words.' }),
-  reviewTask: link(t, taskEntity, ({ reviewTaskId }) => reviewTaskId, "The administrators' task of reviewing it."),
+  reviewTask: link(t, taskEntity, 'reviewTaskId', "The administrators' task of reviewing it."),
 }));
 
 export const DisclosureFilter = builder.inputType('DisclosureFilter', {
@@ -108,7 +108,7 @@ export const DisclosureExplanation = builder.objectRef<Explanation>('DisclosureE
   fields: (t) => ({
     allowed: t.exposeBoolean('allowed', { description: 'True only if it is allowed for every patient.' }),
     ...reasonFields(t),
-    recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'Who would get it.'),
+    recipient: link(t, recipientEntity, 'recipientId', 'Who would get it.'),
     rulings: t.expose('rulings', { type: [DisclosureRuling], description: 'One for each patient.' }),
   }),
 });

@@ -25,7 +25,7 @@ const Escalation = builder.objectRef<Level>('Escalation').implement({
       resolve: ({ at }) => new Date(at),
     }),
     role: t.exposeString('role', { nullable: true, description: 'The key of the role that is told.' }),
-    principal: optionalLink(t, principalEntity, ({ to }) => to, 'Who is told.'),
+    principal: optionalLink(t, principalEntity, 'to', 'Who is told.'),
     reassign: t.exposeBoolean('reassign', {
       description: 'Whether they are given the task, or may fill open seats of the approval.',
     }),

@@ -56,15 +56,15 @@ defineNode(eventEntity, 'Something that happened. It never changes.', (t) => ({
     nullable: true,
     description: 'What else the publisher said about it.',
   }),
-  site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where it happened.'),
-  publisher: optionalLink(t, principalEntity, ({ publisherId }) => publisherId, 'Who published it.'),
+  site: optionalLink(t, siteEntity, 'siteId', 'Where it happened.'),
+  publisher: optionalLink(t, principalEntity, 'publisherId', 'Who published it.'),
   emittedBy: optionalLink(
     t,
     executionEntity,
     ({ lineage }) => lineage?.executionId ?? null,
     'The execution that emitted it.',
   ),
-  executions: children(t, executionsOfEvent, ({ id }) => id, 'The executions that it started.'),
+  executions: children(t, executionsOfEvent, 'id', 'The executions that it started.'),
 }));
 
 export const EventUpdate = defineUpdate(eventChannel, 'An event was accepted.');
@@ -93,6 +93,8 @@ export const EventTypeFilter = builder.inputType('EventTypeFilter', {
   description: 'Narrows event types. All that is given must match.',
   fields: (t) => ({
     name: t.string({ description: 'Only versions of this type.' }),
+    search: t.string({ description: 'Only those whose name, channel, owner or description holds this, in any case.' }),
+    latest: t.boolean({ description: "If true, only each type's highest version." }),
     channel: t.string({ description: 'Only this channel.' }),
     owner: t.string({ description: 'Only this owner.' }),
     deprecated: t.boolean({ description: 'Only those that are deprecated, or only those that are not.' }),

@@ -42,16 +42,16 @@ defineNode(formEntity, 'One version of a form. It never changes.', (t) => ({
 defineNode(formSubmissionEntity, 'The answers to one version of a form. Once signed, it never changes.', (t) => ({
   formKey: t.exposeString('formKey', { description: "Its form's key." }),
   formVersion: t.exposeInt('formVersion', { description: 'The version that it answers.' }),
-  form: link(t, formEntity, ({ formId }) => formId, 'That version.'),
+  form: link(t, formEntity, 'formId', 'That version.'),
   answers: t.expose('answers', { type: 'JSON', description: 'As last submitted or corrected.' }),
   revision: t.exposeInt('revision', { description: 'Counts from 1, and rises with each correction.' }),
   patient: t.exposeString('patient', { nullable: true, description: "The patient's ID in the organization's system." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: "Its form's." }),
   correlationId: t.exposeString('correlationId', { description: 'That of its events.' }),
-  submittedBy: optionalLink(t, principalEntity, ({ submittedById }) => submittedById, 'Who submitted it.'),
+  submittedBy: optionalLink(t, principalEntity, 'submittedById', 'Who submitted it.'),
   signedAt: t.expose('signedAt', { type: 'DateTime', nullable: true, description: 'When it was signed.' }),
   signedBy: t.exposeString('signedBy', { nullable: true, description: 'The name that it was signed with.' }),
-  signer: optionalLink(t, principalEntity, ({ signerId }) => signerId, 'Who called `signForm`.'),
+  signer: optionalLink(t, principalEntity, 'signerId', 'Who called `signForm`.'),
   signerCapacity: t.expose('signerCapacity', {
     type: ConsentSource,
     nullable: true,
@@ -70,11 +70,11 @@ defineNode(formSubmissionEntity, 'The answers to one version of a form. Once sig
       return form && signedContentOf(submission, form);
     },
   }),
-  consent: optionalLink(t, consentEntity, ({ consentId }) => consentId, 'The consent that signing granted.'),
+  consent: optionalLink(t, consentEntity, 'consentId', 'The consent that signing granted.'),
 }));
 
 builder.objectField(typeOf(consentEntity), 'formSubmission', (t) =>
-  optionalLink(t, formSubmissionEntity, ({ formSubmissionId }) => formSubmissionId, 'The signed form that granted it.'),
+  optionalLink(t, formSubmissionEntity, 'formSubmissionId', 'The signed form that granted it.'),
 );
 
 export const FormFilter = builder.inputType('FormFilter', {

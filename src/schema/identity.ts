@@ -34,17 +34,17 @@ defineNode(roleEntity, 'A named set of permissions.', (t) => ({
 }));
 
 defineNode(membershipEntity, "A person's role in the organization.", (t) => ({
-  principal: link(t, principalEntity, ({ principalId }) => principalId, 'The person.'),
-  role: link(t, roleEntity, ({ roleId }) => roleId, 'What they may do.'),
-  site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where they mainly work.'),
+  principal: link(t, principalEntity, 'principalId', 'The person.'),
+  role: link(t, roleEntity, 'roleId', 'What they may do.'),
+  site: optionalLink(t, siteEntity, 'siteId', 'Where they mainly work.'),
 }));
 
 defineNode(apiKeyEntity, "An application's credential. Only a hash of its secret is stored.", (t) => ({
   name: t.exposeString('name', { description: 'What it is for.' }),
   prefix: t.exposeString('prefix', { description: 'The first characters of the secret, to tell keys apart.' }),
-  principal: link(t, principalEntity, ({ principalId }) => principalId, 'The actor that its calls are recorded as.'),
-  role: optionalLink(t, roleEntity, ({ roleId }) => roleId, 'What it may do; null once the role is deleted.'),
-  recipient: optionalLink(t, recipientEntity, ({ recipientId }) => recipientId, 'The outside party that holds it.'),
+  principal: link(t, principalEntity, 'principalId', 'The actor that its calls are recorded as.'),
+  role: optionalLink(t, roleEntity, 'roleId', 'What it may do; null once the role is deleted.'),
+  recipient: optionalLink(t, recipientEntity, 'recipientId', 'The outside party that holds it.'),
   purpose: t.exposeString('purpose', { nullable: true, description: 'Why that party has access.' }),
   expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true, description: 'When it stops working.' }),
   revokedAt: t.expose('revokedAt', { type: 'DateTime', nullable: true, description: 'When it was revoked.' }),

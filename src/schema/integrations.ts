@@ -19,10 +19,10 @@ defineNode(connectionEntity, 'A connection: another system that `http` steps, SM
   key: t.exposeString('key', { description: 'What workflows name it by.' }),
   description: t.exposeString('description', { nullable: true, description: 'What it is for.' }),
   baseUrl: t.exposeString('baseUrl', { description: 'What every path is put after.' }),
-  recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'Who is behind the URL.'),
+  recipient: link(t, recipientEntity, 'recipientId', 'Who is behind the URL.'),
   purpose: t.exposeString('purpose', { description: 'The key of the purpose that data is sent for.' }),
   credentialKind: t.expose('credentialKind', { type: CredentialKind, description: 'No more of them can be read.' }),
-  deliveries: children(t, deliveriesOfTarget, ({ id }) => id, 'The calls that `http` steps made, newest first.'),
+  deliveries: children(t, deliveriesOfTarget, 'id', 'The calls that `http` steps made, newest first.'),
 }));
 
 const HeaderInput = builder.inputType('HeaderCredentialsInput', {
@@ -79,12 +79,7 @@ defineNode(inboundWebhookEntity, 'A URL at which signed requests become events.'
   enabled: t.exposeBoolean('enabled', { description: 'Whether it accepts requests.' }),
   scheme: t.expose('scheme', { type: SignatureScheme, description: 'How requests are signed.' }),
   eventType: t.exposeString('eventType', { description: 'The type of the events that it publishes.' }),
-  principal: link(
-    t,
-    principalEntity,
-    ({ principalId }) => principalId,
-    'Their publisher, and its actor in the audit log.',
-  ),
+  principal: link(t, principalEntity, 'principalId', 'Their publisher, and its actor in the audit log.'),
   payloadPath: t.exposeString('payloadPath', { nullable: true, description: hookPaths.payloadPath }),
   patientPath: t.exposeString('patientPath', { nullable: true, description: hookPaths.patientPath }),
   correlationIdPath: t.exposeString('correlationIdPath', { nullable: true, description: hookPaths.correlationIdPath }),

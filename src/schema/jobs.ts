@@ -129,7 +129,7 @@ defineNode(jobEntity, 'A piece of work for one of your own workers.', (t) => ({
     description: 'While it is CLAIMED: when the attempt fails, unless a heartbeat comes.',
     resolve: ({ status, leaseExpiresAt }) => (status === 'CLAIMED' ? leaseExpiresAt : null),
   }),
-  claimedBy: optionalLink(t, principalEntity, ({ claimedById }) => claimedById, 'Who claimed it last.'),
+  claimedBy: optionalLink(t, principalEntity, 'claimedById', 'Who claimed it last.'),
   failures: t.expose('failures', {
     type: [PastFailure],
     description: 'Its failed attempts, oldest first. Retrying its dead letter starts the list anew.',
@@ -138,8 +138,8 @@ defineNode(jobEntity, 'A piece of work for one of your own workers.', (t) => ({
   correlationId: t.exposeString('correlationId', { nullable: true, description: "As given, or its execution's." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: "As given, or its execution's." }),
   patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that made it.'),
-  stepRun: optionalLink(t, stepRunEntity, ({ stepRunId }) => stepRunId, 'The run of the step that waits for it.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The execution that made it.'),
+  stepRun: optionalLink(t, stepRunEntity, 'stepRunId', 'The run of the step that waits for it.'),
   deadLetter: t.field({
     type: typeOf(deadLetterEntity),
     nullable: true,
@@ -150,7 +150,7 @@ defineNode(jobEntity, 'A piece of work for one of your own workers.', (t) => ({
 }));
 
 builder.objectField(typeOf(executionEntity), 'jobs', (t) =>
-  children(t, jobsOfExecution, ({ id }) => id, 'The jobs that its steps made, newest first.'),
+  children(t, jobsOfExecution, 'id', 'The jobs that its steps made, newest first.'),
 );
 
 export const JobLease = builder.objectRef<Lease>('JobLease').implement({

@@ -30,9 +30,9 @@ defineNode(notificationEntity, 'An in-app message. Only those whom it is address
     description: 'When the caller marked it read.',
     resolve: ({ id }, _, { reader }) => reader.lookUp(readTimes, id),
   }),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that sent it.'),
-  task: optionalLink(t, taskEntity, ({ taskId }) => taskId, 'The task that it is about.'),
-  approval: optionalLink(t, approvalEntity, ({ approvalId }) => approvalId, 'The approval that it is about.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The execution that sent it.'),
+  task: optionalLink(t, taskEntity, 'taskId', 'The task that it is about.'),
+  approval: optionalLink(t, approvalEntity, 'approvalId', 'The approval that it is about.'),
 }));
 
 export const NotificationUpdate = defineUpdate(
@@ -59,9 +59,9 @@ export const ExternalChannel = defineEnum<enums.ExternalChannel>(
 
 defineNode(channelEntity, 'How the organization sends notifications by one channel.', (t) => ({
   channel: t.expose('channel', { type: ExternalChannel, description: 'Which one.' }),
-  recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'Whom the gate takes its messages to go to.'),
+  recipient: link(t, recipientEntity, 'recipientId', 'Whom the gate takes its messages to go to.'),
   purpose: t.exposeString('purpose', { description: 'The key of the purpose of all but marketing messages.' }),
-  connection: optionalLink(t, connectionEntity, ({ connectionId }) => connectionId, 'What SMS or push goes through.'),
+  connection: optionalLink(t, connectionEntity, 'connectionId', 'What SMS or push goes through.'),
   path: t.exposeString('path', { nullable: true, description: "What follows the connection's base URL." }),
 }));
 
@@ -69,8 +69,8 @@ defineNode(preferencesEntity, 'How one member or patient is reached. In-app noti
   const address = (channel: enums.ExternalChannel, description: string) =>
     t.string({ nullable: true, description, resolve: (row, _, { services }) => addressesOf(services, row)[channel] });
   return {
-    principal: optionalLink(t, principalEntity, ({ principalId }) => principalId, 'The member whose they are.'),
-    patient: optionalLink(t, patientEntity, ({ patientId }) => patientId, 'The patient whose they are.'),
+    principal: optionalLink(t, principalEntity, 'principalId', 'The member whose they are.'),
+    patient: optionalLink(t, patientEntity, 'patientId', 'The patient whose they are.'),
     channels: t.field({
       type: [ExternalChannel],
       description: 'Those that they accept.',

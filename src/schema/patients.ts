@@ -81,9 +81,9 @@ defineNode(patientEntity, "The organization's record of a patient, made at the f
     description: 'The portable profile that the patient or a caregiver has attached.',
     resolve: (patient, _, { services, caller, reader }) => profileOf(services, caller, reader, patient),
   }),
-  consents: children(t, consentsOfPatient, ({ id }) => id, 'All that they have ever granted, newest first.'),
-  representatives: children(t, representativesOfPatient, ({ id }) => id, 'Who can sign in and act for them.'),
-  actingSessions: children(t, actingSessionsOfPatient, ({ id }) => id, 'When staff have acted for them.'),
+  consents: children(t, consentsOfPatient, 'id', 'All that they have ever granted, newest first.'),
+  representatives: children(t, representativesOfPatient, 'id', 'Who can sign in and act for them.'),
+  actingSessions: children(t, actingSessionsOfPatient, 'id', 'When staff have acted for them.'),
 }));
 
 const whose = 'The patient; null if hidden by deletion.';
@@ -91,14 +91,14 @@ const whose = 'The patient; null if hidden by deletion.';
 defineNode(representativeEntity, 'A person who is a patient, or acts for one.', (t) => ({
   name: t.exposeString('name', { description: "The person's name." }),
   relationship: t.expose('relationship', { type: Relationship, description: 'What they are to the patient.' }),
-  patient: optionalLink(t, patientEntity, ({ patientId }) => patientId, whose),
-  principal: optionalLink(t, principalEntity, ({ principalId }) => principalId, 'The person.'),
+  patient: optionalLink(t, patientEntity, 'patientId', whose),
+  principal: optionalLink(t, principalEntity, 'principalId', 'The person.'),
 }));
 
 defineNode(actingSessionEntity, 'A while for which a member of staff acts for a patient.', (t) => ({
-  patient: optionalLink(t, patientEntity, ({ patientId }) => patientId, whose),
+  patient: optionalLink(t, patientEntity, 'patientId', whose),
   staffName: t.exposeString('staffName', { description: 'The name of the member, as it was then.' }),
-  staff: optionalLink(t, principalEntity, ({ principalId }) => principalId, 'The member.'),
+  staff: optionalLink(t, principalEntity, 'principalId', 'The member.'),
   reason: t.exposeString('reason', { description: 'Why, in words.' }),
   open: t.boolean({
     description: 'Whether it is still going on.',

@@ -23,7 +23,7 @@ defineNode(manifestEntity, 'The operations that one version of one client may ru
     description: "Whether it is a partner's.",
     resolve: ({ recipientId }) => recipientId !== null,
   }),
-  recipient: optionalLink(t, recipientEntity, ({ recipientId }) => recipientId, 'The partner whose keys may run it.'),
+  recipient: optionalLink(t, recipientEntity, 'recipientId', 'The partner whose keys may run it.'),
   count: t.exposeInt('count', { description: 'How many operations it holds. `persistedOperations` lists them.' }),
   lastUsedAt: t.expose('lastUsedAt', {
     type: 'DateTime',

@@ -7,8 +7,8 @@ import { link, optionalLink } from './nodes.js';
 export const ReplayedEvent = builder.objectRef<Replay['replayed'][number]>('ReplayedEvent').implement({
   description: 'A past event, and the execution that a replay started for it.',
   fields: (t) => ({
-    event: link(t, eventEntity, ({ eventId }) => eventId, 'The event.'),
-    execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'Null in a dry run.'),
+    event: link(t, eventEntity, 'eventId', 'The event.'),
+    execution: optionalLink(t, executionEntity, 'executionId', 'Null in a dry run.'),
   }),
 });
 

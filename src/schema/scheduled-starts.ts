@@ -44,8 +44,8 @@ defineNode(scheduledStartEntity, "A workflow's start at a date from an event. Th
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its events.' }),
   patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
   updatedAt: t.expose('updatedAt', { type: 'DateTime', description: 'When it last changed.' }),
-  event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The latest event for its key.'),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The last one that it started.'),
+  event: optionalLink(t, eventEntity, 'eventId', 'The latest event for its key.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The last one that it started.'),
 }));
 
 export const ScheduledStartUpdate = defineUpdate(

@@ -66,17 +66,17 @@ defineNode(clockEntity, 'The time that one thing takes, held against an SLA.', (
   correlationId: t.exposeString('correlationId', { description: 'That of what started it, and of its events.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from all that has moved it.' }),
   patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
-  event: optionalLink(t, eventEntity, ({ eventId }) => eventId, 'The event that started it.'),
-  task: optionalLink(t, taskEntity, ({ taskId }) => taskId, 'The task that it times.'),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that it belongs to.'),
+  event: optionalLink(t, eventEntity, 'eventId', 'The event that started it.'),
+  task: optionalLink(t, taskEntity, 'taskId', 'The task that it times.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The execution that it belongs to.'),
 }));
 
 builder.objectField(typeOf(taskEntity), 'slaClocks', (t) =>
-  children(t, clocksOfTask, ({ id }) => id, 'The clocks that time it.'),
+  children(t, clocksOfTask, 'id', 'The clocks that time it.'),
 );
 
 builder.objectField(typeOf(executionEntity), 'slaClocks', (t) =>
-  children(t, clocksOfExecution, ({ id }) => id, 'The clocks that time it or its tasks, or that its steps started.'),
+  children(t, clocksOfExecution, 'id', 'The clocks that time it or its tasks, or that its steps started.'),
 );
 
 export const SlaClockUpdate = defineUpdate(clockChannel, 'A clock has moved, or passed a deadline.', (t) => ({

@@ -1,7 +1,7 @@
-import { executionEntity } from '../core/executions/executions.js';
+import { executionEntity, stepRunEntity } from '../core/executions/executions.js';
 import { principalEntity } from '../core/identity/principals.js';
 import { siteEntity } from '../core/organizations/sites.js';
-import { taskChannel, taskEntity } from '../core/tasks/tasks.js';
+import { assignmentOf, belongsTo, taskChannel, taskEntity } from '../core/tasks/tasks.js';
 import type * as enums from '../db/enums.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
@@ -35,16 +35,22 @@ defineNode(taskEntity, 'Work for a person.', (t) => ({
     nullable: true,
     description: 'The key of the role whose members may take it.',
   }),
-  assignee: optionalLink(t, principalEntity, ({ assigneeId }) => assigneeId, 'Who is to do it.'),
+  assignee: optionalLink(t, principalEntity, 'assigneeId', 'Who is to do it.'),
+  mine: t.boolean({
+    description: "Whether it is the caller's own, or has no assignee and the caller may take it.",
+    resolve: (task, _, { caller }) => belongsTo(assignmentOf(task), caller),
+  }),
   ...deadlineFields(t),
   patient: t.exposeString('patient', { nullable: true, description: "The patient's ID in the publisher's system." }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'Inherited from its execution.' }),
-  site: optionalLink(t, siteEntity, ({ siteId }) => siteId, 'Where it belongs.'),
+  site: optionalLink(t, siteEntity, 'siteId', 'Where it belongs.'),
   form: t.expose('form', { type: 'JSON', nullable: true, description: 'The JSON Schema that its output must meet.' }),
   output: t.expose('output', { type: 'JSON', nullable: true, description: 'What it was completed with.' }),
   closedAt: t.expose('closedAt', { type: 'DateTime', nullable: true, description: 'When it ended.' }),
-  closedBy: optionalLink(t, principalEntity, ({ closedById }) => closedById, 'Who ended it.'),
-  execution: optionalLink(t, executionEntity, ({ executionId }) => executionId, 'The execution that opened it.'),
+  closedBy: optionalLink(t, principalEntity, 'closedById', 'Who ended it.'),
+  execution: optionalLink(t, executionEntity, 'executionId', 'The execution that opened it.'),
+  step: optionalLink(t, stepRunEntity, 'stepRunId', 'The run of the step that opened it.'),
+  awaited: t.exposeBoolean('awaited', { description: 'Whether that step waits for it to end.' }),
 }));
 
 export const TaskUpdate = defineUpdate(

@@ -16,7 +16,7 @@ defineNode(webhookEntity, "Sends events to a recipient's URL, signed, and as far
   url: t.exposeString('url', { description: 'Where the events are posted.' }),
   description: t.exposeString('description', { nullable: true, description: 'What it is for.' }),
   status: t.expose('status', { type: WebhookStatus, description: 'Whether it gets events.' }),
-  recipient: link(t, recipientEntity, ({ recipientId }) => recipientId, 'Who is behind the URL.'),
+  recipient: link(t, recipientEntity, 'recipientId', 'Who is behind the URL.'),
   purpose: t.exposeString('purpose', { description: 'The key of the purpose that the data is sent for.' }),
   events: t.exposeStringList('events', { description: 'The event types that it gets, as names or globs.' }),
   when: t.expose('condition', { type: 'JSON', nullable: true, description: 'A condition that events must meet.' }),
@@ -30,5 +30,5 @@ defineNode(webhookEntity, "Sends events to a recipient's URL, signed, and as far
     nullable: true,
     description: 'Until when the secret from before the last rotation signs too.',
   }),
-  deliveries: children(t, deliveriesOfTarget, ({ id }) => id, 'Its deliveries, newest first.'),
+  deliveries: children(t, deliveriesOfTarget, 'id', 'Its deliveries, newest first.'),
 }));

@@ -66,8 +66,8 @@ defineNode(workflowEntity, 'One published version of a workflow. Its source neve
     description: "The workflow's circuit breaker.",
     resolve: async ({ key }, _, { reader }) => required(await reader.lookUp(headsByKey, key), "a version's workflow"),
   }),
-  publisher: optionalLink(t, principalEntity, ({ publisherId }) => publisherId, 'Who published it.'),
-  versions: children(t, versionsOfKey, ({ key }) => key, 'Every version of the workflow.'),
+  publisher: optionalLink(t, principalEntity, 'publisherId', 'Who published it.'),
+  versions: children(t, versionsOfKey, 'key', 'Every version of the workflow.'),
 }));
 
 defineNode(draftEntity, 'Unpublished source, which need not be valid. A workflow has one draft at most.', (t) => ({
