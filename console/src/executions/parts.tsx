@@ -8,7 +8,7 @@ import {
   type HoldReason,
   type StartKind,
 } from '../generated/graphql';
-import { formatDuration } from '../ui/format';
+import { formatDuration, shortId } from '../ui/format';
 import { Badge, Status } from '../ui/status';
 import { useNow } from '../ui/time';
 
@@ -58,6 +58,8 @@ export function Lasted({ createdAt, finishedAt }: { createdAt: string; finishedA
   return <span className="muted">{formatSoFar(now - Date.parse(createdAt))}</span>;
 }
 
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+
 export function TimelineLink({ correlationId }: { correlationId: string }) {
   return (
     <Link
@@ -65,7 +67,7 @@ export function TimelineLink({ correlationId }: { correlationId: string }) {
       href={`/executions/timeline/${encodeURIComponent(correlationId)}`}
       title={`Timeline of ${correlationId}`}
     >
-      {correlationId}
+      {UUID.test(correlationId) ? `…${shortId(correlationId)}` : correlationId}
     </Link>
   );
 }

@@ -20,16 +20,15 @@ type Branch<Run> = Span<Run> & { block: string; inner: Branch<Run>[] };
 export function spansOf<Run extends TimedRun>(runs: readonly Run[], origin: number, now: number): Span<Run>[] {
   const roots: Branch<Run>[] = [];
   const latestAt = new Map<string, Branch<Run>>();
-  const outerPaths = new Set(runs.map(({ path }) => outerOf(path)));
   // The steps of one turn share one instant. Their computing times are laid end to end after it.
-  const computed = new Map<number, number>();
+  const computed = new Map<number, Span<Run>[]>();
 
   for (const run of runs) {
     const instant = Date.parse(run.startedAt) - origin;
-    const start = instant + (computed.get(instant) ?? 0);
+    const earlier = computed.get(instant) ?? [];
+    const start = Math.max(instant, ...earlier.map((other) => (runsDuring(run, other.run) ? other.start : other.end)));
     const atOnce = run.finishedAt === run.startedAt;
     const until = atOnce ? start + (run.durationMs ?? 0) : (run.finishedAt ? Date.parse(run.finishedAt) : now) - origin;
-    if (atOnce && !outerPaths.has(run.path)) computed.set(instant, until - instant);
 
     const parts = run.path.split('/');
     const undoing = parts.findLastIndex((part, index) => index % 2 === 1 && part === 'compensate');
@@ -37,18 +36,22 @@ export function spansOf<Run extends TimedRun>(runs: readonly Run[], origin: numb
     const span = { run, depth, start, end: Math.max(start, until), block: parts.at(-2) ?? '', inner: [] };
     (latestAt.get(outerOf(run.path))?.inner ?? roots).push(span);
     latestAt.set(run.path, span);
+    if (atOnce) computed.set(instant, [...earlier, span]);
   }
 
   function unfold(span: Branch<Run>): Span<Run>[] {
     const blocks = [...new Set(span.inner.map(({ block }) => block))];
     const inner = blocks.flatMap((name) => span.inner.filter(({ block }) => block === name)).flatMap(unfold);
-    // A step has failed before its `onError` begins.
-    const held = span.inner.filter(({ block }) => block !== 'onError');
+    const held = span.inner.filter(({ run }) => runsDuring(run, span.run));
     span.end = Math.max(span.end, ...held.map(({ end }) => end));
     return [span, ...inner];
   }
   return roots.flatMap(unfold);
 }
+
+/** A step's `onError` and `compensate` come after it, though their paths are inside its own. */
+const runsDuring = ({ path }: TimedRun, { path: outer }: TimedRun) =>
+  path.startsWith(`${outer}/`) && !/^\/(onError|compensate)\//.test(path.slice(outer.length));
 
 /** Empty for a step that no other holds, and for the first level of a compensation. */
 function outerOf(path: string): string {
@@ -62,7 +65,7 @@ export interface Scale {
   ticks: number[];
 }
 
-const TICK_DISTANCE = 0.17;
+const TICK_DISTANCE = 0.27;
 
 /**
  * Unless it is `linear`, each stretch between two moments at which something began or ended is as wide as the logarithm
@@ -73,7 +76,7 @@ export function scaleOf(moments: number[], { linear }: { linear: boolean }): Sca
   const [first = 0, last = 0] = [sorted[0], sorted.at(-1)];
   if (first === last) return { at: () => 0, ticks: [first] };
   if (linear) {
-    const ticks = [0, 0.25, 0.5, 0.75, 1].map((share) => first + share * (last - first));
+    const ticks = [0, 1 / 3, 2 / 3, 1].map((share) => first + share * (last - first));
     return { at: (time) => (time - first) / (last - first), ticks };
   }
   let total = 0;

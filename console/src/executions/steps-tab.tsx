@@ -71,7 +71,7 @@ export function StepsTab({ execution, steps, definition }: Props) {
       </div>
       <Waterfall
         {...{ execution, steps }}
-        isSelected={(run) => (runId ? run.id === runId : run.stepId === stepId)}
+        isSelected={(run) => (runId ? run.id === runId : run.stepId === stepId && states.get(stepId)?.rounds === 1)}
         onSelect={(run) => select(run.stepId, run.id)}
       />
     </div>

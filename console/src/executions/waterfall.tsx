@@ -81,7 +81,10 @@ function Bars({
         <span>Step</span>
         <span className="waterfall-track">
           {ticks.map((time) => (
-            <span key={time} style={{ left: percent(at(time)), translate: percent(-at(time)) }}>
+            <span
+              key={time}
+              style={{ left: percent(at(time)), translate: at(time) % 1 === 0 ? percent(-at(time)) : '-50%' }}
+            >
               {time === 0 ? '0' : formatDuration(time)}
             </span>
           ))}
@@ -119,12 +122,11 @@ function Bars({
               <button
                 type="button"
                 className={`waterfall-row tone-${run.compensation && tone === 'good' ? 'guarded' : tone}`}
-                aria-label={[name, ...notes, label, lasted].join(', ')}
                 aria-pressed={isSelected(run)}
                 title={`${[name, ...notes].join(' · ')}\nBegan after ${formatDuration(Math.max(0, start))}`}
                 onClick={() => onSelect(run)}
               >
-                <span className="waterfall-name" style={{ paddingLeft: Math.min(depth, MAX_INDENT) * 14 }}>
+                <span aria-hidden className="waterfall-name" style={{ paddingLeft: Math.min(depth, MAX_INDENT) * 14 }}>
                   <StateMark state={stateOfRun(run)} />
                   <span>{name}</span>
                   <small>{notes.join(' · ')}</small>
@@ -132,7 +134,8 @@ function Bars({
                 <span className="waterfall-track">
                   <i className={run.finishedAt ? undefined : 'open'} style={bar(start, end)} />
                 </span>
-                <span>{lasted}</span>
+                <span aria-hidden>{lasted}</span>
+                <span className="unseen">{[name, ...notes, label, lasted].join(', ')}</span>
               </button>
             </li>
           );

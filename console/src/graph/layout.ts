@@ -63,7 +63,12 @@ export function layOut(steps: Step[], { gaps }: { gaps: boolean }): Layout {
 
   function list(members: Step[], path: Path, inside?: Gap['inside']): Shape {
     const shapes = members.map(stepShape);
-    const spaceAt = (index: number) => (gaps ? 40 : inside && (index === 0 || index === members.length) ? STUB : 26);
+    function spaceAt(index: number): number {
+      if (gaps) return 40;
+      // The wire that leads out of a branch has a stub of its own.
+      if (inside && index === members.length) return inside.block.kind === 'loop' ? STUB : 0;
+      return inside && index === 0 ? STUB : 26;
+    }
     const last = members.at(-1);
     const through: Taken = inside ? left(inside.owner, inside.block) : last ? passed(last) : () => false;
     return {
@@ -113,7 +118,7 @@ export function layOut(steps: Step[], { gaps }: { gaps: boolean }): Layout {
     const columns = blocks.map((block) => column(owner, block));
     const axes = axesOf(columns, 0);
     const middle = ((axes[0] ?? 0) + (axes.at(-1) ?? 0)) / 2;
-    const height = Math.max(...columns.map((each) => each.height)) + 3 * STUB;
+    const height = Math.max(...columns.map((each) => each.height)) + 4 * STUB;
     return {
       left: middle,
       right: (axes.at(-1) ?? 0) + (columns.at(-1)?.right ?? 0) - middle,
@@ -159,7 +164,7 @@ export function layOut(steps: Step[], { gaps }: { gaps: boolean }): Layout {
     const goesOn = step.fields.onError === 'continue';
     const ends = step.type === 'stop' || ((step.type === 'fail' || Boolean(body?.closed)) && !goesOn);
     const [straight, sideTop] = [CARD.height + (body?.height ?? 0), CARD.height + STUB / 2];
-    const join = Math.max(straight, ...sides.map((side) => sideTop + side.height));
+    const join = Math.max(straight, ...sides.map((side) => sideTop + side.height + (leadsBack(side) ? STUB : 0)));
     const height = join + (sides.some(leadsBack) ? STUB : 0);
     return {
       left: Math.max(half, body?.left ?? 0),

@@ -58,7 +58,8 @@ function ItemNode({ data: { item } }: NodeProps<Node<{ item: Item }>>) {
   const { step } = item;
   const { icon, summary, label } = kindOf(step.type);
   const state = step.id === undefined ? undefined : states?.get(step.id);
-  return <Card {...{ item, icon, state }} title={titleOf(step)} summary={summary(step.fields) || label} />;
+  const [title, line] = [titleOf(step), summary(step.fields)];
+  return <Card {...{ item, icon, state, title }} summary={line && line !== title ? line : label} />;
 }
 
 interface CardProps {
@@ -89,7 +90,6 @@ function Card({ item, icon: Icon, title, summary, state }: CardProps) {
       type="button"
       className={`graph-card is-${item.kind}${tone ? ` toned tone-${tone}` : unreached ? ' unreached' : ''}`}
       data-path={keyOf(item)}
-      aria-label={words.join(', ')}
       aria-pressed={onSelect && selected !== undefined && keyOf(selected) === keyOf(item)}
       title={[title, summary, ...messages].filter(Boolean).join('\n')}
       onClick={() => onSelect?.(pathOf(item), item.kind === 'step' ? item.step.id : undefined)}
@@ -97,13 +97,14 @@ function Card({ item, icon: Icon, title, summary, state }: CardProps) {
       onFocus={(event) => event.currentTarget.matches(':focus-visible') && onFocus(item)}
     >
       <Icon aria-hidden />
-      <span className="graph-words">
+      <span className="unseen">{words.join(', ')}</span>
+      <span className="graph-words" aria-hidden>
         <strong>{title}</strong>
         {summary && <small>{summary}</small>}
       </span>
       {state && <StateMark state={state} />}
       {(own.length > 0 || counts.length > 0) && (
-        <span className="graph-tag">
+        <span className="graph-tag" aria-hidden>
           {own.length > 0 && <TriangleAlert aria-hidden />}
           {own.length > 0 ? plural(own.length, problemTone === 'bad' ? 'problem' : 'warning') : counts.join(' · ')}
         </span>

@@ -5,8 +5,8 @@ import type { Box } from './layout';
 
 export const PADDING = 24;
 export const MIN_ZOOM = 0.1;
-/** The first view is never smaller than this. What does not fit is reached by scrolling. */
-const READABLE_ZOOM = 0.8;
+/** The first view is never smaller than this. What does not fit is reached by panning. */
+const READABLE_ZOOM = 0.85;
 /** So much of the graph stays in view, however far it is dragged. */
 const KEPT_IN_VIEW = 100;
 
@@ -28,10 +28,13 @@ export function useCamera(bounds: Box, subject: { key: string; box: Box } | unde
 
   function firstView(): Viewport {
     const [across, down] = [(width - 2 * PADDING) / bounds.width, (height - 2 * PADDING) / bounds.height];
-    const scale = clamp(down < READABLE_ZOOM ? across : Math.min(across, down), READABLE_ZOOM, 1);
+    const scale = clamp(Math.min(across, down), READABLE_ZOOM, 1);
     const [toLeft, toRight] = [-bounds.x * scale, (bounds.x + bounds.width) * scale];
     const x = across < scale ? Math.min(width / 2, PADDING + toLeft) : (width + toLeft - toRight) / 2;
-    return { x: Math.round(x), y: PADDING, zoom: scale };
+    const centred = subject ? height / 2 - (subject.box.y + subject.box.height / 2) * scale : PADDING;
+    const hidden = subject && (subject.box.y + subject.box.height) * scale > height - 2 * PADDING;
+    const y = hidden ? Math.max(centred, height - PADDING - bounds.height * scale) : PADDING;
+    return { x: Math.round(x), y: Math.round(y), zoom: scale };
   }
 
   const frame = useEffectEvent(() => {

@@ -136,7 +136,8 @@ function Canvas(props: WorkflowGraphProps) {
           minZoom={MIN_ZOOM}
           maxZoom={1.5}
           translateExtent={camera.extent}
-          panOnScroll={camera.overflows}
+          // In a page that scrolls, the wheel must not be caught on its way past.
+          panOnScroll={camera.overflows && !grows}
           panOnScrollSpeed={1}
           preventScrolling={false}
           zoomOnScroll={false}
