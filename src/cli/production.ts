@@ -7,13 +7,14 @@ import { stopRequested } from './lifetime.js';
 import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
 import { appUrlOf, mailOf, retentionOf, type Settings } from './settings.js';
-import { configuredIssuers } from './trust.js';
+import { configuredIssuers, signInOf } from './trust.js';
 
 export function serveCommand(settings: Settings, { host, port }: { host: string; port?: number }): Promise<void> {
   return run(settings, {
     host,
     port: port ?? settings.PORT,
     trust: { platformKey: settings.CAREGATE_PLATFORM_KEY, issuers: configuredIssuers(settings) },
+    signIn: signInOf(settings),
     guards: guardsOf(settings),
     graphiql: settings.CAREGATE_GRAPHIQL ? {} : undefined,
   });

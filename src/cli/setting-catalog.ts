@@ -83,6 +83,18 @@ export const settingCatalog = {
   CAREGATE_OIDC_ISSUER: setting(webUrl.optional(), "The `iss` of people's tokens. Set it together with the audience."),
   CAREGATE_OIDC_AUDIENCE: setting(z.string().optional(), "The `aud` of people's tokens."),
   CAREGATE_OIDC_JWKS_URL: setting(webUrl.optional(), "The issuer's keys.", 'found by discovery'),
+  CAREGATE_OIDC_CLIENT_ID: setting(
+    z.string().optional(),
+    "The console's public client at that issuer, through which people [sign in](console.md#signing-in).",
+    'only keys sign in',
+  ),
+  CAREGATE_OIDC_SCOPE: setting(
+    z
+      .string()
+      .regex(/(^| )openid( |$)/, 'must include openid, with spaces between the scopes')
+      .default('openid'),
+    'The scopes that the console asks for. Many providers give a refresh token only with `offline_access`.',
+  ),
   CAREGATE_RETENTION_MONTHS: setting(
     wholeNumber(1, 1200).optional(),
     'Turns on [retention](protection.md#retention) in `worker` and `dev`: how many months stay in the database.',

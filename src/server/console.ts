@@ -8,6 +8,7 @@ import { gzip } from 'node:zlib';
 import { z } from 'zod';
 
 import { AppError, codeOf } from '../lib/errors.js';
+import { originsOf, type SignIn } from './sign-in.js';
 
 /** The same from src/ and from dist/. */
 const folder = new URL('../../dist/console/', import.meta.url);
@@ -21,13 +22,13 @@ const mediaTypes: Record<string, string | undefined> = {
 export const CONSOLE_PATH = /^\/console(\/|$)/;
 
 /** The nonce is for the styles that the source editor writes. */
-const policyWith = (nonce: string) =>
+const policyWith = (nonce: string, origins: string[]) =>
   [
     "default-src 'none'",
     "script-src 'self'",
     `style-src 'self' 'nonce-${nonce}'`,
     "img-src 'self' data:",
-    "connect-src 'self'",
+    ["connect-src 'self'", ...origins].join(' '),
     "base-uri 'none'",
     "form-action 'self'",
     "frame-ancestors 'none'",
@@ -45,8 +46,14 @@ export interface Console {
   serve(request: IncomingMessage, response: ServerResponse, path: string): Promise<void>;
 }
 
+interface ConsoleOptions {
+  /** Absent where only keys sign in. */
+  signIn?: () => Promise<SignIn>;
+  demo: boolean;
+}
+
 /** Reads the built files once, so that no request names a file on the disk. Nothing if they have not been built. */
-export async function loadConsole(): Promise<Console | undefined> {
+export async function loadConsole({ signIn, demo }: ConsoleOptions): Promise<Console | undefined> {
   const read = (name: string) => readFile(new URL(name, folder));
   const names = await readdir(folder, { recursive: true }).catch((error: unknown) =>
     codeOf(error) === 'ENOENT' ? undefined : Promise.reject(error as Error),
@@ -66,12 +73,14 @@ export async function loadConsole(): Promise<Console | undefined> {
     if (path.startsWith('/console/assets/')) throw new AppError('not_found', 'This file belongs to another release.');
     // Any other path is a view, which the page itself routes.
     const nonce = randomBytes(16).toString('base64');
+    const oidc = await signIn?.();
+    const settings = encodeURIComponent(JSON.stringify({ oidc, demo }));
     response.writeHead(200, {
       'content-type': 'text/html; charset=utf-8',
-      'content-security-policy': policyWith(nonce),
+      'content-security-policy': policyWith(nonce, originsOf(oidc?.provider)),
       'referrer-policy': 'same-origin',
     });
-    response.end(page.replace('{{nonce}}', nonce));
+    response.end(page.replace('{{nonce}}', nonce).replace('{{settings}}', settings));
   }
   return { documents, serve };
 }

@@ -9,6 +9,7 @@ import { AppError, codeOf, errorCatalog, messageOf, SetupError } from '../lib/er
 import { schema } from '../resolvers/index.js';
 import { Authenticator, type Trust } from './authenticator.js';
 import { CONSOLE_PATH, loadConsole } from './console.js';
+import { createDemoRoute, type DemoOptions } from './demo-route.js';
 import { createEventsRoute } from './events-route.js';
 import { type Call, disclose } from './failures.js';
 import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
@@ -23,6 +24,7 @@ import { callOf, sendError, sendJson } from './http.js';
 import { observed } from './observation.js';
 import { Operations } from './operations.js';
 import { Sources } from './persisted/sources.js';
+import { createSignIn, type SignInOptions } from './sign-in.js';
 
 const DRAIN_MS = 20_000;
 
@@ -32,6 +34,10 @@ export interface GatewayOptions {
   trust: Trust;
   /** Absent where GraphiQL is off. */
   graphiql?: GraphiqlOptions;
+  /** Lets people sign in to the console through the identity provider. */
+  signIn?: SignInOptions;
+  /** Present only under `dev --demo`. */
+  demo?: DemoOptions;
   guards?: GuardSettings;
   /** Where the nodes share their request counts. Without it, they do so in PostgreSQL. */
   redisUrl?: string;
@@ -51,9 +57,10 @@ const pathOf = (request: IncomingMessage) => (request.url ?? '').split('?', 1)[0
 
 export async function startGateway(
   services: Services,
-  { host, port, trust, guards: given = {}, redisUrl, builtInDocuments, graphiql }: GatewayOptions,
+  { host, port, trust, guards: given = {}, redisUrl, builtInDocuments, graphiql, signIn, demo }: GatewayOptions,
 ): Promise<Gateway> {
-  const webConsole = await loadConsole();
+  const webConsole = await loadConsole({ signIn: signIn && createSignIn(signIn, services.log), demo: Boolean(demo) });
+  const home = webConsole ? '/console/' : graphiql && '/graphql';
   const counter = await openCounter(services, redisUrl);
   const guards = new Guards(services, given, counter);
   const authenticator = new Authenticator(services, trust);
@@ -83,7 +90,8 @@ export async function startGateway(
         sendJson(response, 200, { status: 'ok' });
       },
     },
-    '/': graphiql && { GET: (_, response) => void response.writeHead(302, { location: '/graphql' }).end() },
+    '/demo/day': demo && createDemoRoute(demo),
+    '/': home ? { GET: (_, response) => void response.writeHead(302, { location: home }).end() } : undefined,
   };
 
   const hooks: Record<string, Handler> = {

@@ -23,6 +23,13 @@ const REFETCH_MS = 2000;
 /** These say that the token fits no key, or several. Any other error of a key set is the provider's. */
 const tokenFaults = [errors.JWKSNoMatchingKey, errors.JWKSMultipleMatchingKeys, errors.JOSENotSupported];
 
+export async function discover(issuer: string) {
+  const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
+  const response = await fetch(url, { signal: AbortSignal.timeout(DISCOVERY_TIMEOUT_MS) });
+  if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+  return z.looseObject({ issuer: z.literal(issuer), jwks_uri: z.url() }).parse(await response.json());
+}
+
 /** The keys are fetched on first use, from `jwksUrl` or from the one that the issuer's discovery document names. */
 export function oidcIssuer({
   issuer,
@@ -35,16 +42,11 @@ export function oidcIssuer({
 }): Issuer {
   let keySet: Promise<JWTVerifyGetKey> | undefined;
 
-  async function discover(): Promise<string> {
-    const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
-    const response = await fetch(url, { signal: AbortSignal.timeout(DISCOVERY_TIMEOUT_MS) });
-    if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
-    return z.object({ issuer: z.literal(issuer), jwks_uri: z.url() }).parse(await response.json()).jwks_uri;
-  }
-
   async function connect(): Promise<JWTVerifyGetKey> {
     try {
-      return createRemoteJWKSet(new URL(jwksUrl ?? (await discover())), { cooldownDuration: REFETCH_MS });
+      return createRemoteJWKSet(new URL(jwksUrl ?? (await discover(issuer)).jwks_uri), {
+        cooldownDuration: REFETCH_MS,
+      });
     } catch (error) {
       keySet = undefined;
       throw error;

@@ -6,8 +6,11 @@ import type { AddressInfo } from 'node:net';
 import { exportJWK, generateKeyPair, type JWTPayload, SignJWT } from 'jose';
 import { onTestFinished } from 'vitest';
 
+import { createLogin } from './oidc-login.js';
+
 /** An OpenID provider on loopback, for one test: a discovery document, and a key set that the test can change. */
 export async function startProvider() {
+  let login: ReturnType<typeof createLogin> | undefined;
   const provider = {
     url: '',
     down: false,
@@ -24,17 +27,22 @@ export async function startProvider() {
           .setProtectedHeader({ alg, ...header })
           .sign(privateKey);
     },
+    /** Lets a browser sign in here. */
+    addLogin: async (): Promise<ReturnType<typeof createLogin>> => (login = createLogin(await provider.addKey())),
   };
-  const server = createServer(({ url = '' }, response) => {
+  const server = createServer((request, response) => {
+    const { url = '' } = request;
     provider.requests.push(url);
     const documents: Record<string, object> = {
       '/.well-known/openid-configuration': {
         issuer: provider.claims ?? provider.url,
         jwks_uri: `${provider.url}/keys`,
+        ...login?.endpoints(provider.url),
       },
       '/keys': { keys: provider.keys },
     };
     if (provider.down) response.writeHead(503).end('Down for maintenance');
+    else if (login && !documents[url]) void login.handle(request, response);
     else response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(documents[url]));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');

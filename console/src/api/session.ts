@@ -1,17 +1,30 @@
 import { createStore } from './store';
 
+/** What the identity provider gave beside the token. */
+export interface Grant {
+  idToken?: string;
+  refreshToken?: string;
+  renewAt?: number;
+}
+
 export interface Session {
   /** An API key, or a person's token. */
   token: string;
   organizationId?: string;
+  grant?: Grant;
 }
 
 /** For this tab alone, and gone when it closes. */
 const STORED = 'caregate.session';
 
+const keyInLink = () => new URLSearchParams(location.hash.slice(1)).get('key');
+
+// A link that differs from the tab's address only by its fragment loads nothing by itself.
+addEventListener('hashchange', () => keyInLink() && location.reload());
+
 function restore(): Session | undefined {
   // The key of a sign-in link is in the fragment, which no server is sent. It must not stay in the address bar.
-  const token = new URLSearchParams(location.hash.slice(1)).get('key');
+  const token = keyInLink();
   if (token) {
     history.replaceState(null, '', location.pathname + location.search);
     sessionStorage.setItem(STORED, JSON.stringify({ token }));
@@ -25,6 +38,11 @@ session.subscribe(() => sessionStorage.setItem(STORED, JSON.stringify(session.ge
 
 /** Why the last session ended, if not by the person's choice. */
 export const endedBecause = createStore<string | undefined>(undefined);
+
+export function chooseOrganization(organizationId: string): void {
+  const current = session.get();
+  session.set(current && { ...current, organizationId });
+}
 
 export function signOut(reason?: string): void {
   endedBecause.set(reason);

@@ -6,6 +6,8 @@ import { changesMade, codeOf, noticed, reportConnection, useClient } from './cli
 /** However busy the organization, a view is read again no more often than this. */
 const PAUSE_MS = 400;
 const RETRY_MS = 3000;
+/** A costly view rests for this many times as long as it took to read, within these bounds. */
+const COSTLY = { factor: 10, leastMs: 2000, mostMs: 30_000 };
 
 export interface Query<Data> {
   /** Stays while the same variables are read again, and if that fails. */
@@ -27,10 +29,14 @@ export function on<Variables>(
   return { subscription, variables: variables ?? {} };
 }
 
-interface Options<Data> {
+interface Options<Data, Variables> {
   skip?: boolean;
   /** For figures that change with time. */
   everyMs?: number;
+  /** For figures that are dear to compute: they are read less often, and not at all while the tab is hidden. */
+  costly?: boolean;
+  /** Variables that are worked out anew for each read, such as "an hour ago". Only a new `name` makes it another view. */
+  moving?: { name: string; variables: () => Partial<Variables> };
   /** The query must select `updateCursor`. A false entry is left out. */
   live?: Data extends { updateCursor: string } ? (Trigger | false)[] : never;
 }
@@ -42,11 +48,11 @@ interface Options<Data> {
 export function useQuery<Data, Variables>(
   query: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
-  { skip = false, everyMs, live }: Options<NoInfer<Data>> = {},
+  { skip = false, everyMs, costly = false, moving, live }: Options<NoInfer<Data>, NoInfer<Variables>> = {},
 ): Query<Data> {
   const client = useClient();
   // Callers pass new objects on each render. Documents are persisted, so their JSON is their hash.
-  const key = JSON.stringify({ query, variables, triggers: live?.filter(Boolean) ?? [] });
+  const key = JSON.stringify({ query, variables, moving: moving?.name, triggers: live?.filter(Boolean) ?? [] });
   const [state, setState] = useState<{ key: string; data?: Data; error?: Error }>();
   const refresh = useRef(() => {});
 
@@ -90,9 +96,14 @@ export function useQuery<Data, Variables>(
       while (stale && !life.signal.aborted) {
         stale = false;
         clearTimeout(retry);
+        const began = performance.now();
+        let pause = PAUSE_MS;
         try {
-          const data = await client.query(view.query, view.variables, { signal: life.signal, retries: 1 });
+          const current = { ...view.variables, ...moving?.variables() };
+          const data = await client.query(view.query, current, { signal: life.signal, retries: 1 });
           setState({ key, data });
+          if (costly)
+            pause = Math.min(COSTLY.mostMs, Math.max(COSTLY.leastMs, COSTLY.factor * (performance.now() - began)));
           reportConnection(view, false);
           if (!following && view.triggers.length > 0) follow((data as { updateCursor: string }).updateCursor); // See `live`.
         } catch (thrown) {
@@ -103,7 +114,9 @@ export function useQuery<Data, Variables>(
           if (['network_error', 'unavailable', 'rate_limited', 'bad_response'].includes(codeOf(error) ?? ''))
             retry = window.setTimeout(() => void read(), RETRY_MS);
         }
-        await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+        await new Promise((resolve) => setTimeout(resolve, pause));
+        if (costly && document.hidden)
+          await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, { once: true }));
       }
       busy = false;
     }
@@ -119,7 +132,7 @@ export function useQuery<Data, Variables>(
       clearTimeout(retry);
       reportConnection(view, false);
     };
-  }, [client, key, skip, everyMs]);
+  }, [client, key, skip, everyMs, costly]);
 
   const current = !skip && state?.key === key ? state : undefined;
   return { data: current?.data, error: current?.error, reload: useCallback(() => refresh.current(), []) };

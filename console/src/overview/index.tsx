@@ -1,1 +1,138 @@
-export { NotFound as default } from '../ui/dead-ends';
+import './overview.css';
+
+import { useState } from 'react';
+import { Link, Route, Switch } from 'wouter';
+
+import { settings } from '../api/settings';
+import { on, useQuery } from '../api/use-query';
+import { useViewer } from '../api/viewer';
+import {
+  DeadLetterChangedDocument,
+  ExecutionChangedDocument,
+  OverviewNowDocument,
+  OverviewPeriodDocument,
+  TaskChangedDocument,
+} from '../generated/graphql';
+import { NotFound } from '../ui/dead-ends';
+import { formatInstant } from '../ui/format';
+import { Card, Page } from '../ui/layout';
+import { Loaded, Notice } from '../ui/states';
+import { useParam } from '../ui/url-state';
+import { Failures, Latency, Throughput } from './charts';
+import { Figures } from './figures';
+import { type Period, periods, shortestPeriod, startOf, usualPeriod } from './periods';
+import { PlayDay } from './play-day';
+import { Compliance, Workflows } from './rankings';
+import { DeadLetters, Depths, Queues } from './waiting';
+
+export default function Screens() {
+  return (
+    <Switch>
+      <Route path="/overview" component={Overview} />
+      <Route>
+        <NotFound />
+      </Route>
+    </Switch>
+  );
+}
+
+function usePeriod(period: Period) {
+  const { can } = useViewer();
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  // One execution more does not show in a week's charts, which are the dearest to read.
+  const long = periods.indexOf(period) > periods.findIndex(({ value }) => value === '24h');
+  return useQuery(
+    OverviewPeriodDocument,
+    { interval: period.interval, timeZone, canWorkflows: can('workflows.read'), canSlas: can('slas.read') },
+    {
+      moving: { name: period.value, variables: () => ({ since: startOf(period).toISOString() }) },
+      live: [!long && on(ExecutionChangedDocument)],
+      everyMs: long ? 60_000 : 20_000,
+      costly: true,
+    },
+  );
+}
+
+function useWaiting() {
+  const { can } = useViewer();
+  const [canTasks, canDeadLetters] = [can('tasks.read'), can('dead_letters.read')];
+  return useQuery(
+    OverviewNowDocument,
+    {
+      canTasks,
+      canDeadLetters,
+      canApprovals: can('approvals.read'),
+      canJobs: can('jobs.read'),
+      canDeliveries: can('deliveries.read'),
+    },
+    {
+      live: [
+        on(ExecutionChangedDocument),
+        canTasks && on(TaskChangedDocument),
+        canDeadLetters && on(DeadLetterChangedDocument),
+      ],
+      everyMs: 15_000,
+      costly: true,
+    },
+  );
+}
+
+function Overview() {
+  const { organization } = useViewer();
+  const [usual] = useState(() => usualPeriod(organization?.createdAt));
+  const [chosen, choose] = useParam('period');
+  const period = periods.find(({ value }) => value === chosen) ?? usual;
+  const past = usePeriod(period);
+  const now = useWaiting();
+
+  const actions = (
+    <>
+      <nav className="periods" aria-label="Period">
+        {periods.map((each) => (
+          <Link key={each.value} href={`/overview?period=${each.value}`} aria-current={each === period}>
+            {each.label}
+          </Link>
+        ))}
+      </nav>
+      {settings.demo && <PlayDay onPlay={() => choose(shortestPeriod.value)} />}
+    </>
+  );
+  return (
+    <Page
+      title="Overview"
+      description={`Of the work that started in the last ${period.label.replace(/^1 /, '')}.`}
+      actions={actions}
+    >
+      <Loaded query={past}>
+        {(data) => {
+          const { buckets, coverage } = data.executionSeries;
+          return (
+            <>
+              {!coverage.complete && (
+                <Notice>
+                  There is too much in this period to count at once. These figures go back to{' '}
+                  {formatInstant(coverage.since)}.
+                </Notice>
+              )}
+              <Figures data={data} />
+              <div className="overview-lead">
+                <Throughput {...{ period, buckets }} />
+                <Card title="Waiting now" flush>
+                  <Loaded query={now}>{({ workload }) => <Depths workload={workload} />}</Loaded>
+                </Card>
+              </div>
+              <div className="overview-pairs">
+                <Failures {...{ period, buckets }} />
+                <Latency {...{ period, buckets }} />
+                {data.processes && <Workflows processes={data.processes} />}
+                {data.slaCompliance && <Compliance data={data} />}
+                {now.data?.deadLetters && <DeadLetters letters={now.data.deadLetters.nodes} />}
+                {now.data?.queues?.nodes.length ? <Queues queues={now.data.queues.nodes} /> : null}
+              </div>
+            </>
+          );
+        }}
+      </Loaded>
+    </Page>
+  );
+}

@@ -10,6 +10,7 @@ import {
 } from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
 
+import { InboxCount } from '../inbox/counts';
 import { sections } from '../operations/sections';
 
 export interface Area {
@@ -20,6 +21,8 @@ export interface Area {
   permissions: string[];
   /** Routes the paths below its own. Its script loads when it is first opened. */
   Screens: ComponentType;
+  /** Beside its label. */
+  Count?: ComponentType;
 }
 
 export const areas: Area[] = [
@@ -43,6 +46,7 @@ export const areas: Area[] = [
     icon: Inbox,
     permissions: ['tasks.read', 'approvals.read', 'notifications.read'],
     Screens: lazy(() => import('../inbox')),
+    Count: InboxCount,
   },
   {
     label: 'Workflows',

@@ -3,14 +3,16 @@ import { Suspense, useEffect, useRef } from 'react';
 import { Link, Redirect, useLocation } from 'wouter';
 
 import { cutOff } from '../api/client';
-import { signOut } from '../api/session';
 import { useStore } from '../api/store';
 import { useViewer } from '../api/viewer';
+import { leave } from '../sign-in/grant';
+import { SwitchOrganization } from '../sign-in/organizations';
 import { Button } from '../ui/button';
 import { NoAccess, NotFound } from '../ui/dead-ends';
 import { Loading } from '../ui/states';
 import { type Area, areas } from './areas';
 import { Boundary } from './boundary';
+import { BreakGlassBanner } from './break-glass';
 import { ThemeButton } from './theme';
 
 export function Shell() {
@@ -38,12 +40,14 @@ export function Shell() {
             <strong>Caregate</strong>
             <small>{organization?.name}</small>
           </div>
+          <SwitchOrganization />
         </div>
         <nav aria-label="Main">
-          {open.map(({ path, label, icon: Icon }) => (
+          {open.map(({ path, label, icon: Icon, Count }) => (
             <Link key={path} href={path} title={label} aria-current={path === area?.path ? 'page' : undefined}>
               <Icon aria-hidden />
               <span>{label}</span>
+              {Count && <Count />}
             </Link>
           ))}
         </nav>
@@ -53,11 +57,12 @@ export function Shell() {
             <small>{role}</small>
           </div>
           <ThemeButton />
-          <Button kind="quiet" icon={LogOut} aria-label="Sign out" onClick={() => signOut()} />
+          <Button kind="quiet" icon={LogOut} aria-label="Sign out" onClick={leave} />
         </div>
       </header>
       <main id="main" ref={main} tabIndex={-1}>
         <div className="banners" aria-live="polite">
+          <BreakGlassBanner />
           {offline && (
             <p className="banner tone-warn">
               <WifiOff aria-hidden /> Offline. What you see may be out of date, and will catch up when the connection is

@@ -1,0 +1,56 @@
+import type { InboxClockFragment, InboxTaskRowFragment } from '../generated/graphql';
+import { sentence } from '../ui/format';
+import { Badge, Status } from '../ui/status';
+import { Time, useNow } from '../ui/time';
+
+export const openStatuses = ['READY', 'IN_PROGRESS', 'ON_HOLD'] as const;
+
+export const isOpen = ({ status }: { status: string }) => [...openStatuses, 'PENDING'].includes(status);
+
+export const roleName = (key: string) => sentence(key.replaceAll('-', ' '));
+
+interface Deadline {
+  status: string;
+  dueAt: string | null;
+  overdue: boolean;
+}
+
+/** No update comes at the due time unless it escalates, so this tab's clock counts too. */
+export const isOverdue = (work: Deadline, now: number) =>
+  work.overdue || (isOpen(work) && work.dueAt !== null && Date.parse(work.dueAt) <= now);
+
+export function Due({ work }: { work: Deadline }) {
+  const late = isOverdue(work, useNow());
+  return (
+    <span className={late ? 'inbox-due late' : 'inbox-due'}>
+      {late && <Badge tone="bad">Overdue</Badge>} <Time at={work.dueAt} />
+    </span>
+  );
+}
+
+export function Priority({ value }: { value: string }) {
+  return value === 'ROUTINE' ? <span className="muted">Routine</span> : <Status value={value} />;
+}
+
+export function Patient({ patient, sensitivity }: { patient: string | null; sensitivity: string }) {
+  return (
+    <span className="inbox-patient">
+      {patient ?? <span className="muted">–</span>} {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}
+    </span>
+  );
+}
+
+export function ClockMark({ clock: { status, breachedAt, warned } }: { clock: InboxClockFragment }) {
+  if (status === 'MET' || status === 'CANCELLED') return <Status value={status} />;
+  if (status === 'MISSED') return <Status value={status} tone="bad" />;
+  if (breachedAt) return <Status value="BREACHED" />;
+  if (status === 'PAUSED') return <Status value={status} tone="neutral" />;
+  return warned.length > 0 ? <Status value="AT_RISK" tone="warn" /> : <Status value="ON_TRACK" tone="good" />;
+}
+
+/** Without `members.read` the assignee is not known, though a claimed task must have one. */
+export function holderOf({ assignee, assignRole, status, mine }: InboxTaskRowFragment): string {
+  if (assignee) return assignee.name;
+  if (assignee === undefined && status === 'IN_PROGRESS') return mine ? 'You' : 'A colleague';
+  return assignRole ? `Anyone in ${roleName(assignRole)}` : 'Anyone';
+}
