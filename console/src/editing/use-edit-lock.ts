@@ -29,9 +29,11 @@ export interface EditLock {
 
 /** A tab that is closing cancels its ordinary requests. */
 function releaseOnLeaving(input: { kind: EditLockKind; key: string }): void {
+  const { token, organizationId } = session.get() ?? {};
   const client = createClient({
     url: '/graphql',
-    ...session.get(),
+    token,
+    organizationId,
     fetch: (url, request) => fetch(url, { ...request, keepalive: true }),
   });
   client.mutate(ReleaseEditLockDocument, { input }, { retries: 0 }).catch(() => undefined); // It expires anyway.
