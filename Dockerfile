@@ -13,6 +13,7 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/drizzle drizzle
 COPY --from=build /app/examples examples
+COPY --from=build /app/packs packs
 COPY --from=build /app/dist dist
 # The image's user `node`, by number, so that Kubernetes can tell that it is not root.
 USER 1000:1000

@@ -31,7 +31,7 @@ const story = z.strictObject({
       z.strictObject({ sign: z.string() }),
       z.strictObject({ complete: z.string(), with: values.optional() }),
       z.strictObject({ approve: z.string(), as: z.string() }),
-      z.strictObject({ after: z.string() }),
+      z.strictObject({ after: z.string(), in: z.string().optional() }),
     ]),
   ),
 });
@@ -107,7 +107,7 @@ async function playStory(api: Api, told: Story, { signIn, seconds = 20 }: DayOpt
       await approver('mutation ($id: ID!) { approve(input: { id: $id }) { __typename } }', { id }).catch(unlessDone);
     } else {
       const query = 'query ($filter: EventFilter) { events(filter: $filter, first: 1) { nodes { id } } }';
-      const filter = { correlationId, type: beat.after };
+      const filter = { correlationId: beat.in ?? correlationId, type: beat.after };
       await eventually(beat.after, async () => (await api<Page<object>>(query, { filter })).nodes[0]);
     }
   }

@@ -1,46 +1,61 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 
 import { readOrCreate } from '../lib/secret-file.js';
 import type { GraphiqlDemo } from '../server/graphiql.js';
 import { type Api, connectApi } from './api.js';
 import { apply } from './apply/apply.js';
-
-const clinicFolder = fileURLToPath(new URL('../../examples/clinic', import.meta.url));
+import { listAll, send } from './apply/run.js';
+import { playDay } from './demo-day.js';
+import { issueDevToken } from './dev-secrets.js';
+import { demoSubject, packFolder } from './pack.js';
 
 export interface DemoClinic extends GraphiqlDemo {
   /** Where the example event's execution stands, on the start that published it. */
   exampleStatus?: string;
+  /** With the clinic's members doing their own work. */
+  playDay(): Promise<void>;
 }
 
-const example = { entity_id: 'episode-1', entity_type: 'crisis_episode', chart_id: 'patient-1', severity: 'critical' };
+const EXAMPLE_WORKFLOW = 'crisis-supervisor-notification';
+const example = { entity_id: 'cr-1', entity_type: 'crisis_episode', chart_id: 'pt-1', severity: 'critical' };
+
+/** Applies the pack, and adds a member for `staff` and for each of the pack's roles. */
+export async function furnishClinic(api: Api): Promise<void> {
+  await apply(api, packFolder, () => undefined);
+  const roles = await listAll<{ key: string; name: string; builtIn: boolean }>(api, 'roles', 'key name builtIn');
+  for (const { key, name } of roles.filter((role) => !role.builtIn || role.key === 'staff'))
+    await send(api, 'addMember', { subject: demoSubject(key), name: `Demo ${name.toLowerCase()}`, role: key });
+}
 
 /** The key is stored last, so a start that was cut short sets up a clinic afresh. */
 export async function setUpDemo(url: string, platformKey: string, dataDir: string): Promise<DemoClinic> {
   let exampleStatus: string | undefined;
-  const key = await readOrCreate(join(dataDir, 'demo.key'), async () => {
+  const stored = await readOrCreate(join(dataDir, 'demo.key'), async () => {
     const { secret } = await connectApi(url, platformKey)<{ secret: string }>(
       'mutation ($slug: String!) { createOrganization(input: { slug: $slug, name: "Demo clinic" }) { secret } }',
       { slug: `demo-${randomBytes(3).toString('hex')}` },
     );
     const api = connectApi(url, secret);
-    await api(
-      'mutation { addMember(input: { subject: "demo-staff", name: "Demo staff", role: "staff" }) { __typename } }',
-    );
-    await apply(api, clinicFolder, () => undefined);
+    await furnishClinic(api);
     exampleStatus = await runExample(api);
     return secret;
   });
-  return { key: key.trim(), exampleStatus, variables: () => exampleVariables(connectApi(url, key.trim())) };
+  const key = stored.trim();
+  const admin = connectApi(url, key);
+  const signIn = async (subject: string) => connectApi(url, await issueDevToken(dataDir, subject, '1h'));
+  return { key, exampleStatus, variables: () => exampleVariables(admin), playDay: () => playDay(admin, { signIn }) };
 }
 
+/** The example's output fits only this workflow's task. */
 async function exampleVariables(api: Api): Promise<Record<string, unknown>> {
-  const open = await api<{ nodes: { id: string }[] }>(
-    '{ tasks(first: 1, filter: { status: [READY] }) { nodes { id } } }',
+  const waiting = await api<{ nodes: { tasks: { nodes: { id: string }[] } }[] }>(
+    `query ($key: String!) {
+      executions(first: 1, filter: { workflowKey: $key, status: [WAITING] }) { nodes { tasks { nodes { id } } } } }`,
+    { key: EXAMPLE_WORKFLOW },
   );
-  return { taskId: open.nodes[0]?.id };
+  return { taskId: waiting.nodes[0]?.tasks.nodes[0]?.id };
 }
 
 async function runExample(api: Api): Promise<string | undefined> {
@@ -54,13 +69,13 @@ async function runExample(api: Api): Promise<string | undefined> {
 }
 
 export function demoInstructions(url: string, { key, exampleStatus }: DemoClinic): string {
-  const event = { event: 'cl_crisis_episode_opened', payload: { ...example, entity_id: 'episode-2' } };
+  const event = { event: 'cl_crisis_episode_opened', payload: { ...example, entity_id: 'cr-2' } };
   const ran = exampleStatus
-    ? `An example event started the workflow crisis-follow-up, which is now ${exampleStatus}.\n`
+    ? `An example event started the workflow ${EXAMPLE_WORKFLOW}, which is now ${exampleStatus}.\n`
     : '';
   return `  Admin key     ${key}
 
-${ran}Open the URL for GraphiQL, where the key and some operations are filled in. Or publish an event:
+${ran}The console's link signs you in; press "Play a day" there. /graphql opens GraphiQL. Or publish an event:
 
   curl ${url}/events -H 'Authorization: Bearer ${key}' -H 'Content-Type: application/json' -d '${JSON.stringify(event)}'
 `;

@@ -5,6 +5,7 @@ import { systemClock } from '../lib/clock.js';
 import { required } from '../lib/collections.js';
 import { SetupError } from '../lib/errors.js';
 import { createLog } from '../lib/log.js';
+import type { DemoOptions } from '../server/demo-route.js';
 import type { GraphiqlOptions } from '../server/graphiql.js';
 import { demoInstructions, setUpDemo } from './demo.js';
 import { devIssuer, storedSecret } from './dev-secrets.js';
@@ -14,7 +15,7 @@ import { stopRequested } from './lifetime.js';
 import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
 import { mailOf, retentionOf, type Settings } from './settings.js';
-import { configuredIssuers } from './trust.js';
+import { configuredIssuers, signInOf } from './trust.js';
 
 export interface DevOptions {
   port?: number;
@@ -29,6 +30,7 @@ export async function devCommand(
 ): Promise<void> {
   const stop = stopRequested();
   const issuers = configuredIssuers(settings);
+  const signIn = signInOf(settings);
   const log = createLog(settings.CAREGATE_LOG_LEVEL);
   let onUnexpectedExit: (reason: string) => void = () => {};
   const crash = new Promise<string>((resolve) => (onUnexpectedExit = resolve));
@@ -42,6 +44,7 @@ export async function devCommand(
     await migrate(ownerUrl, appUrl);
     const platformKey = settings.CAREGATE_PLATFORM_KEY ?? (await storedSecret(dataDir, 'platform.key', 'cgp_'));
     const graphiql: GraphiqlOptions = {};
+    const demoRoute: DemoOptions = {};
     const runtime = await startRuntime({
       appUrl,
       backend: { postgresUrl: appUrl },
@@ -59,6 +62,8 @@ export async function devCommand(
         host: '127.0.0.1',
         port,
         trust: { platformKey, issuers: [...issuers, await devIssuer(dataDir)] },
+        signIn,
+        demo: demo ? demoRoute : undefined,
         guards: guardsOf(settings),
         graphiql: settings.CAREGATE_GRAPHIQL === false ? undefined : graphiql,
       },
@@ -67,8 +72,10 @@ export async function devCommand(
       const { url } = required(runtime.gateway, 'a gateway');
       const clinic = demo ? await setUpDemo(url, platformKey, dataDir) : undefined;
       graphiql.demo = clinic;
+      demoRoute.clinic = clinic;
       const shownKey = settings.CAREGATE_PLATFORM_KEY ? '$CAREGATE_PLATFORM_KEY' : platformKey;
-      const header = `Caregate is serving ${url}/graphql\n\n  Data folder   ${dataDir}`;
+      const link = `${url}/console/${clinic ? `#key=${clinic.key}` : ''}`;
+      const header = `Caregate is serving ${url}/graphql\n\n  Console       ${link}\n  Data folder   ${dataDir}`;
       console.log(
         clinic
           ? `${header}\n${demoInstructions(url, clinic)}`

@@ -94,12 +94,23 @@ program
     console.log(await (await import('./dev-secrets.js')).issueDevToken(dataDir, subject, options.expiresIn));
   });
 
+program
+  .command('init')
+  .description('copy the behavioral-health pack into a folder, to edit and apply')
+  .argument('[folder]', 'where to put it', 'clinic')
+  .option('--force', "replace files that differ from the pack's")
+  .action(async (folder: string, options: { force?: boolean }) =>
+    console.log(await (await import('./init.js')).init(folder, options)),
+  );
+
 withGatewayOptions(program.command('apply'))
-  .description('load event types and workflows from files, and show what changed')
-  .argument('<folder>', 'a folder of YAML and JSON files, or one file')
-  .action(async (folder: string, options: GatewayAddress) => {
+  .description("load an organization's configuration from files, and show what changed")
+  .argument('<folder>', 'a folder of YAML, JSON, CSV and DMN files, or one file')
+  .option('--dry-run', 'check everything and show what would change, but change nothing')
+  .option('--update-secrets', 'also send the secrets of connections and inbound webhooks that exist')
+  .action(async (folder: string, options: GatewayAddress & { dryRun?: boolean; updateSecrets?: boolean }) => {
     const api = await gatewayApi(options, 'apply');
-    await (await import('./apply/apply.js')).apply(api, folder, console.log);
+    await (await import('./apply/apply.js')).apply(api, folder, console.log, { ...options, env: process.env });
   });
 
 program

@@ -1,54 +1,41 @@
-import { mkdir, symlink, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { readdir } from 'node:fs/promises';
+import { resolve } from 'node:path';
 
 import { expect, it } from 'vitest';
 
-import { connectApi } from '../../src/cli/api.js';
-import { apply } from '../../src/cli/apply/apply.js';
 import { useApp } from '../support/app.js';
+import { applier } from '../support/applier.js';
 import { expectRefusal, run, scratchFolder } from '../support/processes.js';
 
 const app = useApp();
 
-/** A new organization, and a way to apply files to it that gives the lines printed, or those of the failure. */
-async function applier() {
-  const { admin } = await app.createTenant();
-  async function applyFiles(files: Record<string, string | Buffer>, links: Record<string, string> = {}) {
-    const folder = await scratchFolder();
-    for (const [name, content] of Object.entries(files)) {
-      await mkdir(dirname(join(folder, name)), { recursive: true });
-      await writeFile(join(folder, name), content);
-    }
-    for (const [name, target] of Object.entries(links)) await symlink(target, join(folder, name));
-    const lines: string[] = [];
-    await apply(connectApi(app.url, admin.secret!), folder, (line) => lines.push(line)).catch(({ message }) =>
-      lines.push(...message.split('\n')),
-    );
-    return lines.map((line) => line.replaceAll(`${folder}/`, ''));
-  }
-  return { admin, applyFiles };
-}
-
 const flow = (role: string) =>
   `key: flow\ntrigger: { event: visit }\nsteps:\n  - type: task\n    title: Call\n    assignRole: ${role}\n`;
 
-it('shows what changed, and a repeat changes nothing', async () => {
+it('shows what would change and what did, and a repeat changes nothing', async () => {
   const { admin } = await app.createTenant();
+  await admin.registerEventType({ name: 'cl_crisis_episode_opened' });
   const args = ['apply', resolve('examples/clinic'), '--url', `${app.url}/graphql`];
+  expect((await run([...args, '--dry-run'], { CAREGATE_KEY: admin.secret })).stdout).toBe(
+    'to create  workflow crisis-follow-up\n1 to create, 0 to update, 0 unchanged. This was a dry run, and changed nothing.\n',
+  );
   expect(await run([...args, '--key', admin.secret!])).toEqual({
     code: 0,
     stderr: '',
-    stdout: `created    event type cl_crisis_episode_opened (version 1)
-created    workflow crisis-follow-up (version 1)
-2 created, 0 updated, 0 unchanged
-`,
+    stdout: 'created    workflow crisis-follow-up (version 1)\n1 created, 0 updated, 0 unchanged\n',
   });
-  expect((await run(args, { CAREGATE_KEY: admin.secret })).stdout).toContain('0 created, 0 updated, 2 unchanged');
+  expect((await run(args, { CAREGATE_KEY: admin.secret })).stdout).toContain('0 created, 0 updated, 1 unchanged');
   await expectRefusal(args, {}, 'CAREGATE_KEY is not set');
 });
 
+it('copies the pack from the installed package', async () => {
+  const folder = await scratchFolder();
+  expect(await run(['init', folder])).toMatchObject({ code: 0, stdout: expect.stringContaining('caregate test') });
+  expect(await readdir(folder)).toEqual(expect.arrayContaining(['README.md', 'intake', 'roles.yaml']));
+});
+
 it('keeps several versions of a type, the first of which need not give its number', async () => {
-  const { applyFiles } = await applier();
+  const { applyFiles } = await applier(app);
   const files = {
     'a.json': '{ "eventTypes": [{ "name": "visit", "version": 2, "schema": { "required": ["room"] } }] }',
     'b.yaml': Buffer.from('\uFEFFname: visit\r\n', 'utf16le'),
@@ -57,7 +44,7 @@ it('keeps several versions of a type, the first of which need not give its numbe
   };
   expect((await applyFiles(files)).at(-1)).toBe('3 created, 0 updated, 0 unchanged');
   expect(await applyFiles({ ...files, 'flow.yml': flow('admin') })).toEqual([
-    'skipped    sample.json (no event type or workflow)',
+    'skipped    sample.json (no configuration)',
     'unchanged  event type visit (version 1)',
     'unchanged  event type visit (version 2)',
     'updated    workflow flow (version 2)',
@@ -66,13 +53,13 @@ it('keeps several versions of a type, the first of which need not give its numbe
 });
 
 it('follows links to folders, each once', async () => {
-  const { applyFiles } = await applier();
-  const lines = await applyFiles({}, { clinic: resolve('examples/clinic'), loop: '.' });
-  expect(lines.at(-1)).toBe('2 created, 0 updated, 0 unchanged');
+  const { applyFiles } = await applier(app);
+  const lines = await applyFiles({}, { links: { clinic: resolve('examples/clinic'), loop: '.' } });
+  expect(lines.at(-1)).toBe('1 created, 0 updated, 0 unchanged');
 });
 
 it('reports every mistake with its file and line, and applies nothing', async () => {
-  const { admin, applyFiles } = await applier();
+  const { admin, applyFiles } = await applier(app);
   await admin.registerEventType({ name: 'visit' });
   await admin.registerEventType({ name: 'secret', sensitivity: 'PART2' });
   const lines = await applyFiles({

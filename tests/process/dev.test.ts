@@ -54,7 +54,7 @@ it('starts empty, and keeps a waiting execution across kill -9 and a restart', L
 it('sets up the demo once, and prints a key and a curl line that work', LONG, async () => {
   const dev = ['dev', '--demo', '--data-dir', await scratchFolder()];
   const first = await start(dev);
-  expect(first.output.stdout).toContain('crisis-follow-up, which is now WAITING');
+  expect(first.output.stdout).toContain('crisis-supervisor-notification, which is now WAITING');
   if (curl) expect(await runCurlLine(first.output)).toMatchObject({ duplicate: false });
   const { port } = new URL(first.url);
   await expectRefusal(
@@ -66,7 +66,9 @@ it('sets up the demo once, and prints a key and a curl line that work', LONG, as
 
   const second = await start(dev, { CAREGATE_PLATFORM_KEY: 'a-platform-key-of-our-own' });
   expect(keyIn(second.output)).toBe(keyIn(first.output));
-  const { executions } = await connect(second.url, keyIn(second.output)).query('{ executions { nodes { id } } }');
+  const { executions } = await connect(second.url, keyIn(second.output)).query(
+    '{ executions(filter: { workflowKey: "crisis-supervisor-notification" }) { nodes { id } } }',
+  );
   expect(executions.nodes).toHaveLength(curl ? 2 : 1);
   const { organizations } = await connect(second.url, 'a-platform-key-of-our-own').query(
     '{ organizations { nodes { name } } }',
@@ -113,7 +115,8 @@ it.skipIf(!browserPath)(
     await play('Watch');
     // The page does not show when the subscription has begun.
     const admin = connect(url, keyIn(output));
-    const event = { type: 'cl_crisis_episode_opened', payload: { entity_id: 'e', chart_id: 'p' } };
+    const payload = { entity_id: 'cr-9', entity_type: 'crisis_episode', chart_id: 'pt-9' };
+    const event = { type: 'cl_crisis_episode_opened', payload };
     await expect.poll(() => admin.publishEvent(event).then(result), { interval: 500 }).toContain('executionUpdated');
     expect(outside).toEqual([]);
   },

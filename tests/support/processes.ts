@@ -17,7 +17,7 @@ async function build(): Promise<string> {
   const { default: ts } = await import('typescript');
   const compilerOptions = { target: ts.ScriptTarget.ES2023, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true };
   const draft = await scratchFolder();
-  for (const name of ['package.json', 'node_modules', 'drizzle', 'examples'])
+  for (const name of ['package.json', 'node_modules', 'drizzle', 'examples', 'packs'])
     await symlink(resolve(name), join(draft, name));
   for (const file of await readdir('src', { recursive: true })) {
     if (!file.endsWith('.ts')) continue;

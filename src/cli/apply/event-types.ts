@@ -2,51 +2,63 @@ import { z } from 'zod';
 
 import { line, prose } from '../../core/input.js';
 import { sensitivities } from '../../db/enums.js';
-import { explainIssues } from '../../engine/definition/explain.js';
-import { type Locate, place, type Problem } from '../../engine/definition/problems.js';
-import { eventName } from '../../engine/globs.js';
+import { eventName, isBuiltInEvent } from '../../engine/globs.js';
+import type { Mistake } from '../../engine/mistakes.js';
 import { AppError } from '../../lib/errors.js';
-import { isObject, type Json } from '../../lib/json.js';
+import type { Json } from '../../lib/json.js';
 import { breakingChanges } from '../../lib/json-schema/compatibility.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
-import type { Api } from '../api.js';
-import type { Applied, Item, Kind } from './kind.js';
+import { defineRecords, upperCase } from './records.js';
+import { type Run, send } from './run.js';
 
 /** A file says all there is to say, so what it leaves out gets its default, and not the value on the server. */
-const eventType = z.strictObject({
-  name: eventName,
+const entry = z.strictObject({
+  name: eventName.refine((name) => !isBuiltInEvent(name), 'Only Caregate publishes events of this name.'),
   version: z.int32().min(1).default(1),
   description: prose.nullable().default(null),
   channel: line().nullable().default(null),
   owner: line().nullable().default(null),
-  sensitivity: z
-    .preprocess((word) => (typeof word === 'string' ? word.toUpperCase() : word), z.enum(sensitivities))
-    .default('GENERAL'),
+  sensitivity: z.preprocess(upperCase, z.enum(sensitivities)).default('GENERAL'),
   schema: z.json().default(null),
 });
 
-type Declaration = z.output<typeof eventType>;
-type Registered = Pick<Declaration, 'version' | 'sensitivity' | 'schema'>;
+type EventType = z.output<typeof entry>;
 
-function find(api: Api, name: string, version?: number): Promise<Registered | null> {
-  const query =
-    'query ($name: String!, $version: Int) { eventType(name: $name, version: $version) { version sensitivity schema } }';
-  return api(query, { name, version });
+const stored = (run: Run) =>
+  run.list<EventType>('eventTypes', 'name version description channel owner sensitivity schema');
+
+function schemaMistakes(schema: Json): Mistake[] {
+  try {
+    if (schema !== null) compileSchema(schema, 'schema');
+    return [];
+  } catch (error) {
+    if (!(error instanceof AppError)) throw error;
+    return Object.entries(error.details.fields ?? { schema: error.message }).map(([path, message]) => ({
+      path: path
+        .split(/[.[\]]+/)
+        .filter(Boolean)
+        .map((key) => (/^\d+$/.test(key) ? Number(key) : key)),
+      message,
+    }));
+  }
 }
 
-/** What `registerEventType` would refuse, found while nothing has been applied. */
-async function foresee(api: Api, wanted: Declaration, earlier: Item[], locate: Locate): Promise<Problem[]> {
+async function gapBefore({ name, version }: EventType, run: Run): Promise<Mistake[]> {
+  const earlier = run.declared('event type').filter((item) => (item.version ?? version) < version);
+  const known = [...(await stored(run)), ...earlier].filter((each) => each.name === name);
+  const next = Math.max(0, ...known.map((each) => each.version ?? 0)) + 1;
+  if (next === 1 || next === version) return [];
+  return [{ path: ['version'], message: `${name} has no version ${version}, and its next one is ${next}.` }];
+}
+
+async function breaks(wanted: EventType, existing: EventType, run: Run): Promise<Mistake[]> {
   const { name, version } = wanted;
-  const latest = await find(api, name);
-  const siblings = earlier.filter((item) => item.name === name);
-  const next = Math.max(latest?.version ?? 0, ...siblings.map((item) => item.version ?? 0)) + 1;
-  const existing = latest && (latest.version === version ? latest : await find(api, name, version));
-  if (!existing) {
-    const fits = next === 1 || version === next || siblings.some((item) => item.version === version);
-    return fits ? [] : [locate(['version'], `${name} has no version ${version}, and its next one is ${next}.`)];
-  }
-  const refuse = (field: string, change: string) =>
-    locate([field], `This would break version ${version} of ${name} (${change}).`, `Declare it as version: ${next}.`);
+  const versions = (await stored(run)).flatMap((each) => (each.name === name ? each.version : []));
+  const refuse = (field: string, change: string) => ({
+    path: [field],
+    message: `This would break version ${version} of ${name} (${change}).`,
+    suggestion: `Declare it as version: ${Math.max(...versions) + 1}.`,
+  });
   const lowered = sensitivities.indexOf(wanted.sensitivity) < sensitivities.indexOf(existing.sensitivity);
   return [
     ...breakingChanges(existing.schema, wanted.schema).map((change) => refuse('schema', change)),
@@ -54,60 +66,18 @@ async function foresee(api: Api, wanted: Declaration, earlier: Item[], locate: L
   ];
 }
 
-function schemaProblems(schema: Json, locate: Locate): Problem[] {
-  try {
-    if (schema !== null) compileSchema(schema, 'schema');
-    return [];
-  } catch (error) {
-    if (!(error instanceof AppError)) throw error;
-    return Object.entries(error.details.fields ?? { schema: error.message }).map(([path, message]) =>
-      locate(
-        path
-          .split(/[.[\]]+/)
-          .filter(Boolean)
-          .map((key) => (/^\d+$/.test(key) ? Number(key) : key)),
-        message,
-      ),
-    );
-  }
-}
-
-function itemOf(input: Declaration, locate: Locate): Item {
-  return {
-    name: input.name,
-    version: input.version,
-    async check(api, earlier) {
-      const problems = schemaProblems(input.schema, locate);
-      return problems.length > 0 ? problems : foresee(api, input, earlier, locate);
-    },
-    async apply(api) {
-      const query = 'mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }';
-      return { ...(await api<Pick<Applied, 'change'>>(query, { input })), version: input.version };
-    },
-  };
-}
-
-/** A file holds one type, a list of them, or a list under `eventTypes`. */
-export const eventTypes: Kind = {
+export const eventTypes = defineRecords({
   label: 'event type',
   folder: 'event-types',
-  recognises: (value) =>
-    [value]
-      .flat()
-      .some((entry) => isObject(entry) && ('eventTypes' in entry || ('name' in entry && !('dependencies' in entry)))),
-  read(_, { value, locate }) {
-    const list = z.array(eventType);
-    const wrapped = isObject(value) && 'eventTypes' in value;
-    const schema = wrapped ? z.strictObject({ eventTypes: list }) : Array.isArray(value) ? list : eventType;
-    const { data, error } = schema.safeParse(value);
-    if (error) {
-      const problems = explainIssues(error.issues, schema, value).map((mistake) => place(mistake, locate));
-      return { items: [], problems };
-    }
-    const items = ('eventTypes' in data ? data.eventTypes : [data].flat()).map((input, index) => {
-      const entry = wrapped ? ['eventTypes', index] : Array.isArray(value) ? [index] : [];
-      return itemOf(input, (path, ...words) => locate([...entry, ...path], ...words));
-    });
-    return { items, problems: [] };
+  section: 'eventTypes',
+  permission: 'event_types.manage',
+  entry,
+  identity: 'name',
+  stored,
+  check(wanted, existing, run) {
+    const mistakes = schemaMistakes(wanted.schema);
+    if (mistakes.length > 0) return mistakes;
+    return existing ? breaks(wanted, existing, run) : gapBefore(wanted, run);
   },
-};
+  save: (wanted, _, { api }) => send(api, 'registerEventType', wanted),
+});
