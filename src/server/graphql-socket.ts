@@ -18,7 +18,7 @@ import { assertSocketOrigin } from './guards/origins.js';
 import { TurnedAway } from './guards/turned-away.js';
 import { callOf, refuseUpgrade, tooLarge } from './http.js';
 import type { Operations, Params } from './operations.js';
-import { withEmptyQuery } from './persisted/ids.js';
+import { idBehind, SocketMessages, withClientsId } from './socket-messages.js';
 
 const PING_MS = 20_000;
 /** Past this much unsent, a socket's subscriptions stop reading the feed until its client has caught up. */
@@ -107,7 +107,7 @@ export function createSocketRoute(
       return {
         schema,
         document: placeholder,
-        contextValue: { id, connection: context.extra, params, call: { ...call, origin } },
+        contextValue: { id: idBehind(id), connection: context.extra, params, call: { ...call, origin } },
       };
     },
     async execute({ contextValue }) {
@@ -134,16 +134,26 @@ export function createSocketRoute(
   }
 
   function serve(socket: WebSocket, call: Call, stream: Duplex): void {
+    const messages = new SocketMessages();
+    let unread = 0;
+    /** A client that does not read its answers is not listened to, or it could have any number of them pile up. */
+    async function answer(data: string): Promise<void> {
+      const draining = send(socket, stream, withClientsId(data));
+      if (!draining) return;
+      if (unread++ === 0) socket.pause();
+      await draining;
+      if (--unread === 0) socket.resume();
+    }
     const closed = protocol.opened(
       {
         protocol: socket.protocol,
-        send: (data) => send(socket, stream, data),
+        send: answer,
         close: (code, reason) => socket.close(code, reason),
         onMessage: (handle) =>
           socket.on('message', (data: Buffer) => {
-            handle(withEmptyQuery(data.toString())).catch((error: unknown) =>
-              refuse(socket, disclose(services, error, call.origin)),
-            );
+            messages
+              .receive(data.toString(), handle)
+              .catch((error: unknown) => refuse(socket, disclose(services, error, call.origin)));
           }),
       },
       { socket, stream, call },

@@ -31,6 +31,9 @@ export type Outcome = ExecutionResult | AsyncGenerator<Resolved>;
 
 export class MutationNotAllowed extends Error {}
 
+const shuttingDown = () =>
+  new AppError('unavailable', 'This server is shutting down. Subscribe again from your last cursor.');
+
 /** Runs GraphQL operations. It knows no transport, so every one has the same checks, errors and audit. */
 export class Operations {
   private readonly parse;
@@ -97,7 +100,7 @@ export class Operations {
   /** Cuts every long poll short, and ends every subscription with an error that tells its client to resume elsewhere. */
   close(): void {
     this.closing = true;
-    const reason = new AppError('unavailable', 'This server is shutting down. Subscribe again from your last cursor.');
+    const reason = shuttingDown();
     for (const stream of this.streams) stream.abort(reason);
   }
 
@@ -142,6 +145,8 @@ export class Operations {
     updateCursor: string | undefined,
     finish: (result: ExecutionResult) => ExecutionResult | Promise<ExecutionResult>,
   ) {
+    // One that was on its way in would hold up the shutdown, with nobody watching its credentials.
+    if (this.closing) throw shuttingDown();
     const release = this.guards.holdSubscription(identity.actor, call.socket);
     const stream = new AbortController();
     const unwatch =

@@ -24,22 +24,25 @@ interface Selection {
   node: FieldNode;
 }
 
+/** The operation and its fragments, without the document's others. */
+const ownPart = ({ document }: ExecutionArgs, operation: OperationDefinitionNode) =>
+  required(separateOperations(document)[operation.name?.value ?? ''], 'the operation');
+
 const selections = new WeakMap<OperationDefinitionNode, Selection[]>();
 
 /**
  * Every field that a valid operation and its fragments name, whatever their directives, save for `__typename` and what
  * lies below `__schema` or `__type`.
  */
-function selectionsOf({ schema, document }: ExecutionArgs, operation: OperationDefinitionNode): Selection[] {
+function selectionsOf(args: ExecutionArgs, operation: OperationDefinitionNode): Selection[] {
   return remember(selections, operation, () => {
     const found: Selection[] = [];
-    const types = new TypeInfo(schema);
-    const own = required(separateOperations(document)[operation.name?.value ?? ''], 'the operation');
+    const types = new TypeInfo(args.schema);
     const collect = (node: FieldNode) => {
       const type = required(types.getParentType(), "a field's type").name;
       if (!type.startsWith('__') && node.name.value !== '__typename') found.push({ type, node });
     };
-    visit(own, visitWithTypeInfo(types, { [Kind.FIELD]: collect }));
+    visit(ownPart(args, operation), visitWithTypeInfo(types, { [Kind.FIELD]: collect }));
     return found;
   });
 }
@@ -61,7 +64,7 @@ export function variablesBelowRoot(args: ExecutionArgs, operation: OperationDefi
   return remember(variables, operation, () => {
     const choosing = new Set(rootFieldsOf(args, operation).flatMap((field) => field.arguments ?? []));
     const names = new Set<string>();
-    visit(args.document, {
+    visit(ownPart(args, operation), {
       [Kind.VARIABLE_DEFINITION]: () => false,
       [Kind.ARGUMENT]: (node) => (choosing.has(node) ? false : undefined),
       [Kind.VARIABLE]: ({ name }) => void names.add(name.value),

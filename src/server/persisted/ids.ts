@@ -36,28 +36,16 @@ export function namedBy(params: Naming): Named | undefined {
   return { id, automatic: hash != null };
 }
 
-/** Yoga reads no ID from a URL, and refuses a request without a `query`. An empty one stands for none. */
+/** Yoga and graphql-ws both refuse a request without a `query`. An empty one stands for none. */
+export const withEmptyQuery = <Params extends Naming>(params: Params): Params =>
+  params.query == null && mentionsId(params) ? { ...params, query: '' } : params;
+
+/** Yoga reads no ID from a URL. */
 export function withIds<Params extends Naming>(
   params: Params,
   { method, url }: { method: string; url: string },
 ): Params {
   const search = method === 'GET' ? new URLSearchParams(url.slice(url.indexOf('?') + 1)) : undefined;
   const all = search ? { ...params, documentId: search.get('documentId'), doc_id: search.get('doc_id') } : params;
-  return all.query == null && mentionsId(all) ? { ...all, query: '' } : all;
-}
-
-const MENTIONS_ID = /"(documentId|doc_id|persistedQuery)"/;
-
-/** graphql-ws closes a socket that subscribes without a `query`. */
-export function withEmptyQuery(message: string): string {
-  if (!MENTIONS_ID.test(message)) return message;
-  try {
-    const parsed: unknown = JSON.parse(message);
-    if (!isObject(parsed) || parsed.type !== 'subscribe' || !isObject(parsed.payload)) return message;
-    parsed.payload.query ??= '';
-    // graphql-ws takes a parsed message too. Serialising it again would turn a number that is too large into null.
-    return parsed as unknown as string;
-  } catch {
-    return message;
-  }
+  return withEmptyQuery(all);
 }
