@@ -55,9 +55,13 @@ export class Compiler {
 
 /**
  * The compiler writes literals and names into JavaScript, so it gets no text from a caller but GraphQL names. Nor does
- * it get a variable's default or a literal of our own scalars, which it treats in its own way.
+ * it get what it treats in its own way: a variable's default, a literal of our own scalars, an optional variable inside
+ * an object (absent becomes null), or a directive (one on a fragment's spread holds for its other spreads too).
  */
-function isPlain({ args: { schema, document } }: Prepared): boolean {
+function isPlain({ args: { schema, document }, operation }: Prepared): boolean {
+  const optional = (operation.variableDefinitions ?? []).flatMap(({ type, variable }) =>
+    type.kind === Kind.NON_NULL_TYPE ? [] : variable.name.value,
+  );
   const types = new TypeInfo(schema);
   let plain = true;
   const visitor = visitWithTypeInfo(types, {
@@ -65,6 +69,10 @@ function isPlain({ args: { schema, document } }: Prepared): boolean {
       const type = isValueNode(node) && node.kind !== Kind.VARIABLE && getNamedType(types.getInputType());
       plain &&= !(
         node.kind === Kind.STRING ||
+        node.kind === Kind.DIRECTIVE ||
+        (node.kind === Kind.OBJECT_FIELD &&
+          node.value.kind === Kind.VARIABLE &&
+          optional.includes(node.value.name.value)) ||
         (isScalarType(type) && !isSpecifiedScalarType(type)) ||
         (node.kind === Kind.VARIABLE_DEFINITION && node.defaultValue) ||
         (node.kind === Kind.NAME && node.value !== '__typename' && (node.value.startsWith('__') || node.value in {}))

@@ -152,17 +152,17 @@ describe('a list', () => {
     await reaches(await run([{ type: 'task', title: 'Call', assignRole: 'staff' }]), 'COMPLETED');
     await admin.createRole({ key: 'narrow', name: 'Narrow', permissions: ['executions.read'] });
     const narrow = await keyWith('narrow');
-    const query = `query ($first: Int, $filter: ExecutionFilter, $tasks: Boolean!) {
+    const query = `query ($first: Int, $filter: ExecutionFilter, $tasks: Int!) {
       executions(first: $first, filter: $filter) { pageInfo { endCursor } nodes { __typename id createdAt output
-        steps { edges { cursor node { stepId } } } tasks @include(if: $tasks) { nodes { title } } } } }`;
+        steps { edges { cursor node { stepId } } } tasks(first: $tasks) { nodes { title } } } } }`;
     const cases = [
-      [admin, { tasks: true }],
-      [admin, { tasks: false, first: null, filter: { status: 'FAILED' } }],
-      [admin, { tasks: true, first: 501 }],
-      [admin, { tasks: true, filter: { status: ['NO'], other: 1 } }],
+      [admin, { tasks: 1 }],
+      [admin, { tasks: 2, first: null, filter: { status: 'FAILED' } }],
+      [admin, { tasks: 1, first: 501 }],
+      [admin, { tasks: 1, filter: { status: ['NO'], other: 1 } }],
       [admin, {}],
-      [narrow, { tasks: true }],
-      [connect(app.url, 'nonsense'), { tasks: true }],
+      [narrow, { tasks: 1 }],
+      [connect(app.url, 'nonsense'), { tasks: 1 }],
     ] as const;
     async function answers() {
       const all = [];
@@ -176,7 +176,19 @@ describe('a list', () => {
     expect(interpreted.map(({ body }) => body.errors?.[0].extensions.code)).toEqual([
       ...[undefined, undefined, 'limit_exceeded', 'invalid_input', 'invalid_input', 'forbidden', 'unauthenticated'],
     ]);
-    for (let run = 0; run < RUNS_BEFORE_COMPILING; run++) await admin.query(query, { tasks: false });
+    for (let run = 0; run < RUNS_BEFORE_COMPILING; run++) await admin.query(query, { tasks: 2 });
     expect(await answers()).toEqual(interpreted);
+  });
+
+  it('goes on honouring the directives of each spread of a fragment, however often it runs', async () => {
+    const { admin } = await app.createTenant();
+    await admin.createTask({ title: 'Call' });
+    const query = `query ($a: Boolean!, $b: Boolean!) {
+      a: tasks { nodes { ...F @include(if: $a) } } b: tasks { nodes { ...F @include(if: $b) } }
+    } fragment F on Task { title }`;
+    for (let run = 0; run <= RUNS_BEFORE_COMPILING; run++) {
+      const expected = { a: { nodes: [{}] }, b: { nodes: [{ title: 'Call' }] } };
+      expect(await admin.query(query, { a: false, b: true })).toEqual(expected);
+    }
   });
 });
