@@ -41,7 +41,10 @@ export const guardSettings = {
     limit(defaultLimits.operations),
     'Queries, mutations and events [under way on a node](limits.md#caps). One organization gets half.',
   ),
-  CAREGATE_MAX_LONG_POLLS: setting(limit(defaultLimits.longPolls), 'Calls in their `waitSeconds` on a node.'),
+  CAREGATE_MAX_LONG_POLLS: setting(
+    limit(defaultLimits.longPolls),
+    'Calls in their `waitSeconds` on a node. One organization gets half.',
+  ),
   CAREGATE_MAX_SOCKETS: setting(limit(defaultLimits.sockets), 'Sockets on a node.'),
   CAREGATE_MAX_SOCKETS_PER_ORGANIZATION: setting(
     limit(defaultLimits.socketsPerOrganization),

@@ -48,6 +48,8 @@ interface Lease<Input> {
 
 const JOBS_PER_CLAIM = 100;
 const WAIT_SECONDS = 25;
+/** A server that is stopping, or has no room for a long poll, answers at once. */
+const EMPTY_CLAIM_MS = 1000;
 const MAX_MESSAGE_LENGTH = 2000;
 const DELAYS = { retryDelayMs: 250, maxRetryDelayMs: 10_000 };
 
@@ -75,9 +77,11 @@ export async function runWorker<Input = unknown>(client: Client, options: Worker
     const limit = Math.min(concurrency - inHand.size, JOBS_PER_CLAIM);
     const input = { queue, limit, waitSeconds: WAIT_SECONDS, visibilityTimeout: `${leaseSeconds}s` };
     const request = { signal, retries: 0, timeoutMs: 2 * WAIT_SECONDS * 1000 };
+    const sentAt = Date.now();
     try {
       const { claimJobs } = await client.mutate<{ claimJobs: { leases: Lease<Input>[] } }>(CLAIM, { input }, request);
       failures = 0;
+      if (claimJobs.leases.length === 0 && Date.now() - sentAt < EMPTY_CLAIM_MS) await pause(EMPTY_CLAIM_MS, signal);
       return claimJobs.leases;
     } catch (error) {
       if (signal?.aborted) return [];

@@ -28,6 +28,23 @@ async function setUp(options: Omit<WorkerOptions<string>, 'queue'>) {
 }
 
 describe('runWorker', () => {
+  it('rests between claims that the server answers at once with nothing', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const stopping = new AbortController();
+    let claims = 0;
+    function answer() {
+      if (++claims === 50) stopping.abort();
+      return Promise.resolve({ claimJobs: { leases: [] } } as never);
+    }
+    const client = { ...createClient({ url: app.url }), mutate: answer };
+    const running = runWorker(client, { queue, signal: stopping.signal, perform() {} });
+    await vi.advanceTimersByTimeAsync(2500);
+    stopping.abort();
+    await running;
+    expect(claims).toBe(3);
+  });
+
   it('holds no more jobs than its concurrency, extends their leases, and finishes them when stopped', async () => {
     const finish: (() => void)[] = [];
     const { admin, stopping, start, enqueue, statuses } = await setUp({

@@ -2,7 +2,10 @@ import { getIntrospectionQuery } from 'graphql';
 import pg from 'pg';
 import { describe, expect, it, onTestFinished } from 'vitest';
 
+import { platformIdentity } from '../../src/core/identity/identity.js';
 import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
+import { openCounter } from '../../src/server/guards/counters.js';
+import { Guards } from '../../src/server/guards/guards.js';
 import { useApp } from '../support/app.js';
 import { outcomeOf, times } from '../support/calls.js';
 import { connect } from '../support/client.js';
@@ -155,6 +158,20 @@ describe('overload', () => {
     // Had the second waited, the first would have run out by now.
     await worker.enqueueJob({ queue: 'faxes' });
     expect((await claiming).leases).toHaveLength(1);
+  });
+
+  it('keeps half of the long polls for other organizations', async () => {
+    const guards = new Guards(app.services, { longPolls: 4 }, await openCounter(app.services, undefined));
+    const waits: boolean[] = [];
+    let end = () => {};
+    const ended = new Promise<void>((resolve) => (end = resolve));
+    const poll = (organizationId: string) =>
+      guards.whileBusy({ ...platformIdentity.actor!, organizationId }, (mayWait) => (waits.push(mayWait()), ended));
+    const polls = ['a', 'a', 'a', 'b', 'b', 'c'].map(poll);
+    end();
+    await Promise.all(polls);
+    await poll('a');
+    expect(waits).toEqual([true, true, false, true, true, false, true]);
   });
 
   it('bounds the wait for a connection', async () => {

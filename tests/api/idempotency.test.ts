@@ -102,6 +102,19 @@ it('commits the result with the change, and goes on from the mutation that faile
   expect(await titles(admin)).toEqual(['A', 'B', 'C']);
 });
 
+it('keeps a decision that failed, as its record has committed', async () => {
+  const { admin } = await app.createTenant();
+  const publish = (rows: string) =>
+    admin.importDecisions({ format: 'CSV', name: 'Rate', source: `Hit policy,unique\nunits,rate\n${rows}` });
+  const evaluate = (client: Client) => client.evaluateDecision({ key: 'rate', facts: { units: 9 } });
+  await publish('> 0,2\n> 5,1');
+  const { code, evaluationId } = await evaluate(keyed(admin)).catch((error) => error);
+  expect([code, evaluationId]).toEqual(['decision_failed', expect.any(String)]);
+  await publish('> 0,2');
+  await expect(evaluate(keyed(admin))).rejects.toMatchObject({ code, evaluationId });
+  expect((await evaluate(keyed(admin, 'another'))).result).toBe(2);
+});
+
 it('ties a key to one principal and one request, on any transport', async () => {
   const tenant = await app.createTenant();
   const { admin } = tenant;

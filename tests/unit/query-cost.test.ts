@@ -1,14 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
-import { getIntrospectionQuery, getOperationAST, Kind, parse } from 'graphql';
+import { getIntrospectionQuery, getOperationAST, isObjectType, Kind, parse } from 'graphql';
 import { expect, it } from 'vitest';
 
 import { guardsOf } from '../../src/cli/guard-settings.js';
 import { readSettings } from '../../src/cli/settings.js';
 import { schema } from '../../src/resolvers/index.js';
 import { networkOf } from '../../src/server/guards/addresses.js';
-import { assertAffordable, measure } from '../../src/server/guards/cost.js';
+import { assertAffordable, measure, weights } from '../../src/server/guards/cost.js';
 import { defaultLimits } from '../../src/server/guards/settings.js';
+import { times } from '../support/calls.js';
 import { mutations, queries, subscriptions } from '../support/root-fields.js';
 
 function shapeOf(text: string, variableValues?: Record<string, unknown>) {
@@ -29,6 +30,19 @@ it('counts each field once for every record of the pages above it, and ten for e
     [{ n: -1e9 }, 1],
   ] as const) {
     expect(shapeOf(nested, variables)).toMatchObject({ depth: 5, cost: 1 + 3 * (10 + 1 + 2 * page(size)) });
+  }
+});
+
+it('weighs the fields that scan or compute, through aliases, fragments and pages', () => {
+  for (const name of Object.keys(weights)) {
+    const [type, field] = [schema.getType(name.split('.')[0]!), name.split('.')[1]!];
+    expect(isObjectType(type) && field in type.getFields(), name).toBe(true);
+  }
+  expect(shapeOf('{ workload { ...F b: openTasks } } fragment F on Workload { a: openTasks }').cost).toBe(20_001);
+  expect(shapeOf('{ processes(first: 3) { nodes { stats { failed } } } }').cost).toBe(50_000 + 3 * (10 + 2002));
+  for (const field of ['executionSeries', 'impact(kind: SLA, key: "a")', 'simulateWorkflow(key: "a")']) {
+    const many = `{ ${times(25, (n) => `a${n}: ${field} { __typename }`).join(' ')} }`;
+    expect(shapeOf(many).cost).toBeGreaterThan(defaultLimits.queryCost);
   }
 });
 

@@ -11,6 +11,7 @@ import {
   valueFromASTUntyped,
 } from 'graphql';
 
+import { gauges } from '../../core/analytics/workload.js';
 import { DEFAULT_PAGE_SIZE } from '../../core/paging.js';
 import { remember } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
@@ -19,6 +20,22 @@ import type { GuardLimits } from './settings.js';
 
 /** A record is read whole, however few of its fields are selected. */
 const RECORD_COST = 10;
+
+/** What a field costs in place of 1, where one answer takes a scan of many rows or a long computation. */
+export const weights: Record<string, number | undefined> = {
+  'Query.auditVerification': 100_000,
+  'Query.executionSeries': 100_000,
+  'Query.impact': 100_000,
+  'Query.simulateWorkflow': 100_000,
+  'Query.slaCompliance': 100_000,
+  'Query.process': 50_000,
+  'Query.processes': 50_000,
+  'Process.stepStats': 20_000,
+  // The processes of a page share these statements.
+  'Process.stats': 2000,
+  'Process.running': 200,
+  ...Object.fromEntries(Object.keys(gauges).map((name) => [`Workload.${name}`, 10_000])),
+};
 
 /** A selection's cost, with the page sizes that variables may set left open. */
 interface Cost {
@@ -61,7 +78,7 @@ function shapeOf({ schema, document }: ExecutionArgs, operation: OperationDefini
         continue;
       }
       if (type) {
-        cost.fields += 1;
+        cost.fields += weights[`${type.name}.${node.name.value}`] ?? 1;
         shape.depth = Math.max(shape.depth, depth);
       }
       if (!node.selectionSet) continue;

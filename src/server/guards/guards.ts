@@ -35,7 +35,10 @@ export class Guards {
         ofNode(most.operations, 'requests under way'),
         ofNode(Math.ceil(most.operations / 2), 'requests of this organization under way'),
       ],
-      longPolls: ofNode(most.longPolls, 'long polls'),
+      longPolls: [
+        ofNode(most.longPolls, 'long polls'),
+        ofNode(Math.ceil(most.longPolls / 2), 'long polls of this organization'),
+      ],
       connections: [ofNode(most.sockets, 'sockets')],
       sockets: [
         ofEach(most.socketsPerOrganization, 'An organization', 'sockets on one server'),
@@ -58,13 +61,14 @@ export class Guards {
   /** Runs a request if the node has room for it. One that calls `mayWait` gives its place up for a long poll's. */
   async whileBusy<Result>(actor: Actor | undefined, run: (mayWait: () => boolean) => Promise<Result>): Promise<Result> {
     const { operations, longPolls } = this.caps;
-    let release = hold(operations, [NODE, actor?.organizationId]);
+    const holders = [NODE, actor?.organizationId];
+    let release = hold(operations, holders);
     let state: 'busy' | 'waiting' | 'over' = 'busy';
     try {
       return await run(() => {
-        if (state === 'busy' && !longPolls.isFull(NODE)) {
+        if (state === 'busy' && !longPolls.some((cap, index) => cap.isFull(holders[index]))) {
           release();
-          release = hold([longPolls], [NODE]);
+          release = hold(longPolls, holders);
           state = 'waiting';
         }
         return state === 'waiting';
