@@ -7,6 +7,7 @@ import { type Log, warnSparingly } from '../lib/log.js';
 const CHANNEL = 'caregate';
 /** Twice the longest that BullMQ blocks for. */
 const SILENCE_MS = 20_000;
+const PING_MS = 5000;
 
 /** While Redis is down, `commands` fail soon, and a `blocking` connection waits for it to come back. */
 export function connectRedis(url: string, use: 'commands' | 'blocking', log: Log): Redis {
@@ -26,9 +27,13 @@ export function redisTransport(url: string, receive: (message: string) => void, 
   const subscriber = connectRedis(url, 'blocking', log);
   subscriber.on('message', (_, message) => receive(message));
   subscriber.subscribe(CHANNEL).catch(() => undefined);
+  // Silence is noticed only while an answer is due, and a subscriber asks nothing by itself.
+  const ping = () => subscriber.status === 'ready' && void subscriber.ping().catch(() => undefined);
+  const pinger = setInterval(ping, PING_MS).unref();
   return {
     send: (message) => publisher.publish(CHANNEL, message),
     close() {
+      clearInterval(pinger);
       publisher.disconnect();
       subscriber.disconnect();
       return Promise.resolve();
