@@ -5,6 +5,7 @@ import { presenceRelay } from '../../src/core/channels/room.js';
 import type { Services } from '../../src/core/services.js';
 import { useApp } from '../support/app.js';
 import { type Client, connect } from '../support/client.js';
+import { connectPartner } from '../support/partners.js';
 import { describeEachBackend } from '../support/redis.js';
 import { openSocket } from '../support/wire.js';
 
@@ -163,7 +164,7 @@ describeEachBackend('channels', (backend) => {
     expect(await waiting).toMatchObject({ done: true });
   });
 
-  it('refuse bad input, missing permissions and partners', async () => {
+  it('refuse bad input and missing permissions', async () => {
     const { admin, keyWith } = await app.createTenant();
     await expect(send(admin, { payload: 'é'.repeat(2048) })).rejects.toMatchObject({
       code: 'limit_exceeded',
@@ -174,22 +175,40 @@ describeEachBackend('channels', (backend) => {
 
     await admin.createRole({ key: 'listener', name: 'Listener', permissions: ['channels.listen'] });
     const listener = await keyWith('listener');
-    const { recipient } = await admin.createRecipient({ name: 'A payer' });
-    const key = await admin.createApiKey({ name: 'P', role: 'partner', recipientId: recipient.id, purpose: 'payment' });
-    const partner = connect(app.url, key.secret);
-    for (const client of [listener, partner])
-      await expect(send(client, {})).rejects.toMatchObject({ code: 'forbidden' });
+    await expect(send(listener, {})).rejects.toMatchObject({ code: 'forbidden' });
     await attend(listener, { join: false }).sees();
     for (const [client, text, variables, code] of [
       [admin, PRESENCE, { state: 'x'.repeat(1023) }, 'limit_exceeded'],
       [admin, PRESENCE, { state: 1, join: false }, 'invalid_input'],
       [admin, LISTEN, { channel: 'two words' }, 'invalid_input'],
       [listener, PRESENCE, {}, 'forbidden'],
-      [partner, PRESENCE, { join: false }, 'forbidden'],
-      [partner, LISTEN, {}, 'forbidden'],
     ] as const) {
       const stream = client.subscribe(text, { channel, ...variables });
       await expect.poll(() => stream.error).toMatchObject({ code });
     }
+  });
+
+  it('are closed to a partner, whatever its role and its manifest', async () => {
+    const { admin } = await app.createTenant();
+    const { recipient } = await admin.createRecipient({ name: 'A payer' });
+    const key = await admin.createApiKey({ name: 'P', role: 'admin', recipientId: recipient.id, purpose: 'payment' });
+    const partner = connectPartner(admin, recipient.id, key.secret);
+    async function expectRefusals(code: string) {
+      const closed = (field: string) => ({ code, message: expect.stringContaining(`key cannot use ${field}.`) });
+      await expect(send(partner, {})).rejects.toMatchObject(closed('Mutation.sendBroadcast'));
+      for (const [text, field] of [
+        [PRESENCE, 'Subscription.presenceUpdated'],
+        [LISTEN, 'Subscription.broadcastReceived'],
+      ] as const) {
+        const stream = partner.subscribe(text, { channel });
+        await expect.poll(() => stream.error).toMatchObject(closed(field));
+      }
+    }
+    await expectRefusals('invalid_input');
+    // As if they had been registered under a release in which these fields were open.
+    const inspect = vi.spyOn(app.services, 'inspectDocument');
+    inspect.mockReturnValue({ name: null, kind: 'QUERY', closedToPartners: undefined });
+    await expectRefusals('forbidden');
+    inspect.mockRestore();
   });
 });
