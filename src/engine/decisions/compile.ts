@@ -78,7 +78,7 @@ export async function compile(model: Model, pace: Pace): Promise<Compiled> {
         for (const name of reads.filter((each) => !defined.has(each) && !facts.has(each))) {
           facts.add(name);
           // Most often it is text that lacks its quotes.
-          const isBare = place.row !== undefined && text.trim() === name;
+          const isBare = place.row !== undefined && text.trim().replace(/^[<>]=?\s*/, '') === name;
           const message = `${name} is read as a fact. If it is text, write "${name}".`;
           if (isBare) warnings.push({ kind: 'DOUBTFUL', message, ...place });
         }

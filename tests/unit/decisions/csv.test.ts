@@ -61,6 +61,8 @@ it('reads cells as people type them', async () => {
     '09-16': '[9..16]',
     '-5 to -1': '[-5..-1]',
     '(0.5..2]': '(0.5..2]',
+    '[5-10)': '[5..10)',
+    '(5-10)': '"(5-10)"',
     '≥ $1,000': '>= 1000',
     '1,234.50': '1234.50',
     '1, 2, 5-7': '1, 2, [5..7]',
@@ -98,6 +100,10 @@ it('names the cell and the cause where a file is ambiguous', async () => {
     '1.2E+11': 'shortens',
     '#NAME?': 'apostrophe',
     '> 5 days': 'is not FEEL',
+    '>= 5 and < 10': 'Write a range',
+    '> 5 < 10': 'Write a range',
+    '=> 5': 'may mean >= or >',
+    '[5, 10]': 'a range or two values',
   };
   for (const [text, cause] of Object.entries(causes)) {
     expect.soft((await cell(text)).problems, text).toEqual([expect.stringMatching(new RegExp(`cell A2: .*${cause}`))]);
@@ -117,6 +123,7 @@ it('names the cell and the cause where a file is ambiguous', async () => {
 it('warns of a cell that is unlike its column, and finds a result that is not last', async () => {
   const cellsOf = async (...lines: string[]) => (await sheet(...lines)).warnings.map(({ cell }) => cell);
   expect(await cellsOf('code,fee', 'H15,1', '90837,n/a', 'H16,3')).toEqual(['B3']);
+  expect(await cellsOf('code,fee', '>= F10,1')).toEqual(['A2']);
   expect(await cellsOf('fee,visits', '1,> 10')).toEqual(['B2']);
   expect((await sheet('Result,visits', '1,> 10')).result({ visits: 11 })).toBe(1);
 });
@@ -160,7 +167,20 @@ it('exports a sheet that runs no formula, and imports as the same table', async 
   const text = fc.oneof(fc.constantFrom(...awkward), fc.string({ maxLength: 6 })).map(textLiteral);
   const test = fc.oneof(
     text,
-    fc.constantFrom('-', '-5', '1.234', '[9..16]', '>= 1000', 'not("a", "b")', '? > b', '1, 234', '"a","b"', 'null'),
+    fc.constantFrom(
+      '-',
+      '-5',
+      '1.234',
+      '[9..16]',
+      '>= 1000',
+      '>5',
+      '[1, 2]',
+      'not("a", "b")',
+      '? > b',
+      '1, 234',
+      '"a","b"',
+      'null',
+    ),
   );
   const value = fc.oneof(text, fc.constantFrom('', '-5', '1.234', 'a * 0.1', '-a', 'true', '{x: 1}'));
   const rows = fc.array(fc.tuple(test, test, value, fc.constantFrom('', '=cmd()', '-x')), { maxLength: 5 });
@@ -174,7 +194,7 @@ it('exports a sheet that runs no formula, and imports as the same table', async 
       ],
       outputs: [{ name: 'Notes', values: ['1-2', 'a, b', 3], default: `=${otherwise}` }],
       rows: cells.map(([a, b, r, note]) => ({
-        when: { 'Age at intake': `=${a}`, 'time in care': `=${b}` },
+        when: { 'Age at intake': `= ${a}`, 'time in care': `= ${b}` },
         then: { Notes: `=${r}` },
         note,
       })),

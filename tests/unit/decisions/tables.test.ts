@@ -122,7 +122,7 @@ describe('warnings', () => {
     const property = fc.asyncProperty(
       fc.array(fc.tuple(number, word), { minLength: 2, maxLength: 6 }),
       async (cells) => {
-        const rows = cells.map(([a, b]) => [`=${a}`, `=${b}`, 'hi']);
+        const rows = cells.map(([a, b]) => [`= ${a}`, `= ${b}`, 'hi']);
         const { evaluate } = await readTable({ hitPolicy: 'collect', inputs: ['a', 'b'], outputs: ['r'], rows });
         const matches = facts.map((each) => evaluate(each).matchedRows);
         const where = (test: (row: number) => boolean) => rows.map((_, index) => index + 1).filter(test);

@@ -127,6 +127,10 @@ class TreeReader {
     return (parent.getChild('PositiveUnaryTests') ?? parent).getChildren('PositiveUnaryTest').map((test) => {
       const before = this.inputReadings;
       const expression = this.expression(childrenOf(test)[0]);
+      if (chainsBounds(expression)) {
+        const advice = 'Write a range such as [5..10), or put commas between alternatives.';
+        throw new Refusal(`${quote(this.text(test))} joins tests in a way that FEEL does not. ${advice}`);
+      }
       return this.inputReadings > before && expression[0] !== 'unary' ? ['predicate', expression] : expression;
     });
   }
@@ -270,6 +274,14 @@ class TreeReader {
     if ([...simpleTypes, 'list', 'context', 'range', 'function'].includes(name)) return { is: name };
     throw new Refusal(`The type ${quote(name)} is not supported inside an expression.`, 'UNSUPPORTED');
   }
+}
+
+/** `>= 5 and < 10` and `> 5 < 10` parse, but come to null, so their row would never match. */
+function chainsBounds(node: Expression): boolean {
+  if (node[0] === 'unary') return ['and', 'or', 'compare'].includes(node[2][0]);
+  const sides =
+    node[0] === 'and' || node[0] === 'or' ? [node[1], node[2]] : node[0] === 'compare' ? [node[2], node[3]] : [];
+  return sides.some((side) => side[0] === 'unary' || chainsBounds(side));
 }
 
 /** A date that is none would be null, and its row would never match. */

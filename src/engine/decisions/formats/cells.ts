@@ -95,7 +95,9 @@ function orderedIn(text: string, mark: DecimalMark): string | undefined {
 }
 
 function rangeIn(text: string, mark: DecimalMark): string | undefined {
-  const [, open = '[', inside = text, close = ']'] = /^([[(\]])(.*\.\..*)([[)\]])$/.exec(text) ?? [];
+  // Round brackets alone around a dash may be no more than brackets.
+  const bracketed = /\.\.|^\[|\]$/.test(text) ? /^([[(\]])(.*)([[)\]])$/.exec(text) : null;
+  const [, open = '[', inside = text, close = ']'] = bracketed ?? [];
   const [, first = '', second = ''] =
     /^(.+?) ?(?:\.\.|…| to | - |[–—]) ?(.+)$/i.exec(inside) ?? /^(-?[^-]+?) ?- ?(-?[^-]+)$/.exec(inside) ?? [];
   if (![first, second].every((end) => /^[-$€£ ]*\d[^\p{L}]*$/u.test(end) || ISO_DATE_TIME.test(end))) return undefined;
@@ -114,6 +116,8 @@ function oneTest(text: string, mark: DecimalMark): string {
     if (negated) return `not(${oneTest(operand, mark)})`;
     return `${comparator} ${orderedIn(operand, mark) ?? operand}`;
   }
+  if (/^[[(]-?\d+(\.\d+)?[,;] ?-?\d+(\.\d+)?[)\]]$/.test(text))
+    throw ambiguous(text, 'may be a range or two values. Write [5..10] for a range, or leave out the brackets.');
   if (/^(true|false|null)$/i.test(text)) return text.toLowerCase();
   if (/^(yes|no)$/i.test(text)) return `${textLiteral(text)}, ${text.toLowerCase() === 'yes'}`;
   const least = /^\d[\d.,]*\+$/.test(text) && numberIn(text.slice(0, -1), mark);
@@ -149,6 +153,8 @@ function itemsIn(text: string, mark: DecimalMark): string[] {
 
 /** An input cell. After a leading `=`, it is FEEL as it stands. */
 export function readTests(given: string, mark: DecimalMark): string {
+  const [, sign] = /^=([<>]) ?[-$€£]?\d/.exec(given) ?? [];
+  if (sign) throw ambiguous(given, `may mean ${sign}= or ${sign}. Write one of those.`);
   if (given.startsWith('=')) return given.slice(1).trim();
   const text = /^["?]/.test(given) ? given : respell(given);
   if (ANY.test(text)) return '-';

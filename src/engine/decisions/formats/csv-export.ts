@@ -12,7 +12,7 @@ const UNSAFE =
 const RESERVED = /^(default|otherwise|else)$/i;
 
 /** The plainest spelling that reads back as the same FEEL. */
-function spell(feel: string | null | undefined, read: typeof readValue): string {
+export function spell(feel: string | null | undefined, read: typeof readValue): string {
   if (!feel?.trim()) return '';
   const unquoted = feel.replace(/"([^"\\,]+)"/g, '$1');
   const plain = [feel === '-' ? 'any' : unquoted, /^"(yes|no)"/i.exec(feel)?.[1], feel].find((text) => {
@@ -23,7 +23,7 @@ function spell(feel: string | null | undefined, read: typeof readValue): string 
       throw error;
     }
   });
-  return plain ?? `=${feel}`;
+  return plain ?? (/^[<>]/.test(feel) ? `= ${feel}` : `=${feel}`);
 }
 
 /** A sheet that imports as the same table. It starts with a byte-order mark, by which Excel knows it for UTF-8. */
