@@ -159,6 +159,15 @@ it('lets patients and their representatives answer their own forms and workflows
   expect((await parent.consents()).nodes).toMatchObject([{ source: 'FORM', status: 'ACTIVE' }]);
 });
 
+it("lets nobody reach a patient's forms by linking themselves to the patient", async () => {
+  const { admin, personWith } = await clinic();
+  const permissions = ['patients.read', 'patients.manage', 'consents.read', 'consents.manage'];
+  await admin.createRole({ key: 'desk', name: 'Desk', permissions });
+  const desk = await personWith('desk');
+  const link = { patient: 'ann', subject: desk.subject, name: 'Me', relationship: 'PARENT' } as const;
+  await expect(desk.addRepresentative(link)).rejects.toMatchObject({ code: 'forbidden' });
+});
+
 it('lets only Caregate publish form events, which `form.*` hears and `*` and partners do not', async () => {
   const { id, admin, recipient, run, settled, submit, eventsOf } = await clinic();
   for (const type of ['form.submitted', 'form.signed']) {

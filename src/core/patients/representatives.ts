@@ -36,7 +36,14 @@ export const addRepresentative = defineAction({
   conflicts: { representatives_person: 'This person already acts for this patient.' },
   async run(act, { subject, name, relationship, ...input }) {
     // The subject could be the caller's own.
-    authorizeOver(act.caller, ['patients.read', 'consents.read', 'consents.manage']);
+    authorizeOver(act.caller, [
+      'patients.read',
+      'consents.read',
+      'consents.manage',
+      'form_submissions.read',
+      'form_submissions.create',
+      'form_submissions.sign',
+    ]);
     const patient = await livePatient(act, input.patient, 'patients.manage');
     const isSelf = and(eq(representatives.patientId, patient.id), eq(representatives.relationship, 'SELF'));
     if (relationship === 'SELF' && (await act.orm.$count(representatives, isSelf)) > 0)
