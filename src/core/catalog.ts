@@ -15,6 +15,7 @@ import {
   workflowVersions,
 } from '../db/tables/index.js';
 import type { Definition } from '../engine/definition/schema.js';
+import { conditionsOf } from '../engine/slas/definition.js';
 import { groupBy, required } from '../lib/collections.js';
 import { loadTiming, type Timing } from './calendars/catalog.js';
 import { type Decisions, loadDecisions } from './decisions/live.js';
@@ -123,6 +124,7 @@ async function load(work: Work) {
     decisions: await loadDecisions(work, [
       ...workflowRows.map((row) => definitionOf(row).trigger?.when),
       ...webhookRows.map(({ condition }) => condition),
+      ...[...timing.slas.inUse.values()].flatMap(({ definition }) => conditionsOf(definition)),
     ]),
     connections: new Map(connectionRows.map(({ key, id }) => [key, id])),
     channels: new Map(channelRows.map(({ channel, id }) => [channel, id])),

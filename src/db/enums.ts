@@ -160,5 +160,5 @@ export const ALSO_PART2 = ' ';
 export const decisionFormats = ['DMN', 'CSV', 'YAML'] as const;
 export type DecisionFormat = (typeof decisionFormats)[number];
 
-export const evaluationOrigins = ['REQUEST', 'STEP', 'TRIGGER', 'WEBHOOK'] as const;
+export const evaluationOrigins = ['REQUEST', 'STEP', 'TRIGGER', 'WEBHOOK', 'SLA'] as const;
 export type EvaluationOrigin = (typeof evaluationOrigins)[number];

@@ -4,11 +4,11 @@ import { signForm } from '../core/forms/sign.js';
 import { formSubmissionEntity, formSubmissionListing } from '../core/forms/submissions.js';
 import { correctForm, submitForm } from '../core/forms/submit.js';
 import { builder, type InputFields } from '../schema/builder.js';
+import { DefinitionCheck } from '../schema/calendars.js';
 import { ChangeKind } from '../schema/enums.js';
 import { FormFilter, FormSubmissionFilter } from '../schema/forms.js';
 import { typeOf } from '../schema/nodes.js';
 import { referencesField } from '../schema/references.js';
-import { WorkflowCheck } from '../schema/workflows.js';
 import { idOf, listQuery, mutation, recordQuery, returns } from './fields.js';
 
 listQuery('forms', formListing, 'Forms, each in its latest version, newest first.', FormFilter);
@@ -33,7 +33,7 @@ builder.queryFields((t) => ({
     resolve: (_, which, { reader }) => reader.first(formListing, which),
   }),
   checkForm: t.field({
-    type: WorkflowCheck,
+    type: DefinitionCheck,
     description: 'Says what `publishForm` would, and saves nothing.',
     authScopes: { permission: publishForm.permission },
     args: { source: t.arg.string({ required: true, description: 'YAML or JSON.' }) },

@@ -1,7 +1,8 @@
 import { permissionCatalog } from '../core/access/permissions.js';
 import { apiKeyEntity, createApiKey, revokeApiKey } from '../core/identity/api-keys.js';
 import { addMember, membershipEntity, removeMember, updateMember } from '../core/identity/members.js';
-import { createRole, deleteRole, roleEntity, updateRole } from '../core/identity/roles.js';
+import { createRole, deleteRole, updateRole } from '../core/identity/role-actions.js';
+import { roleEntity } from '../core/identity/roles.js';
 import { builder } from '../schema/builder.js';
 import { Permission, Viewer } from '../schema/identity.js';
 import { idOf, listQuery, mutation, returns, returnsDeletedId } from './fields.js';

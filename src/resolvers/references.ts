@@ -15,6 +15,7 @@ import { reconcileReferences } from '../core/references/reconcile.js';
 import { externalRecordListing } from '../core/references/registry.js';
 import { releaseReferences, relinkReferences } from '../core/references/resolve.js';
 import { builder, type InputFields, type ObjectFields } from '../schema/builder.js';
+import { DefinitionCheck } from '../schema/calendars.js';
 import { ChangeKind } from '../schema/enums.js';
 import { typeOf } from '../schema/nodes.js';
 import {
@@ -23,7 +24,7 @@ import {
   ReferenceLinkUpdate,
   ReferenceLinkUpdateFilter,
 } from '../schema/references.js';
-import { WorkflowCheck, WorkflowProblem } from '../schema/workflows.js';
+import { WorkflowProblem } from '../schema/workflows.js';
 import { continuing, listQuery, mutation, returns, returnsNextCursor, subscription } from './fields.js';
 
 listQuery('referenceKinds', referenceKindListing, 'The kinds of record that can be referred to, newest first.');
@@ -41,7 +42,7 @@ builder.queryFields((t) => ({
     resolve: (_, which, { reader }) => reader.first(referenceKindListing, which),
   }),
   checkReferenceKind: t.field({
-    type: WorkflowCheck,
+    type: DefinitionCheck,
     description: 'Says what `publishReferenceKind` would, and saves nothing.',
     authScopes: { permission: referenceKindEntity.permission },
     args: { source: t.arg.string({ required: true, description: 'YAML or JSON.' }) },

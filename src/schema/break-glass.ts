@@ -1,13 +1,16 @@
-import { elevationEntity, isOpen } from '../core/break-glass/elevations.js';
+import { elevationEntity, elevationShownTo, isOpen } from '../core/break-glass/elevations.js';
 import type * as enums from '../db/enums.js';
-import { defineEnum } from './builder.js';
-import { defineNode } from './nodes.js';
+import { builder, defineEnum } from './builder.js';
+import { Viewer } from './identity.js';
+import { defineNode, typeOf } from './nodes.js';
 
 export const ElevationScope = defineEnum<enums.ElevationScope>('ElevationScope', 'What an elevation opens.', {
-  CONFIGURATION: 'Reading the organization, its members, keys, event types, workflows and webhooks.',
+  CONFIGURATION:
+    'Reading the organization, its members, keys, event types, workflows, decisions, calendars, forms and webhooks.',
   AUDIT: 'Reading the audit log, and members.',
-  OPERATIONS: 'As CONFIGURATION, with events, executions, tasks, approvals, jobs, deliveries and dead letters.',
-  PATIENTS: 'Reading patients, consents, disclosures and recipients.',
+  OPERATIONS:
+    'As CONFIGURATION, with events, executions, tasks, approvals, SLAs, evaluations, references, jobs, deliveries and dead letters.',
+  PATIENTS: 'Reading patients, consents, disclosures, recipients and submitted forms.',
   RECOVERY: 'One call of `issueAdminKey`.',
 });
 
@@ -22,3 +25,12 @@ defineNode(elevationEntity, "The operator's break-glass access to this organizat
   closedAt: t.expose('closedAt', { type: 'DateTime', nullable: true, description: 'When it was closed early.' }),
   closedById: t.exposeID('closedById', { nullable: true, description: 'Who closed it; all zeros for the operator.' }),
 }));
+
+builder.objectField(Viewer, 'elevation', (t) =>
+  t.field({
+    type: typeOf(elevationEntity),
+    nullable: true,
+    description: "The operator's break-glass access, while it is open. Every role sees it; patients do not.",
+    resolve: ({ actor }, _, { services }) => actor && elevationShownTo(services, actor),
+  }),
+);

@@ -22,7 +22,7 @@ export const versionFields = (t: ObjectFields<Version>) => ({
 defineNode(calendarKind.entity, 'One version of a set of business hours and holidays.', versionFields);
 
 export const DefinitionCheck = builder.objectRef<Findings>('DefinitionCheck').implement({
-  description: 'What publishing a calendar or an SLA would say.',
+  description: 'What publishing a calendar, an SLA, a form or a kind of reference would say.',
   fields: (t) => ({
     valid: t.boolean({ description: 'Whether it can be published.', resolve: ({ problems }) => problems.length === 0 }),
     problems: t.expose('problems', { type: [WorkflowProblem], description: 'What stops it from being published.' }),

@@ -4,6 +4,7 @@ import {
   decisionEntity,
   modelsById,
   sourcesById,
+  tableIn,
   toSheet,
   versionsOfDecision,
 } from '../core/decisions/decisions.js';
@@ -19,14 +20,13 @@ import type { Evaluation } from '../engine/decisions/evaluate.js';
 import {
   type DecisionProblem as Problem,
   describeDecisionProblem,
-  type Model,
   type ProblemKind,
 } from '../engine/decisions/model.js';
 import { namedPatients } from '../engine/exposure.js';
 import { required } from '../lib/collections.js';
 import { builder, defineEnum, type InputFields } from './builder.js';
 import { children } from './connections.js';
-import { DecisionTable } from './decision-tables.js';
+import { CellNotation, DecisionTable } from './decision-tables.js';
 import { ChangeKind, Sensitivity } from './enums.js';
 import { Failure } from './executions.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
@@ -57,7 +57,6 @@ export const DecisionFileInput = builder.inputType('DecisionFileInput', {
 });
 
 const loadModel = async ({ id }: Decision, reader: Reader) => required(await reader.lookUp(modelsById, id), 'a model');
-const tableIn = ({ logic }: Model) => (logic.kind === 'table' ? logic.table : null);
 
 defineNode(
   decisionEntity,
@@ -77,7 +76,8 @@ defineNode(
       type: DecisionTable,
       nullable: true,
       description: 'Null for a rule set, and for a DMN decision that is some other expression.',
-      resolve: async (decision, _, { reader }) => tableIn(await loadModel(decision, reader)),
+      args: { notation: t.arg({ type: CellNotation, description: 'How its cells are written; FEEL by default.' }) },
+      resolve: async (decision, { notation }, { reader }) => tableIn(await loadModel(decision, reader), notation),
     }),
     csv: t.string({
       nullable: true,
@@ -100,6 +100,7 @@ const Origin = defineEnum<enums.EvaluationOrigin>('EvaluationOrigin', 'What aske
   STEP: "A decision step, or a step's condition.",
   TRIGGER: "The condition of a workflow's trigger.",
   WEBHOOK: "A webhook's condition.",
+  SLA: "The condition on one of an SLA's events.",
 });
 
 export const MATCHED_ROWS = 'The rows that matched, counting from 1, in the order of the result. FIRST stops at one.';

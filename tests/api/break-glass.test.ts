@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { PLATFORM_ID } from '../../src/core/access/caller.js';
 import { type ElevationScope, elevationScopes } from '../../src/db/enums.js';
 import { PLATFORM_KEY, useApp } from '../support/app.js';
-import { connect } from '../support/client.js';
+import { type Client, connect } from '../support/client.js';
 import { withBrokenInserts } from '../support/disclosures.js';
 
 const app = useApp();
@@ -66,22 +66,43 @@ it('lets the platform key read in one organization while it is open, with the ad
   await expect(operator.query(TASKS)).rejects.toMatchObject(forbidden);
 });
 
+it('shows an open elevation to every role of its organization, and to no patient', async () => {
+  const [{ admin, open, powerlessKey }, other] = [await createClinic(), await createClinic()];
+  const nobody = await powerlessKey();
+  const subject = randomUUID();
+  await admin.addRepresentative({ patient: 'p-1', subject, name: 'A patient', relationship: 'SELF' });
+  const patient = connect(app.url, await app.tokenFor(subject));
+  const seenBy = async ({ query }: Client) => (await query('{ viewer { elevation { id reason } } }')).viewer.elevation;
+  const { id } = await open('AUDIT');
+  expect(await Promise.all([nobody, patient, other.admin, app.platform].map(seenBy))).toEqual([
+    { id, reason },
+    null,
+    null,
+    null,
+  ]);
+  await admin.closeElevation({ id });
+  expect(await seenBy(nobody)).toBeNull();
+});
+
 it('opens only the reads of its scope, and the next takes its place', async () => {
   const { admin, operator, open } = await createClinic();
   const reached: Record<string, string[]> = {};
   for (const scope of elevationScopes) {
     await open(scope);
-    const lists = ['apiKeys', 'auditEntries', 'events', 'consents', 'disclosures', 'organizations'];
+    const lists = [
+      ...['apiKeys', 'auditEntries', 'events', 'consents', 'disclosures', 'organizations'],
+      ...['decisions', 'decisionEvaluations', 'referenceLinks', 'formSubmissions'],
+    ];
     const answers = await Promise.allSettled(lists.map((list) => operator.query(`{ ${list} { nodes { id } } }`)));
     reached[scope] = lists.filter((_, index) => answers[index]!.status === 'fulfilled');
     const { viewer } = await operator.query('{ viewer { permissions } }');
     expect(viewer.permissions.filter((code: string) => !code.endsWith('.read'))).toEqual(['elevations.manage']);
   }
   expect(reached).toEqual({
-    CONFIGURATION: ['apiKeys'],
+    CONFIGURATION: ['apiKeys', 'decisions'],
     AUDIT: ['auditEntries'],
-    OPERATIONS: ['apiKeys', 'events'],
-    PATIENTS: ['consents', 'disclosures'],
+    OPERATIONS: ['apiKeys', 'events', 'decisions', 'decisionEvaluations', 'referenceLinks'],
+    PATIENTS: ['consents', 'disclosures', 'formSubmissions'],
     RECOVERY: [],
   });
   expect((await admin.elevations()).nodes.map(({ open }) => open)).toEqual([true, false, false, false, false]);

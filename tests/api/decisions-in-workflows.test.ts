@@ -7,6 +7,7 @@ import { runTests } from '../../src/cli/test/run-tests.js';
 import { useApp } from '../support/app.js';
 import { steppedTenant } from '../support/flows.js';
 import { scratchFolder } from '../support/processes.js';
+import { clocksOf, publishSla } from '../support/slas.js';
 
 const app = useApp({ workers: false });
 
@@ -153,4 +154,21 @@ it('lets `caregate test` use the tables near a test', async () => {
   expect(await report()).toContain('Found no decision "risk"');
   await writeFile(join(folder, 'decisions/risk.csv'), risk);
   expect(await report()).toContain('2 passed, 0 failed');
+});
+
+it("decides in an SLA's condition, and tells admins when that fails", async () => {
+  const { admin, score, records, settle } = await clinic();
+  const sla = { key: 'call-back', target: '1h', match: 'patient', stop: 'scored' };
+  const misspelt = { event: 'scored', when: { ...isHigh, ...consult('rsk') } };
+  expect((await publishSla(admin, { ...sla, start: misspelt })).warnings).toMatchObject([
+    { path: 'start.when.params.key' },
+  ]);
+  await publishSla(admin, { ...sla, start: { event: 'scored', when: isHigh } });
+  for (const value of [1, 20, 99]) await score(value, `p-${value}`);
+  await settle();
+  expect(await clocksOf(admin)).toMatchObject([{ key: 'p-20', status: 'RUNNING' }]);
+  expect(await records()).toMatchObject(
+    [1, 20, 99].map((value) => ({ origin: 'SLA', sensitivity: 'PART2', patients: [`p-${value}`] })),
+  );
+  expect((await admin.notifications()).nodes).toMatchObject([{ title: 'The SLA call-back could not be applied' }]);
 });

@@ -171,7 +171,7 @@ describe('impact', () => {
   });
 
   it('follows children, parents, connections and decisions', async () => {
-    const { admin, flow, hook, table, purposed } = await clinic(['billed']);
+    const { admin, flow, hook, table, sla, purposed } = await clinic(['billed']);
     await admin.createConnection({ key: 'payer', baseUrl: app.url, ...purposed });
     await admin.configureNotificationChannel({ channel: 'SMS', connection: 'payer', path: '/sms', ...purposed });
     await table();
@@ -199,10 +199,15 @@ describe('impact', () => {
       'FAILS: CALLED_BY submit, CALLED_BY claim',
       'STARVED: CALLED_BY submit, STARTS_CHILD remit',
     ]);
+    await sla('prompt', {});
+    await flow('call', undefined, [{ ...ask, sla: 'prompt' }]);
+    expect((await impactOf(admin, 'WORKFLOW', 'call')).told).toContain('STARVED: STARTS_SLA prompt');
+    await sla('risky', { start: { event: 'billed', when: decides } });
     const webhook = await hook(['billed'], { when: decides });
-    expect((await impactOf(admin, 'DECISION', 'triage')).told).toEqual(
-      [webhook, 'branch', 'rank', 'urgent'].map((key) => `FAILS: CALLED_BY ${key}`).sort(),
-    );
+    expect((await impactOf(admin, 'DECISION', 'triage')).told).toEqual([
+      ...[webhook, 'branch', 'rank', 'risky', 'urgent'].map((key) => `FAILS: CALLED_BY ${key}`).sort(),
+      'STARVED: CALLED_BY risky, EMITS caregate.sla.breached',
+    ]);
   });
 
   it('stops at its limit, and says so', () => {

@@ -209,6 +209,15 @@ it('is moved by sla steps, and by hand', async () => {
   expect(await admin.execution({ id: lost })).toMatchObject({ error: { code: 'unknown_sla' } });
 });
 
+it('keeps a role that it names from being deleted', async () => {
+  const { admin } = await app.createTenant();
+  const { role } = await admin.createRole({ key: 'billing', name: 'Billing', permissions: [] });
+  await publishSla(admin, { key: 'denials', target: '1h', escalate: { role: 'billing' } });
+  await expect(admin.deleteRole({ id: role.id })).rejects.toThrow('The SLA "denials" names this role.');
+  await publishSla(admin, { key: 'denials', target: '1h' });
+  await admin.deleteRole({ id: role.id });
+});
+
 it('ends a loop of breaches that start their own clocks', async () => {
   const start = { event: ['opened', 'caregate.sla.breached'], from: '{{ event.payload.startedAt }}', restart: true };
   const clinic = await clinicWith({ key: 'loop', target: '1s', start, escalate: [] });

@@ -13,7 +13,7 @@ const POLL_MS = 5000;
 const powers = {
   CONFIGURATION: "read this organization's settings and members",
   AUDIT: 'read the audit log and members',
-  OPERATIONS: 'read settings, events, executions and tasks, with their patient data',
+  OPERATIONS: 'read settings, events and tasks, patient data included',
   PATIENTS: 'read patients, consents, disclosures and submitted forms',
   RECOVERY: "issue an administrator's key",
 };
@@ -33,7 +33,7 @@ export function BreakGlassBanner() {
           {powers[scope]}.
         </p>
         <p>
-          Reason: {reason}{' '}
+          Reason: “{reason}”{' '}
           {can('audit.read') && <Link href={`/operations/audit?elevation=${id}`}>See what was read</Link>}
         </p>
       </div>

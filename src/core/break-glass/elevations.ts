@@ -5,7 +5,7 @@ import type { ElevationScope } from '../../db/enums.js';
 import { elevations } from '../../db/tables/break-glass.js';
 import { AppError } from '../../lib/errors.js';
 import { isUuid } from '../../lib/ids.js';
-import { type Actor, PLATFORM_ID } from '../access/caller.js';
+import { type Actor, holds, PLATFORM_ID } from '../access/caller.js';
 import type { TenantPermission } from '../access/permissions.js';
 import { defineEntity, type RowOf } from '../entity.js';
 import { type Identity, platformIdentity } from '../identity/identity.js';
@@ -27,7 +27,9 @@ const configuration: TenantPermission[] = [
   'api_keys.read',
   'event_types.read',
   'workflows.read',
+  'decisions.read',
   'calendars.read',
+  'forms.read',
   'webhooks.read',
 ];
 
@@ -42,11 +44,20 @@ const scopes: Record<ElevationScope, TenantPermission[]> = {
     'tasks.read',
     'approvals.read',
     'slas.read',
+    'evaluations.read',
+    'references.read',
     'jobs.read',
     'deliveries.read',
     'dead_letters.read',
   ],
-  PATIENTS: ['organization.read', 'patients.read', 'consents.read', 'disclosures.read'],
+  PATIENTS: [
+    'organization.read',
+    'patients.read',
+    'consents.read',
+    'disclosures.read',
+    'forms.read',
+    'form_submissions.read',
+  ],
   RECOVERY: [],
 };
 
@@ -64,6 +75,12 @@ export async function openElevationIn(orm: Orm, { clock }: Services): Promise<El
     .where(and(isNull(elevations.closedAt), gt(elevations.expiresAt, clock.now())));
   // The statement may have waited for a lock.
   return found && isOpen(found, clock.now()) ? found : undefined;
+}
+
+/** Those who work in an organization may know that the operator is in it, whatever their role. Patients may not. */
+export async function elevationShownTo(services: Services, actor: Actor): Promise<Elevation | undefined> {
+  if (actor.role === null && !holds(actor, elevationEntity.permission)) return undefined;
+  return openElevationIn(services.database.reader(actor.organizationId), services);
 }
 
 export const notElevated = () =>

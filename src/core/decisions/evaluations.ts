@@ -82,7 +82,7 @@ export function recordDecision(work: Work, execution: Execution, command: Comman
   });
 }
 
-/** For the condition of a trigger or a webhook. With no origin, it is a trial and leaves no record. */
+/** For the condition of a trigger, a webhook or an SLA. With no origin, it is a trial and leaves no record. */
 export function deciderFor(work: Work, catalog: Catalog, event: EventRow, origin: EvaluationOrigin | null): Decide {
   return deciderOf(
     (key) => catalog.decisions.forEvents.get(key),

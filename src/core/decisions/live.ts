@@ -16,7 +16,7 @@ export type DecisionHead = Omit<LiveDecision, 'program'> & { requires: string[] 
 export interface Decisions {
   /** The current version of each, by key. */
   current: Map<string, DecisionHead>;
-  /** Those that triggers and webhooks consult, loaded, as publishing an event cannot wait for them. */
+  /** Those that triggers, webhooks and SLAs consult, loaded, as publishing an event cannot wait for them. */
   forEvents: Map<string, LiveDecision>;
 }
 

@@ -2,7 +2,7 @@ import type { Condition } from '../../engine/conditions.js';
 import { decisionsInCondition } from '../../engine/decisions/uses.js';
 import { walkSteps } from '../../engine/definition/walk.js';
 import { matchesAny } from '../../engine/globs.js';
-import { clockActions, type SlaDefinition } from '../../engine/slas/definition.js';
+import { clockActions, conditionsOf, type SlaDefinition } from '../../engine/slas/definition.js';
 import { stepTypeOf } from '../../engine/steps/index.js';
 import { hasPlaceholder } from '../../engine/templates.js';
 import { groupBy } from '../../lib/collections.js';
@@ -95,7 +95,7 @@ function gatherWorkflow({ key, definition }: LiveWorkflow, { links, listeners, u
       if (kind === 'emittedEvent') link('EVENT_TYPE', { out: 'EMITS', back: 'EMITTED_BY' });
       if (kind === 'workflow') link('WORKFLOW', { out: 'STARTS_CHILD', back: 'CALLED_BY' });
       if (kind === 'sla')
-        link('SLA', { out: 'action' in step ? clockLink(step.action) : undefined, back: 'CALLED_BY' });
+        link('SLA', { out: 'action' in step ? clockLink(step.action) : 'STARTS_SLA', back: 'CALLED_BY' });
       if (kind === 'decision') link('DECISION', { back: 'CALLED_BY' });
       if (kind === 'connection') link('CONNECTION', { back: 'CALLED_BY' });
       if (kind === 'channel') link('CHANNEL', { back: 'CALLED_BY' }, value.toUpperCase());
@@ -107,6 +107,7 @@ function gatherSla(definition: SlaDefinition, running: ReadonlySet<string>, { li
   const self: Part = { kind: 'SLA', key: definition.key };
   for (const action of clockActions)
     listeners.push({ globs: definition[action]?.event, kind: clockLink(action), to: self });
+  links.push(...consulting(conditionsOf(definition).flatMap(decisionsInCondition), self));
   for (const key of [...(definition.workflows ?? []), ...(definition.tasks?.workflow ?? [])])
     if (running.has(key)) links.push({ from: { kind: 'WORKFLOW', key }, kind: 'STARTS_SLA', to: self });
   const { slaBreached, slaWarning } = builtInEvents;

@@ -1,7 +1,8 @@
 import { slas } from '../../db/tables/slas.js';
+import { decisionNamesIn } from '../../engine/decisions/deciding.js';
 import { matchesGlob } from '../../engine/globs.js';
 import type { Mistake, Path } from '../../engine/mistakes.js';
-import { clockActions, type SlaDefinition, slaSchema } from '../../engine/slas/definition.js';
+import { clockActions, rolesIn, type SlaDefinition, slaSchema } from '../../engine/slas/definition.js';
 import { limits } from '../../lib/limits.js';
 import { missing, unknownCalendar } from '../calendars/checks.js';
 import { defineVersioned } from '../calendars/versioned.js';
@@ -14,11 +15,9 @@ const listed = (keys: string[] | undefined, ...path: Path) =>
   (keys ?? []).map((key, index) => ({ key, path: [...path, index] }));
 
 async function unknownPeople(work: Work, { roleKeys }: Catalog, definition: SlaDefinition): Promise<Mistake[]> {
-  const roles = listed(definition.tasks?.role, 'tasks', 'role');
   const mistakes: Mistake[] = [];
   for (const field of ['warnings', 'escalate'] as const) {
-    for (const [index, { role, to }] of (definition[field] ?? []).entries()) {
-      if (role !== undefined) roles.push({ key: role, path: [field, index, 'role'] });
+    for (const [index, { to }] of (definition[field] ?? []).entries()) {
       if (to === undefined || (await findActivePrincipal(work, to))) continue;
       const suggestion = "Give a member's ID, subject or e-mail address.";
       mistakes.push({ path: [field, index, 'to'], message: 'This names no member of the organization.', suggestion });
@@ -26,12 +25,12 @@ async function unknownPeople(work: Work, { roleKeys }: Catalog, definition: SlaD
   }
   return [
     ...mistakes,
-    ...roles.flatMap(({ key, path }) => (roleKeys.has(key) ? [] : missing('role', key, path, roleKeys))),
+    ...rolesIn(definition).flatMap(({ key, path }) => (roleKeys.has(key) ? [] : missing('role', key, path, roleKeys))),
   ];
 }
 
 /** What is missing may be about to be added. */
-function likelyMistakes({ eventTypes, workflows }: Catalog, definition: SlaDefinition): Mistake[] {
+function likelyMistakes({ eventTypes, workflows, decisions }: Catalog, definition: SlaDefinition): Mistake[] {
   const types = [...eventTypes.keys()];
   const globs = clockActions.flatMap((action) => listed(definition[action]?.event, action, 'event'));
   const named = [
@@ -57,6 +56,11 @@ function likelyMistakes({ eventTypes, workflows }: Catalog, definition: SlaDefin
         suggestion: 'Register it.',
       })),
     ...named.flatMap(({ key, path }) => (workflows.has(key) ? [] : missing('workflow', key, path, workflows.keys()))),
+    ...clockActions
+      .flatMap((action) => decisionNamesIn(definition[action]?.when, [action, 'when']))
+      .flatMap(({ value: key = '', path }) =>
+        decisions.current.has(key) ? [] : missing('decision', key, path, decisions.current.keys()),
+      ),
     ...unanswered('start', 'stop'),
     ...unanswered('pause', 'resume'),
   ];

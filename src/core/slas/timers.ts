@@ -12,6 +12,7 @@ import { renderText } from '../../engine/templates.js';
 import { limits } from '../../lib/limits.js';
 import type { Live } from '../calendars/catalog.js';
 import type { SystemWork } from '../catalog.js';
+import { deciderFor } from '../decisions/evaluations.js';
 import { eventFact, type EventRow, exposureOf, findEvent } from '../events/events.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
@@ -93,11 +94,12 @@ export async function moveClocks(work: SystemWork, timer: TimerOf<'moveClocks'>)
 }
 
 /** The key of the clock that the event bears on by this rule, if it meets the rule. */
-function keyBy({ definition }: Sla, action: ClockAction, event: EventRow): string | undefined {
+function keyBy(work: SystemWork, { definition }: Sla, action: ClockAction, event: EventRow): string | undefined {
   const rule = definition[action];
   if (!rule || !matchesAny(rule.event, event.type)) return undefined;
   const facts = { event: eventFact(event) };
-  if (rule.when && !evaluate(rule.when, facts)) return undefined;
+  if (rule.when && !evaluate(rule.when, facts, undefined, deciderFor(work, work.catalog, event, 'SLA')))
+    return undefined;
   const key = renderText(keyTemplate(rule.match ?? definition.match, 'event'), facts);
   if (key.trim() !== '' && key.length <= MAX_KEY_LENGTH) return key;
   // No clock has such a key, so only a start is lost.
@@ -127,7 +129,7 @@ export async function followSlaEvent(work: SystemWork, { eventId }: TimerOf<'fol
   for (const action of clockActions) {
     for (const sla of work.catalog.timing.slas[action === 'start' ? 'current' : 'inUse'].values()) {
       try {
-        const key = keyBy(sla, action, event);
+        const key = keyBy(work, sla, action, event);
         if (key === undefined) continue;
         if (action === 'start') {
           await startBy(work, sla, event, key, at);

@@ -6,7 +6,7 @@ import { documentFields, documentKey, onceValid } from '../definition/document.j
 import { ownershipFields } from '../definition/ownership.js';
 import { anyDuration, anyDurationMistake, nominalMs } from '../durations.js';
 import { eventGlob, eventGlobs } from '../globs.js';
-import { checkedString, type Mistake, quote, report } from '../mistakes.js';
+import { checkedString, type Mistake, type Path, quote, report } from '../mistakes.js';
 import { MAX_ESCALATION_LEVELS } from '../steps/deadlines.js';
 import { word } from '../steps/word.js';
 import { hasPlaceholder, partsOf, template } from '../templates.js';
@@ -147,6 +147,21 @@ function* mistakesIn({ target, warnings, escalate = [] }: SlaDefinition): Iterab
 export const slaSchema = fields.superRefine((definition, context) => {
   for (const mistake of mistakesIn(definition)) report(context, mistake);
 }, onceValid);
+
+/** Each role that it names, and where. */
+export function rolesIn(definition: SlaDefinition): { key: string; path: Path }[] {
+  return [
+    ...(definition.tasks?.role ?? []).map((key, index) => ({ key, path: ['tasks', 'role', index] })),
+    ...(['warnings', 'escalate'] as const).flatMap((field) =>
+      (definition[field] ?? []).flatMap(({ role }, index) =>
+        role === undefined ? [] : { key: role, path: [field, index, 'role'] },
+      ),
+    ),
+  ];
+}
+
+export const conditionsOf = (definition: SlaDefinition) =>
+  clockActions.flatMap((action) => definition[action]?.when ?? []);
 
 /** The template that gives a clock's key, from an event or from the execution that runs an `sla` step. */
 export function keyTemplate(match: string, fact: 'event' | 'execution'): string {
