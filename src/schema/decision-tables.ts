@@ -1,4 +1,4 @@
-import type { HitPolicy as Policy, Table } from '../engine/decisions/model.js';
+import type { HitPolicy as Policy, Notation, Table } from '../engine/decisions/model.js';
 import { builder, defineEnum, type InputFields } from './builder.js';
 
 /** A table's structure, to read and to publish. The two have the same fields, so that a grid can send back what it got. */
@@ -16,6 +16,15 @@ const HitPolicy = defineEnum<Policy>('HitPolicy', 'How the rows that match make 
   COLLECT_MAX: 'The greatest output.',
   COLLECT_COUNT: 'How many rows match.',
 });
+
+export const CellNotation = defineEnum<Notation>(
+  'CellNotation',
+  "How a table's cells, values and defaults are written.",
+  {
+    FEEL: 'As they are stored, such as `"IOP", "PHP"` or `[9..16]`.',
+    SHEET: "As in a CSV file, such as `IOP, PHP` or `9-16`. An input's expression is empty where it is the default.",
+  },
+);
 
 const described = {
   name: { description: "The column's heading. Several outputs make an object with these as keys." },
@@ -110,6 +119,7 @@ export const DecisionTableInput = builder.inputType('DecisionTableInput', {
     description: t.string({ description: 'What it is for.' }),
     hitPolicy: t.field({ type: HitPolicy, ...described.hitPolicy, required: true }),
     loose: t.boolean(described.loose),
+    notation: t.field({ type: CellNotation, description: 'How its cells are written; FEEL by default.' }),
     inputs: t.field({ type: [InputColumnInput], ...described.inputs, required: true }),
     outputs: t.field({ type: [OutputColumnInput], ...described.outputs, required: true }),
     rows: t.field({ type: [RowInput], ...described.rows, required: true }),

@@ -134,6 +134,7 @@ export const PatientFilter = builder.inputType('PatientFilter', {
   description: 'Narrows patients. All that is given must match.',
   fields: (t) => ({
     reference: t.string({ description: "Only the one with this ID in the publisher's system." }),
+    search: t.string({ description: 'Only those whose reference or name holds this, in any case.' }),
     deleted: t.boolean({ description: 'If true, the deleted ones in place of the others. Needs `patients.manage`.' }),
   }),
 });

@@ -25,6 +25,8 @@ it('records a patient at the first mention, and hides a deleted one without losi
   const { id } = await grant(admin, 'p1');
   const self = await signInFor(app, tenant, 'p1');
   await admin.savePatient({ patient: 'p1', name: 'Named' });
+  expect(await seenBy(staff, { search: 'AME' })).toEqual(['p1']);
+  expect(await seenBy(staff, { search: '-j' })).toEqual(['by-job']);
 
   const { patient } = await admin.deletePatient({ patient: 'p1' });
   expect(await seenBy(admin)).toEqual(['by-job', 'by-step', 'by-task']);

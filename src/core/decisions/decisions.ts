@@ -3,7 +3,7 @@ import { and, eq, sql } from 'drizzle-orm';
 import { equalsIfGiven, hasId } from '../../db/conditions.js';
 import { decisionVersions } from '../../db/tables/decisions.js';
 import { keyOf } from '../../engine/decisions/keys.js';
-import type { Model } from '../../engine/decisions/model.js';
+import type { Model, Notation, Table } from '../../engine/decisions/model.js';
 import { defineEntity, type Listing, type Relation, type RowOf } from '../entity.js';
 import type { Lookup } from '../reader.js';
 
@@ -60,6 +60,13 @@ export const sourcesById: Lookup<string | null> = async (orm, ids) => {
   const rows = await orm.select({ id, source }).from(decisionVersions).where(hasId(id, ids));
   return new Map(rows.map((row) => [row.id, row.source]));
 };
+
+export async function tableIn({ logic }: Model, notation?: Notation | null): Promise<Table | null> {
+  if (logic.kind !== 'table') return null;
+  if (notation !== 'SHEET') return logic.table;
+  const { inSheetNotation } = await import('../../engine/decisions/formats/notation.js');
+  return inSheetNotation(logic.table);
+}
 
 /** Null for a decision that is not a table. */
 export async function toSheet(model: Model): Promise<string | null> {

@@ -10,6 +10,7 @@ import {
   describeDecisionProblem,
   type Draft,
   hitPolicies,
+  notations,
 } from '../../engine/decisions/model.js';
 import type { Review } from '../../engine/decisions/review.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
@@ -42,6 +43,7 @@ export const tableInput = z.object({
   description: prose.nullish(),
   hitPolicy: z.enum(hitPolicies),
   loose: z.boolean().nullish(),
+  notation: z.enum(notations).nullish(),
   inputs: z.array(z.object({ ...column, name: line(limits.decisionCellLength), expression: z.string().nullish() })),
   outputs: z.array(z.object({ ...column, default: z.string().nullish() })),
   rows: z.array(z.object({ inputs: z.array(z.string()), outputs: z.array(z.string()), note: prose.nullish() })),
@@ -99,15 +101,19 @@ export async function prepareSource(
 
 export async function prepareTable(
   orm: Orm,
-  { key, name, description, loose, inputs, ...rest }: z.output<typeof tableInput>,
+  { key, name, description, loose, notation, inputs, ...rest }: z.output<typeof tableInput>,
   { warn = true, pace = createReadingPace() } = {},
 ): Promise<Prepared> {
-  const { factExpression, review } = await parsers();
+  const { factExpression, readSheetNotation, review } = await parsers();
   const filled = inputs.map((input) => ({ ...input, expression: input.expression ?? factExpression(input.name) }));
-  const logic = { kind: 'table', table: { ...rest, loose: loose ?? false, inputs: filled } } as const;
+  const given = { ...rest, loose: loose ?? false, inputs: filled };
+  const { table, problems } =
+    notation === 'SHEET' ? await readSheetNotation(given, pace) : { table: given, problems: [] };
+  const logic = { kind: 'table', table } as const;
   const model = { key: keyOf(key), name: name ?? key, description: description || null, logic };
   const draft = await withSurroundings(orm, { model: { ...model, facts: [], requires: [], functions: [] } });
-  return { ...(await review({ drafts: [draft], problems: [] }, pace, { warn })), format: null, text: null };
+  const drafts = problems.length > 0 ? [] : [draft];
+  return { ...(await review({ drafts, problems }, pace, { warn })), format: null, text: null };
 }
 
 export function assertSound({ problems }: { problems: DecisionProblem[] }, field: string): void {

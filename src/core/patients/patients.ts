@@ -1,6 +1,6 @@
 import { and, eq, isNotNull, isNull } from 'drizzle-orm';
 
-import { equalsIfGiven } from '../../db/conditions.js';
+import { containsIfGiven, equalsIfGiven } from '../../db/conditions.js';
 import { patients } from '../../db/tables/patients.js';
 import { AppError, notFound } from '../../lib/errors.js';
 import { holds } from '../access/caller.js';
@@ -27,10 +27,14 @@ export const patientEntity = defineEntity({
   audited: ['deletedAt', 'anonymisedAt'],
 });
 
-export const patientListing: Listing<Patient, Optional<{ reference: string; deleted: boolean }>> = {
+export const patientListing: Listing<Patient, Optional<{ reference: string; search: string; deleted: boolean }>> = {
   entity: patientEntity,
-  where: ({ reference, deleted }) =>
-    and(equalsIfGiven(patients.reference, reference), (deleted ? isNotNull : isNull)(patients.deletedAt)),
+  where: ({ reference, search, deleted }) =>
+    and(
+      equalsIfGiven(patients.reference, reference),
+      containsIfGiven([patients.reference, patients.name], search),
+      (deleted ? isNotNull : isNull)(patients.deletedAt),
+    ),
 };
 
 /** Locked until the commit, and found whatever the caller may read. */

@@ -19,6 +19,10 @@ export const hitPolicies = [
 ] as const;
 export type HitPolicy = (typeof hitPolicies)[number];
 
+/** How a caller writes cells. Only FEEL is stored. */
+export const notations = ['FEEL', 'SHEET'] as const;
+export type Notation = (typeof notations)[number];
+
 export interface Column {
   name: string;
   /** One of FEEL's simple types. */

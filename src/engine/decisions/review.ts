@@ -14,6 +14,7 @@ import { type DecisionProblem, type Draft, type Model, problemOf, Refusal, type 
 /** From a file to decisions that can run. This loads every parser, so import it only where one is needed. */
 
 export { factExpression } from './formats/cells.js';
+export { readSheetNotation } from './formats/notation.js';
 export { isDecisionFile } from './formats/yaml.js';
 
 export interface Reviewed {

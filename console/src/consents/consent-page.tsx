@@ -1,0 +1,81 @@
+import { on, useQuery } from '../api/use-query';
+import { useViewer } from '../api/viewer';
+import { ConsentChangedDocument, ConsentRecordDocument } from '../generated/graphql';
+import { NotFound } from '../ui/dead-ends';
+import { Card, Facts, Page } from '../ui/layout';
+import { Empty, Loaded } from '../ui/states';
+import { Status } from '../ui/status';
+import { Time } from '../ui/time';
+import { byWhom, endOf, recipientsOf, Withdraw } from './consent-parts';
+import { DisclosureTable } from './disclosures';
+import { nameOf, PatientLink, useReach } from './parts';
+import { sensitivities } from './wording';
+
+export function ConsentPage({ id }: { id: string }) {
+  const { can } = useViewer();
+  const { canPatients, canRecipients, canName } = useReach();
+  const query = useQuery(
+    ConsentRecordDocument,
+    { id, canPatients, canRecipients, canName },
+    { live: [on(ConsentChangedDocument)] },
+  );
+  return (
+    <Loaded query={query}>
+      {({ consent }) => {
+        if (!consent) return <NotFound what="consent" />;
+        const { patient, terms, status } = consent;
+        const { when, how } = endOf(consent);
+        return (
+          <Page
+            title={`Consent: ${terms.name}`}
+            parent={
+              patient
+                ? { label: nameOf(patient), href: `/consents/patients/${patient.id}` }
+                : { label: 'Consents', href: '/consents/ledger' }
+            }
+            badge={<Status value={status} />}
+            actions={<Withdraw consent={consent} />}
+          >
+            <Card>
+              <Facts
+                items={{
+                  Patient: canPatients && <PatientLink patient={patient} />,
+                  Covers: sensitivities[consent.sensitivity],
+                  'Shared with': recipientsOf(consent),
+                  'Signed by': consent.signedBy,
+                  Given: (
+                    <>
+                      <Time at={consent.createdAt} exact /> {byWhom(consent.source, consent.grantedBy)}
+                    </>
+                  ),
+                  [status === 'ACTIVE' ? 'Ends' : 'Ended']: [when, how].filter(Boolean).join(', '),
+                }}
+              />
+            </Card>
+            <Card title="What the patient agreed to">
+              {consent.information && <p className="consent-words">{consent.information}</p>}
+              {terms.text ? (
+                <blockquote className="consent-terms" role="group" aria-label="Wording" tabIndex={0}>
+                  {terms.text}
+                </blockquote>
+              ) : (
+                <p className="muted">No wording had been published for this purpose.</p>
+              )}
+              {terms.text && (
+                <small className="muted">Version {terms.version} of the wording, which was current at the time.</small>
+              )}
+            </Card>
+            {can('disclosures.read') && (
+              <Card flush title="Shared on this consent">
+                <DisclosureTable
+                  filter={{ consentId: id }}
+                  empty={<Empty title="Nothing has been shared on this consent" />}
+                />
+              </Card>
+            )}
+          </Page>
+        );
+      }}
+    </Loaded>
+  );
+}

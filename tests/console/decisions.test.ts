@@ -1,0 +1,186 @@
+import { readFile } from 'node:fs/promises';
+
+import type { Page } from 'playwright-core';
+import { expect } from 'vitest';
+
+import { useApp } from '../support/app.js';
+import { darkTablet, inspect, it, useBrowser } from '../support/browser.js';
+
+const app = useApp({ workers: false });
+const open = useBrowser();
+
+const permissions = ['clipboard-read', 'clipboard-write'];
+const AUTHORIZATION =
+  'Payer,Service,Visits,Authorization\nMedicaid,"IOP, PHP",any,Required\nCommercial,IOP,> 10,Required';
+
+const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
+/** Rules count from 1, and 0 is the header. */
+const row = (page: Page, rule: number) => page.getByRole('grid').locator(`[aria-rowindex="${rule + 1}"]`);
+const cell = (page: Page, rule: number, column: number) => row(page, rule).getByRole('gridcell').nth(column);
+const cells = (page: Page, rule: number) => row(page, rule).getByRole('gridcell').allTextContents();
+const matched = (page: Page) => page.getByRole('rowheader', { name: /Matched/ }).allTextContents();
+
+async function press(page: Page, ...keys: string[]) {
+  for (const key of keys) await page.keyboard.press(key);
+}
+
+async function paste(page: Page, text: string) {
+  await page.evaluate(`navigator.clipboard.writeText(${JSON.stringify(text)})`);
+  await press(page, 'Control+V');
+}
+
+async function publish(page: Page) {
+  await button(page, 'Publish…').click();
+  await button(page, 'Publish').click();
+}
+
+it('makes a table from a paste, edits it as a spreadsheet, tries it and publishes it', async () => {
+  const { admin } = await app.createTenant();
+  const page = await open(admin, '/decisions', { permissions });
+  await inspect(page, 'no tables');
+  await button(page, 'New table').click();
+  await page.getByLabel('Name').fill('Prior authorization');
+  await button(page, 'Start editing').click();
+  await cell(page, 1, 0).click();
+  await inspect(page, 'new table');
+  const sheet = [
+    'Payer\tService\tVisits\tAuthorization\tNote',
+    'Medicaid\tIOP, PHP\t\tRequired\t"Says ""always""\r\nsince May"',
+    'Commercial\tIOP\t16-9\tRequired\t<b>Call</b>',
+    'Otherwise\t\t\tNone\t',
+  ];
+  await paste(page, `${sheet.join('\r\n')}\r\n`);
+  await expect.poll(() => cells(page, 2)).toEqual(['Commercial', 'IOP', '16-9', 'Required', '<b>Call</b>']);
+  await expect.poll(() => cell(page, 2, 2).getAttribute('title')).toContain('runs backwards');
+  await inspect(page, 'editor with a problem');
+
+  await button(page, 'Row 2, Visits').click();
+  await page.keyboard.type('> 10\n');
+  await press(page, 'Home');
+  await page.keyboard.type('Medicaid\tPHP\t< 3\tWaived\n');
+  await paste(page, '"Smith, J"\tDetox\tany\tReview\r\nMedicare\tIOP\t9-16\tReview\r\n');
+  await expect.poll(() => row(page, 3).getByRole('rowheader').getAttribute('title')).toContain('taken by row 1');
+  await cell(page, 3, 0).click();
+  await press(page, 'Alt+ArrowUp', 'Alt+ArrowUp', 'Control+Delete');
+  expect(await cells(page, 1)).toContain('IOP, PHP');
+  await press(page, 'Control+z', 'Shift+ArrowDown', 'Shift+ArrowRight', 'Control+C');
+  expect(await page.evaluate('navigator.clipboard.readText()')).toMatch(/^Medicaid\tPHP\r?\nMedicaid\tIOP, PHP$/);
+
+  await button(page, 'Add result column').click();
+  await page.keyboard.type('Days\n');
+  await page.keyboard.type('30\n');
+  await button(page, 'Move column left').click();
+  expect(await cells(page, 1)).toEqual(['Medicaid', 'PHP', '< 3', '30', 'Waived', '']);
+  await button(page, 'Column settings').click();
+  await inspect(page, 'column settings');
+  await page.getByLabel('This column is').selectOption('inputs');
+  await button(page, 'Apply').click();
+  await page.getByRole('columnheader', { name: 'If Days' }).waitFor();
+  await button(page, 'Remove column').click();
+
+  await page.reload();
+  await page.getByText('Your unsaved changes were restored').waitFor();
+  for (const [fact, value] of Object.entries({ Payer: 'commercial', Service: 'IOP', Visits: '12' }))
+    await page.getByRole('textbox', { name: fact }).fill(value);
+  await expect.poll(() => matched(page)).toEqual(['3']);
+  expect(await page.getByRole('status', { name: 'Outcome' }).textContent()).toBe('Row 3 matchedRequired');
+  await page.getByText('Ready to publish').waitFor();
+  await inspect(page, 'editor with a match');
+  await publish(page);
+  await page.getByRole('link', { name: 'Edit' }).waitFor();
+
+  const key = 'prior-authorization';
+  expect((await admin.decision({ key })).table).toMatchObject({
+    outputs: [{ name: 'Authorization', default: '"None"' }],
+    rows: [
+      { inputs: ['"Medicaid"', '"PHP"', '< 3'], outputs: ['"Waived"'] },
+      { inputs: ['"Medicaid"', '"IOP", "PHP"', '-'], note: 'Says "always"\nsince May' },
+      { inputs: ['"Commercial"', '"IOP"', '> 10'] },
+      { inputs: ['"Smith, J"', '"Detox"', '-'] },
+      { inputs: ['"Medicare"', '"IOP"', '[9..16]'] },
+    ],
+  });
+  await admin.evaluateDecision({ key, facts: { payer: 'Medicare', service: 'IOP', visits: 9 } });
+  await page.getByRole('link', { name: 'Evaluations' }).click();
+  await page.getByRole('cell', { name: 'Review' }).waitFor();
+  await inspect(page, 'evaluations');
+  await button(page, 'Show in table').click();
+  await expect.poll(() => matched(page)).toEqual(['5']);
+  await inspect(page, 'published table');
+});
+
+it('imports bytes, exports CSV, keeps an edit that is overtaken, and restores a version', async () => {
+  const tenant = await app.createTenant();
+  const page = await open(tenant.admin, '/decisions', darkTablet);
+  await button(page, 'Import a file').click();
+  const choose = (text: string) =>
+    page
+      .getByLabel('File', { exact: true })
+      .setInputFiles({ name: 'Coverage.csv', mimeType: 'text/csv', buffer: Buffer.from(text, 'latin1') });
+  await choose(AUTHORIZATION.replace('> 10', '90%'));
+  await page.getByText(/cell C3/).waitFor();
+  await choose(AUTHORIZATION.replace('Commercial', 'Santé'));
+  await page.getByText(/Windows-1252/i).waitFor();
+  await inspect(page, 'import');
+  await button(page, 'Import and publish').click();
+  const [file] = await Promise.all([page.waitForEvent('download'), button(page, 'Export CSV').click()]);
+  const exported = await readFile(await file.path(), 'utf8');
+  expect(exported).toContain('2,Santé,IOP,> 10,Required');
+
+  await page.getByRole('link', { name: 'Edit' }).click();
+  await page.getByLabel('Default Authorization').fill('None');
+  const staff = await open(await tenant.personWith('staff'), '/decisions/coverage');
+  await staff.getByText('is editing this table').waitFor();
+  expect(await staff.getByRole('link', { name: 'Edit' }).count()).toBe(0);
+
+  await tenant.admin.importDecisions({ format: 'CSV', source: `${exported}3,Medicare,any,any,Review,\r\n` });
+  await button(page, 'Publish…').click();
+  await inspect(page, 'publish');
+  await button(page, 'Publish').click();
+  await page.getByText('Someone else has published').waitFor();
+  await press(page, 'Escape');
+  await inspect(page, 'overtaken');
+  await button(page, 'Compare').click();
+  await button(page, 'Keep both').click();
+  await publish(page);
+  await page.getByRole('link', { name: 'Versions' }).click();
+  const { table } = await tenant.admin.decision({ key: 'coverage', version: 3 });
+  expect(table).toMatchObject({ outputs: [{ default: '"None"' }], rows: { length: 3 } });
+
+  await page
+    .getByRole('row', { name: /Version 2/ })
+    .getByRole('button', { name: 'Changes' })
+    .click();
+  expect(await page.locator('ins').textContent()).toContain('Medicare');
+  await press(page, 'Escape');
+  await page
+    .getByRole('row', { name: /Version 1/ })
+    .getByRole('button', { name: 'Restore' })
+    .click();
+  await page.getByRole('dialog').getByRole('button', { name: 'Restore' }).click();
+  await page.getByRole('row', { name: /Version 4 In use/ }).waitFor();
+  await inspect(page, 'versions');
+  await staff.getByRole('main').getByRole('link', { name: 'Decision tables' }).click();
+  await staff.getByRole('link', { name: 'Coverage' }).waitFor();
+  await inspect(staff, 'tables');
+});
+
+it('draws only the rows in view of a table of the largest size, and refuses a paste past it', async () => {
+  const { admin } = await app.createTenant();
+  const page = await open(admin, '/decisions/fees/edit', { permissions });
+  await cell(page, 1, 0).click();
+  await paste(
+    page,
+    ['Code\tFee', ...Array.from({ length: 10_000 }, (_, index) => `${index + 1}\t${index % 50}`)].join('\r\n'),
+  );
+  await page.getByText('10,000 rules. Undo').waitFor();
+  await press(page, 'Control+ArrowDown', 'ArrowRight');
+  await page.keyboard.type('75\n');
+  expect(await cells(page, 10_000)).toEqual(['10000', '75', '']);
+  expect(await page.getByRole('row').count()).toBeLessThan(60);
+  await paste(page, '1\r\n2');
+  await page.getByText('at most 10,000 rows').waitFor();
+  await page.getByRole('textbox', { name: 'Code' }).fill('5000');
+  await expect.poll(() => matched(page)).toEqual(['5000']);
+  await inspect(page, 'largest table');
+});
