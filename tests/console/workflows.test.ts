@@ -88,7 +88,7 @@ it('lists what is automated, and shows, stops, rolls back and starts a workflow'
   await inspect(page, 'workflow');
 
   await button(page, 'Disable').click();
-  await sees(page.getByRole('dialog'), 'It publishes episode.reviewed, which triggers billing.');
+  await sees(page.getByRole('dialog'), 'crisis publishes episode.reviewed, which triggers billing.');
   await inspect(page, 'disable');
   await button(page.getByRole('dialog'), 'Disable').click();
   await button(page, 'Enable').click();
@@ -177,6 +177,9 @@ it('edits in the source and on the graph, shows mistakes in place, simulates and
 
   await page.reload();
   await sees(page, 'Your unsaved changes were restored');
+  await button(page, 'Sign out').click();
+  await page.goto('about:blank');
+  await page.goto(`${app.url}/console/workflows/crisis/edit#key=${admin.secret}`);
   await button(page, 'Save draft').click();
   await sees(page, 'Draft saved');
   await append(page, 'name: Crisis', ' plan');
@@ -232,7 +235,8 @@ it('lets a second person take over, and keeps the text of the first through a st
     const { secret } = await tenant.admin.createApiKey({ name, role: 'admin' });
     return open({ url: app.url, secret }, '/workflows/crisis/edit');
   };
-  const holders = async () => JSON.stringify(await tenant.admin.query('{ editLocks { nodes { holder { name } } } }'));
+  const holders = async () =>
+    JSON.stringify(await tenant.admin.query('{ editLocks { nodes { expiresAt holder { name } } } }'));
   const desk = await editor('Front desk');
   await append(desk, 'owner:', ' B');
   await expect.poll(holders).toContain('Front desk');
@@ -259,8 +263,13 @@ it('lets a second person take over, and keeps the text of the first through a st
   const source = crisis.replace('Clinical team', '$& B').replace('Review the episode', '$& today');
   expect((await published(tenant.admin)).workflow.source).toBe(source);
 
+  await expect.poll(holders).not.toContain('Front desk');
+  await desk.clock.install();
   await desk.getByRole('link', { name: 'Edit' }).click();
   await expect.poll(holders).toContain('Front desk');
+  const beforeHeartbeat = await holders();
+  await desk.clock.fastForward('00:45');
+  await expect.poll(holders).not.toBe(beforeHeartbeat);
   await desk.goto('about:blank');
   await expect.poll(holders).not.toContain('Front desk');
 });

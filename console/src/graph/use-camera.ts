@@ -19,6 +19,7 @@ export function useCamera(bounds: Box, subject: { key: string; box: Box } | unde
   const height = useViewportStore((view) => view.height);
   const zoom = useViewportStore((view) => view.transform[2]);
   const moved = useRef(false);
+  const whole = useRef(false);
 
   function showing(box: Box, view: Viewport): Viewport {
     const along = (offset: number, start: number, size: number, room: number) =>
@@ -37,7 +38,13 @@ export function useCamera(bounds: Box, subject: { key: string; box: Box } | unde
     return { x: Math.round(x), y: Math.round(y), zoom: scale };
   }
 
+  function fit(): void {
+    const scale = Math.min(1, (width - 2 * PADDING) / bounds.width, (height - 2 * PADDING) / bounds.height);
+    void flow.setCenter(bounds.x + bounds.width / 2, bounds.height / 2, { zoom: Math.max(scale, MIN_ZOOM) });
+  }
+
   const frame = useEffectEvent(() => {
+    if (whole.current) return fit();
     const view = firstView();
     void flow.setViewport(subject ? showing(subject.box, view) : view);
   });
@@ -72,9 +79,10 @@ export function useCamera(bounds: Box, subject: { key: string; box: Box } | unde
     reveal: (box: Box) => void flow.setViewport(showing(box, flow.getViewport())),
     zoomIn: byHand(() => flow.zoomIn()),
     zoomOut: byHand(() => flow.zoomOut()),
-    showAll: byHand(() => {
-      const scale = Math.min(1, (width - 2 * PADDING) / bounds.width, (height - 2 * PADDING) / bounds.height);
-      return flow.setCenter(bounds.x + bounds.width / 2, bounds.height / 2, { zoom: Math.max(scale, MIN_ZOOM) });
-    }),
+    /** It stays whole as it is edited, or as a panel opens beside it. */
+    showAll: () => {
+      [whole.current, moved.current] = [true, false];
+      fit();
+    },
   };
 }

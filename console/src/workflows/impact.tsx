@@ -90,7 +90,7 @@ export function Impact({ kind, subject }: { kind: ImpactPartKind; subject: strin
                   {
                     header: 'Why',
                     cell: ({ path }) =>
-                      `It ${path.map((link) => `${verbs[link.kind]} ${link.to.key}`).join(', which ')}.`,
+                      `${subject} ${path.map((link) => `${verbs[link.kind]} ${link.to.key}`).join(', which ')}.`,
                   },
                   { header: 'Under way', align: 'end', cell: (finding) => count(finding.running) },
                 ]}

@@ -29,7 +29,13 @@ export function SourceText({ title, source }: { title: string; source: string })
   );
 }
 
-export function Versions({ workflow }: { workflow: Workflow }) {
+interface Props {
+  workflow: Workflow;
+  /** Someone else is editing it. */
+  locked: boolean;
+}
+
+export function Versions({ workflow, locked }: Props) {
   const [given, choose] = useParam('version', { resetsPage: false });
   const chosen = /^\d{1,9}$/.test(given) ? Number(given) : workflow.version;
   const query = useQuery(
@@ -82,12 +88,12 @@ export function Versions({ workflow }: { workflow: Workflow }) {
           }
         </Loaded>
       </Card>
-      <Comparison workflow={workflow} version={chosen} />
+      <Comparison {...{ workflow, locked }} version={chosen} />
     </div>
   );
 }
 
-function Comparison({ workflow: { key, source, version: current }, version }: { workflow: Workflow; version: number }) {
+function Comparison({ workflow: { key, source, version: current }, version, locked }: Props & { version: number }) {
   const { can } = useViewer();
   const [against, setAgainst] = useChoice('against', ['current']);
   const toCurrent = against !== undefined && version !== current;
@@ -102,7 +108,7 @@ function Comparison({ workflow: { key, source, version: current }, version }: { 
         text !== source &&
         can('workflows.manage') && (
           <FormDialog
-            button={{ icon: History, children: 'Roll back to this' }}
+            button={{ icon: History, children: 'Roll back to this', disabled: locked }}
             title={`Roll back to version ${version}?`}
             wide
             submit="Roll back"

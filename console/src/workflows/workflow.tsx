@@ -70,7 +70,7 @@ export default function WorkflowPage({ workflowKey: key, tab }: { workflowKey: s
                 />
                 {tab === undefined && <Overview {...{ workflow, process }} />}
                 {tab === 'source' && <SourceText title={`Version ${workflow.version}`} source={workflow.source} />}
-                {tab === 'versions' && <Versions workflow={workflow} />}
+                {tab === 'versions' && <Versions workflow={workflow} locked={lock.other !== undefined} />}
                 {tab === 'impact' && (
                   <Card title="What stops if this is disabled?">
                     <Impact kind="WORKFLOW" subject={key} />

@@ -26,7 +26,7 @@ import { Loaded, Notice } from '../../ui/states';
 import { Badge } from '../../ui/status';
 import { toast } from '../../ui/toasts';
 import { workflowPath } from '../parts';
-import { type Check, useCheck } from './use-check';
+import { type Check, renamed, useCheck } from './use-check';
 import { useSaving } from './use-saving';
 import { useView } from './use-view';
 import { Workspace } from './workspace';
@@ -68,7 +68,8 @@ function Editor({ workflowKey: key, workflow, workflowDraft: draft }: { workflow
   }, []);
 
   async function publishAndLeave(): Promise<void> {
-    if (check.problems.some(({ path, warning }) => path === 'key' && !warning)) throw new Error('Mend the key first.');
+    const [otherKey] = renamed(text, key);
+    if (otherKey) throw new Error(otherKey.message);
     toast(`Version ${await publish()} is published.`);
     navigate(workflowPath(key));
   }

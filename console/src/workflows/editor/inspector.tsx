@@ -2,7 +2,7 @@ import { ArrowDown, ArrowUp, Trash2 } from 'lucide-react';
 
 import { fieldsOf, listOf, type Step } from '../../graph/outline';
 import { formatPath, type Path } from '../../graph/paths';
-import { kindOf, titleOf } from '../../graph/step-kinds';
+import { titleOf } from '../../graph/step-kinds';
 import { Button } from '../../ui/button';
 import { Select } from '../../ui/fields';
 import { Notice } from '../../ui/states';
@@ -63,11 +63,7 @@ function StepForm({ step, onMove, onRemove }: { step: Step } & StepActions) {
         <Button kind="quiet" icon={ArrowUp} aria-label="Move up" {...mover(index - 1, index > 0)} />
         <Button kind="quiet" icon={ArrowDown} aria-label="Move down" {...mover(index + 2, index < length - 1)} />
         <Button kind="quiet" icon={Trash2} aria-label="Remove step" onClick={() => onRemove(path)} />
-        {schema && (
-          <small className="muted">
-            {kindOf(type).label}. {gistOf(schema.description)}
-          </small>
-        )}
+        {schema && <small className="muted">{gistOf(type)}</small>}
       </div>
       {schema ? (
         <Settings

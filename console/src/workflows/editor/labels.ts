@@ -1,3 +1,5 @@
+import { stepSchemas } from './schema';
+
 const labels: Record<string, string> = {
   id: 'ID',
   assignRole: 'Assign to role',
@@ -28,7 +30,20 @@ export function labelFor(name: string): string {
 }
 
 /** The schema's descriptions mark names with backticks. */
-export const plain = (description = '') => description.replaceAll('`', '');
+export const plain = (description = '') => description.replace(/`([^`]*)`/g, '“$1”');
 
-/** What a step type does, without what it gives. */
-export const gistOf = (description = '') => plain(description.split(/(?<=\.) /)[0]);
+/** Where the schema's own words are meant for programmers. */
+const gists: Partial<Record<string, string>> = {
+  task: 'Gives a person or a role something to do.',
+  condition: 'Goes one way or another, by a test.',
+  decision: 'Looks up an answer in a decision table.',
+  consent: "Checks that the patient's consent covers this.",
+  forEach: 'Runs steps for each item of a list.',
+  repeat: 'Runs steps again, until a test holds.',
+  emit: 'Tells other workflows and systems what has happened.',
+  set: 'Names values for later steps to read.',
+  fail: 'Ends with an error.',
+};
+
+/** What a type of step does, in one sentence. */
+export const gistOf = (type: string) => gists[type] ?? plain(stepSchemas.get(type)?.description?.split(/(?<=\.) /)[0]);

@@ -11,7 +11,7 @@ import { stepSchemas } from './schema';
 const types = [...new Set([...Object.keys(stepKinds), ...stepSchemas.keys()])].map((type) => ({
   type,
   ...kindOf(type),
-  gist: gistOf(stepSchemas.get(type)?.description),
+  gist: gistOf(type),
 }));
 
 export function Palette({ onPick, onClose }: { onPick: (type: string) => void; onClose: () => void }) {

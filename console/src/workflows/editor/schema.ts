@@ -43,7 +43,7 @@ export const comparison = { fact: 'event', path: '$.payload.severity', operator:
 export function starterOf(given: Schema): unknown {
   const schema = resolve(given);
   const [variant] = schema.anyOf ?? [];
-  if (variant) return starterOf(schema.anyOf?.find(isSteps) ?? variant);
+  if (variant) return starterOf(schema.anyOf?.find((each) => !each.enum && !each.const) ?? variant);
   if (isCondition(schema)) return comparison;
   if (schema.type === 'array') return [];
   if (schema.type === 'object')

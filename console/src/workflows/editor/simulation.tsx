@@ -8,7 +8,7 @@ import { StateMark } from '../../graph/state-mark';
 import type { StepState, StepStates } from '../../graph/states';
 import { titleOf } from '../../graph/step-kinds';
 import { Form } from '../../ui/dialog';
-import { formatDuration, plural } from '../../ui/format';
+import { formatDuration } from '../../ui/format';
 import { Json } from '../../ui/json';
 import { Notice } from '../../ui/states';
 import { labelOf, Status } from '../../ui/status';
@@ -92,7 +92,7 @@ function Outcome({
     <section ref={section} className="stack simulated" aria-label="Result">
       {status ? (
         <p className="row" role="status">
-          <Status value={status} /> {elapsed(elapsedMs)}, with {plural(runs.length, 'step')} run
+          <Status value={status} /> {elapsed(elapsedMs)}
         </p>
       ) : (
         <Notice tone="warn">This event does not meet the trigger, so nothing would start.</Notice>

@@ -30,7 +30,7 @@ const worded = (warning: boolean) => (problem: SourceProblemFragment) => ({
 });
 
 /** Under another key, it would be published as another workflow. */
-function renamed(source: string, key: string): Problem[] {
+export function renamed(source: string, key: string): Problem[] {
   const model = read(source);
   const written = fieldsOf(model?.definition).key;
   if (!model || typeof written !== 'string' || written === key) return [];
