@@ -1,4 +1,4 @@
-import { and, between, type Column, eq, gte, is, lt, type SQL, sql } from 'drizzle-orm';
+import { and, between, type Column, eq, gte, is, lt, or, type SQL, sql } from 'drizzle-orm';
 import { PgUUID } from 'drizzle-orm/pg-core';
 
 import { firstIdAt, isUuid } from '../lib/ids.js';
@@ -23,6 +23,14 @@ export function isOneOf(column: Column, values: readonly (string | number)[]): S
 export function oneOfIfGiven(column: Column, values: readonly string[] | null | undefined): SQL | undefined {
   // With plain equality, an index on (column, id) also gives the order.
   return values?.length === 1 ? equalsIfGiven(column, values[0]) : values ? isOneOf(column, values) : undefined;
+}
+
+/** Whether any of the columns holds the text, in any case. No index serves it. */
+export function containsIfGiven(columns: readonly Column[], text: string | null | undefined): SQL | undefined {
+  if (text == null) return undefined;
+  return isStorable(text)
+    ? or(...columns.map((column) => sql`strpos(lower(${column}), lower(${text})) > 0`))
+    : sql`false`;
 }
 
 /** The range lets PostgreSQL skip the partitions that hold none of the IDs. */

@@ -84,6 +84,7 @@ export const DeliveryUpdate = defineUpdate(
 export const DeliveryFilter = builder.inputType('DeliveryFilter', {
   description: 'Narrows deliveries. All that is given must match.',
   fields: (t) => ({
+    id: t.id({ description: 'Only this delivery.' }),
     status: t.field({ type: [DeliveryStatus], description: 'Only these statuses.' }),
     route: t.field({ type: [DisclosureRoute], description: 'Only these routes.' }),
     targetId: t.id({ description: 'Only those to this webhook or connection.' }),

@@ -48,6 +48,18 @@ it('needs a new version for a breaking change, and then serves both', async () =
   await expect(publish(7, 3)).rejects.toMatchObject({ code: 'unknown_event_type' });
 });
 
+it('lists the latest versions, and searches names and labels for plain text', async () => {
+  const { admin } = await app.createTenant();
+  await admin.registerEventType({ name, owner: 'Clinical' });
+  await admin.registerEventType({ name, version: 2 });
+  await admin.registerEventType({ name: 'claim_paid' });
+  const found = async (filter: object) =>
+    (await admin.eventTypes({ filter })).nodes.map((type) => `${type.name} ${type.version}`);
+  expect(await found({ latest: true })).toEqual(['claim_paid 1', `${name} 2`]);
+  expect(await found({ search: 'cLIN' })).toEqual([`${name} 2`, `${name} 1`]);
+  expect(await found({ search: '_' })).toEqual(['claim_paid 1']);
+});
+
 it('says where a name or a schema is wrong', async () => {
   const { admin } = await app.createTenant();
   for (const [input, fields] of [

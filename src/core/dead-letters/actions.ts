@@ -100,6 +100,7 @@ const one = <Schema extends z.ZodType<Disposal & { id: string }>>(name: string, 
 
 const selection = z.object({
   filter: z.object({
+    ids: z.array(recordId).nullish(),
     status: z.array(z.enum(deadLetterStatuses)).nullish(),
     kind: z.array(z.enum(deadLetterKinds)).nullish(),
     source: line().nullish(),

@@ -9,7 +9,7 @@ import { makeStorable, truncate } from '../../lib/text.js';
 import type { Act } from '../action.js';
 import { type Catalog, systemAuthor, type SystemWork } from '../catalog.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
-import { allows, type Channel } from '../feed/follow.js';
+import { allows, allowsId, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { setTimer } from '../timers/timers.js';
@@ -41,6 +41,7 @@ export const deadLetterEntity = defineEntity({
 export type DeadLetter = RowOf<typeof deadLetterEntity>;
 
 export type DeadLetterFilter = Optional<{
+  ids: string[];
   status: DeadLetterStatus[];
   kind: DeadLetterKind[];
   source: string;
@@ -49,6 +50,7 @@ export type DeadLetterFilter = Optional<{
 
 export const matching = (filter: DeadLetterFilter) =>
   and(
+    oneOfIfGiven(deadLetters.id, filter.ids),
     oneOfIfGiven(deadLetters.status, filter.status),
     oneOfIfGiven(deadLetters.kind, filter.kind),
     equalsIfGiven(deadLetters.source, filter.source),
@@ -61,6 +63,7 @@ export const deadLetterChannel: Channel<'deadLetter', DeadLetter, DeadLetterFilt
   topic: 'deadLetter',
   entity: deadLetterEntity,
   matches: (change, filter) =>
+    (filter.ids?.some((id) => allowsId(id, change.id)) ?? true) &&
     allows(filter.status, change.status) &&
     allows(filter.kind, change.kind) &&
     allows(filter.source, change.source) &&

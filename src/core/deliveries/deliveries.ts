@@ -38,13 +38,14 @@ export const deliveriesOfTarget: Relation<DeliveryRow> = { entity: deliveryEntit
 const links = ['targetId', 'eventId', 'executionId'] as const;
 
 export type DeliveryFilter = Optional<
-  { status: DeliveryStatus[]; route: Route[] } & Record<(typeof links)[number], string>
+  { id: string; status: DeliveryStatus[]; route: Route[] } & Record<(typeof links)[number], string>
 >;
 
 export const deliveryListing: Listing<DeliveryRow, DeliveryFilter> = {
   entity: deliveryEntity,
   where: (filter) =>
     and(
+      equalsIfGiven(deliveries.id, filter.id),
       oneOfIfGiven(deliveries.status, filter.status),
       oneOfIfGiven(deliveries.route, filter.route),
       ...links.map((link) => equalsIfGiven(deliveries[link], filter[link])),
@@ -55,6 +56,7 @@ export const deliveryChannel: Channel<'delivery', DeliveryRow, DeliveryFilter> =
   topic: 'delivery',
   entity: deliveryEntity,
   matches: (change, filter) =>
+    allowsId(filter.id, change.id) &&
     allows(filter.status, change.status) &&
     allows(filter.route, change.route) &&
     links.every((link) => allowsId(filter[link], change[link])),

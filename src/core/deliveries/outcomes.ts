@@ -6,6 +6,7 @@ import { deliveryAttempts } from '../../db/tables/deliveries.js';
 import type { Failure } from '../../engine/protocol.js';
 import type { SystemWork } from '../catalog.js';
 import { fileDeadLetter } from '../dead-letters/dead-letters.js';
+import { reasonsInWords } from '../disclosures/explain.js';
 import { replyTo } from '../executions/signals.js';
 import { measure, type Work } from '../work.js';
 import type { Delivery, Outcome, Parcel } from './carrier.js';
@@ -17,7 +18,7 @@ const BLOCKED = 'disclosure_blocked';
 
 export const blockedFor = (reason: DisclosureReason): Failure => ({
   code: BLOCKED,
-  message: `The consent gate blocked it: ${reason}.`,
+  message: `The consent gate blocked it (${reason}). ${reasonsInWords[reason]}`,
   transient: false,
 });
 

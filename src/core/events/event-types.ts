@@ -1,7 +1,7 @@
 import { and, eq, isNotNull, isNull, sql } from 'drizzle-orm';
 import { z } from 'zod';
 
-import { equalsIfGiven } from '../../db/conditions.js';
+import { containsIfGiven, equalsIfGiven } from '../../db/conditions.js';
 import { sensitivities } from '../../db/enums.js';
 import { eventTypes } from '../../db/tables/events.js';
 import { BUILT_IN_PREFIX, eventName, FORM_EVENTS, isBuiltInEvent } from '../../engine/globs.js';
@@ -37,7 +37,12 @@ export type EventTypeFilter = Optional<{
   channel: string;
   owner: string;
   deprecated: boolean;
+  search: string;
+  latest: boolean;
 }>;
+
+const isLatest = sql`NOT EXISTS (
+  SELECT FROM ${eventTypes} AS later WHERE later.name = ${eventTypes}.name AND later.version > ${eventTypes}.version)`;
 
 export const eventTypeListing: Listing<EventTypeRow, EventTypeFilter> = {
   entity: eventTypeEntity,
@@ -45,6 +50,8 @@ export const eventTypeListing: Listing<EventTypeRow, EventTypeFilter> = {
     and(
       ...(['name', 'channel', 'owner'] as const).map((field) => equalsIfGiven(eventTypes[field], filter[field])),
       filter.deprecated == null ? undefined : (filter.deprecated ? isNotNull : isNull)(eventTypes.deprecatedAt),
+      containsIfGiven([eventTypes.name, eventTypes.channel, eventTypes.owner, eventTypes.description], filter.search),
+      filter.latest ? isLatest : undefined,
     ),
 };
 
