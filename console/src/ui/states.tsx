@@ -1,5 +1,5 @@
 import { CaregateError } from 'caregate/client';
-import { CircleAlert, Inbox, type LucideIcon } from 'lucide-react';
+import { CircleAlert, CircleCheck, Inbox, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 
 import { codeOf } from '../api/client';
@@ -36,7 +36,7 @@ export function Empty({
 export function Notice({ tone = 'info', action, children }: { tone?: Tone; action?: ReactNode; children: ReactNode }) {
   return (
     <div className={`notice tone-${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
-      <CircleAlert aria-hidden />
+      {tone === 'good' ? <CircleCheck aria-hidden /> : <CircleAlert aria-hidden />}
       <div>{children}</div>
       {action}
     </div>

@@ -1,0 +1,88 @@
+import { useQuery } from '../../api/use-query';
+import { useViewer } from '../../api/viewer';
+import { type AuditFilter, OpsAuditChoicesDocument } from '../../generated/graphql';
+import { Select } from '../../ui/fields';
+import { formatInstant, shortId } from '../../ui/format';
+import { useChoice, useParam } from '../../ui/url-state';
+import { Filters, PeriodFilter, TextFilter, useFilters, usePeriod } from '../parts/filters';
+
+const outcomes = ['SUCCEEDED', 'REFUSED', 'FAILED'] as const;
+
+/** Create API key → CreateApiKey, so that a name can be typed as it is shown. One word is taken as the API spells it. */
+function nameOf(typed: string): string {
+  const words = typed.includes(' ') ? typed.toLowerCase().split(/ +/) : [typed];
+  return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+}
+
+export function useAuditFilter(): AuditFilter {
+  const given = useFilters();
+  const [action, type] = [given('action'), given('type')].map((typed) => typed && nameOf(typed));
+  return {
+    action: action && action.charAt(0).toLowerCase() + action.slice(1),
+    outcome: useChoice('outcome', outcomes)[0],
+    actorId: given('actor'),
+    entityType: type,
+    entityId: given('record'),
+    requestId: given('request'),
+    breakGlassId: given('elevation'),
+    ...usePeriod(),
+  };
+}
+
+export function AuditFilters() {
+  const { can } = useViewer();
+  const [outcome, setOutcome] = useChoice('outcome', outcomes);
+  const members = can('members.read');
+  const { data } = useQuery(OpsAuditChoicesDocument, {
+    members,
+    keys: members && can('api_keys.read'),
+    elevations: can('elevations.read'),
+  });
+  const actors = [...(data?.memberships?.nodes ?? []), ...(data?.apiKeys?.nodes ?? [])]
+    .map(({ principal }) => ({ value: principal.id, label: principal.name }))
+    .sort((a, b) => a.label.localeCompare(b.label));
+  const elevations = (data?.elevations?.nodes ?? []).map(({ id, createdAt, reason }) => ({
+    value: id,
+    label: `${formatInstant(createdAt)}: ${reason.slice(0, 60)}`,
+  }));
+  return (
+    <Filters>
+      <TextFilter name="action" label="Action" placeholder="Such as Add member" />
+      <IdFilter name="actor" label="By" options={actors} />
+      <Select
+        label="Outcome"
+        none="Any"
+        options={outcomes}
+        value={outcome ?? ''}
+        onChange={({ target }) => setOutcome(target.value)}
+      />
+      <TextFilter name="type" label="Kind of record" placeholder="Such as Task" />
+      <TextFilter name="record" label="Record ID" />
+      <TextFilter name="request" label="Request ID" />
+      <IdFilter name="elevation" label="Break-glass" options={elevations} />
+      <PeriodFilter />
+    </Filters>
+  );
+}
+
+/** A link may name an ID that is not on offer, such as that of a former member. */
+function IdFilter({
+  name,
+  label,
+  options,
+}: {
+  name: string;
+  label: string;
+  options: { value: string; label: string }[];
+}) {
+  const [value, set] = useParam(name);
+  const all =
+    !value || options.some((option) => option.value === value)
+      ? options
+      : [{ value, label: shortId(value) }, ...options];
+  return (
+    all.length > 0 && (
+      <Select label={label} none="Any" options={all} value={value} onChange={({ target }) => set(target.value)} />
+    )
+  );
+}

@@ -1,0 +1,114 @@
+import { ScrollText } from 'lucide-react';
+import { useState } from 'react';
+import { Link } from 'wouter';
+
+import { useQuery } from '../../api/use-query';
+import { useViewer } from '../../api/viewer';
+import { OpsAuditEntriesDocument, type OpsAuditEntryFragment } from '../../generated/graphql';
+import { shortId } from '../../ui/format';
+import { Card } from '../../ui/layout';
+import { Loaded } from '../../ui/states';
+import { Pager, Table } from '../../ui/table';
+import { Time } from '../../ui/time';
+import { useAfter } from '../../ui/url-state';
+import { NoneFound } from '../parts/filters';
+import { Section } from '../parts/screens';
+import { none } from '../parts/values';
+import { actorOf, changesOf, inWords, outcomeOf } from './entry';
+import { ExportAudit } from './export';
+import { AuditFilters, useAuditFilter } from './filters';
+import { type Verdict, VerdictNotice, Verify } from './verify';
+
+/** The log has no subscription. */
+const REREAD_MS = 10_000;
+
+function summaryOf(entry: OpsAuditEntryFragment) {
+  const changes = changesOf(entry);
+  const status = changes.find(({ field }) => field === 'status');
+  if (typeof status?.to === 'string')
+    return [status.from, status.to]
+      .filter((each) => typeof each === 'string')
+      .map(inWords)
+      .join(' → ');
+  return changes.map(({ field }) => inWords(field)).join(', ') || none;
+}
+
+export function AuditLog() {
+  const members = useViewer().can('members.read');
+  const [verdict, setVerdict] = useState<Verdict>();
+  const query = useQuery(
+    OpsAuditEntriesDocument,
+    { filter: useAuditFilter(), after: useAfter(), members },
+    { everyMs: REREAD_MS },
+  );
+  return (
+    <Section
+      about="Who did what, and what was refused. Payloads, names of people and secrets are left out."
+      actions={
+        <>
+          <ExportAudit />
+          <Verify onVerdict={setVerdict} />
+        </>
+      }
+    >
+      {verdict && <VerdictNotice {...verdict} onClose={() => setVerdict(undefined)} />}
+      <AuditFilters />
+      <Card flush>
+        <Loaded query={query}>
+          {({ auditEntries }) => (
+            <>
+              <Table
+                label="Audit log"
+                rows={auditEntries.nodes}
+                empty={<NoneFound icon={ScrollText} title="Nothing has been recorded" />}
+                columns={[
+                  {
+                    header: 'Action',
+                    cell: ({ id, action }) => (
+                      <Link className="row-link" href={`/operations/audit/${id}`}>
+                        {inWords(action)}
+                      </Link>
+                    ),
+                  },
+                  {
+                    header: 'By',
+                    cell: (entry) => (
+                      <>
+                        {actorOf(entry)}
+                        {entry.breakGlassId && <small>Under break-glass</small>}
+                      </>
+                    ),
+                  },
+                  {
+                    header: 'Record',
+                    cell: ({ entityType, entityId }) =>
+                      entityType ? (
+                        <>
+                          {inWords(entityType)}{' '}
+                          {entityId && <code className="muted ops-whole">{shortId(entityId)}</code>}
+                        </>
+                      ) : (
+                        none
+                      ),
+                  },
+                  { header: 'Changed', cell: (entry) => <span className="ops-clip muted">{summaryOf(entry)}</span> },
+                  {
+                    header: 'Outcome',
+                    cell: (entry) => (
+                      <>
+                        {outcomeOf(entry)}
+                        {entry.errorCode && <small>{entry.errorCode}</small>}
+                      </>
+                    ),
+                  },
+                  { header: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
+                ]}
+              />
+              <Pager pageInfo={auditEntries.pageInfo} />
+            </>
+          )}
+        </Loaded>
+      </Card>
+    </Section>
+  );
+}
