@@ -77,6 +77,8 @@ it('watches a run finish live once its task is completed, and shows markup in a 
   await page.getByRole('link', { name: 'Review the episode of Ada' }).waitFor();
   await page.getByText('3 h later').waitFor();
   await inspect(page, 'timeline');
+  await follow(page, 'List its executions');
+  await expect.poll(() => page.getByRole('link', { name: 'Crisis response' }).count()).toBe(2);
 });
 
 it('filters and pages the list, says when the connection is lost, and catches up', async () => {

@@ -70,9 +70,13 @@ export function Rerun({ execution, steps, fromStep }: { execution: Execution; st
   const { can } = useViewer();
   const rerun = useMutation(ExecutionRerunDocument);
   const [, navigate] = useLocation();
-  const options = execution.stepSummaries
+  const named = execution.stepSummaries
     .filter(({ compensation }) => !compensation)
-    .map(({ stepId }) => ({ value: stepId, label: `${nameOf(steps, stepId)} (${stepId})` }));
+    .map(({ stepId }) => ({ value: stepId, label: nameOf(steps, stepId) }));
+  const options = named.map(({ value, label }) => {
+    const shared = named.some((other) => other.label === label && other.value !== value);
+    return { value, label: shared ? `${label} (${value})` : label };
+  });
   if (!execution.finishedAt || !can('executions.manage')) return null;
   if (fromStep !== undefined && !options.some(({ value }) => value === fromStep)) return null;
 

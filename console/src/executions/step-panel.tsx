@@ -122,11 +122,7 @@ function RunDetail({ id, executionId }: { id: string; executionId: string }) {
           <p className="muted">There is no such run.</p>
         ) : (
           <>
-            {run.error && (
-              <Notice tone="bad">
-                {run.error.message} <code>{run.error.code}</code>
-              </Notice>
-            )}
+            {run.error && <Notice tone="bad">{run.error.message}</Notice>}
             {run.status === 'SKIPPED' && (
               <Notice>It was not run again. This is its output from the earlier execution.</Notice>
             )}
@@ -135,6 +131,7 @@ function RunDetail({ id, executionId }: { id: string; executionId: string }) {
                 Started: <Time at={run.startedAt} exact />,
                 Duration:
                   run.durationMs == null ? <Lasted createdAt={run.startedAt} /> : formatDuration(run.durationMs),
+                'Error code': run.error && <code>{run.error.code}</code>,
                 Undone: run.compensatedAt && <Time at={run.compensatedAt} exact />,
               }}
             />

@@ -46,7 +46,7 @@ function lineOf(entry: Entry): Line | undefined {
     case 'Event':
       return {
         ...{ id: entry.id, at: entry.createdAt, icon: Zap, title: entry.type, href: `/operations/events/${entry.id}` },
-        about: ['Event', entry.source && `from ${entry.source}`, entry.patient && `patient ${entry.patient}`],
+        about: ['Event', entry.source && `from ${entry.source}`, entry.patient && `about ${entry.patient}`],
         badge: entry.sensitivity !== 'GENERAL' && <Status value={entry.sensitivity} />,
       };
     case 'Execution':
