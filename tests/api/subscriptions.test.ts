@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 
 import { followerCount } from '../../src/core/feed/follow.js';
 import { pruneFeed } from '../../src/core/feed/store.js';
@@ -187,6 +187,9 @@ describe('connections', () => {
     const count = 900;
     slow.start(query, { after });
     slow.socket.pause();
+    // It cannot see the server's pings, and on a busy machine would be dropped for not answering them.
+    const alive = setInterval(() => slow.socket.pong(), 5000);
+    onTestFinished(() => clearInterval(alive));
     const events = await openEventStream(admin, query, { after });
     const quick = admin.subscribe('subscription ($after: String) { taskUpdated(after: $after) { status } }', { after });
     const reads = () => app.statements.filter((text) => /^select .* from "caregate"."tasks"/.test(text)).length;
