@@ -65,7 +65,7 @@ it("manages a role, a member, a partner's key and its operations", async () => {
       buffer: Buffer.from(JSON.stringify({ board })),
     });
   await choose('query Board { tasks { nodes { colour } } }');
-  await page.getByLabel('Client', { exact: true }).last().fill('portal');
+  await page.getByRole('dialog').getByLabel('Client').fill('portal');
   await page.getByLabel('Version', { exact: true }).fill('4.2.0');
   await button(page, 'Register').click();
   await page.getByRole('list', { name: 'Problems' }).getByText('colour').waitFor();

@@ -43,7 +43,7 @@ export function AuditLog() {
   );
   return (
     <Section
-      about="Who did what, and what was refused. Payloads, names of people and secrets are left out."
+      about="Who did what, and what was refused. Payloads and secrets are left out."
       actions={
         <>
           <ExportAudit />
