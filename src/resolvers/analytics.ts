@@ -7,7 +7,7 @@ import { builder } from '../schema/builder.js';
 builder.queryFields((t) => ({
   executionSeries: t.field({
     type: ExecutionSeries,
-    description: 'Counts and durations of executions, by the minute, hour or day in which they were accepted.',
+    description: 'Counts and durations of executions, by the interval in which they were accepted.',
     authScopes: { permission: executionRuns.permission },
     args: {
       interval: t.arg({ type: SeriesInterval, description: 'HOUR by default.' }),

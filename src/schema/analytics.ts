@@ -9,6 +9,7 @@ import { gauges, readGauge } from '../core/analytics/workload.js';
 import { builder, defineEnum, type ObjectFields } from './builder.js';
 
 export const SeriesInterval = defineEnum<Interval>('SeriesInterval', 'The length of a bucket.', {
+  FIVE_SECONDS: 'By default, of the last five minutes.',
   MINUTE: 'By default, of the last hour.',
   HOUR: 'By default, of the last 24 hours.',
   DAY: 'From midnight to midnight; by default, of the last 30 days.',

@@ -83,6 +83,8 @@ describe('executionSeries', () => {
     expect(minutes.buckets.filter(({ started }: typeof nothing) => started)).toMatchObject([
       { since: at('11:30'), started: 2 },
     ]);
+    const moment = await series('interval: FIVE_SECONDS, since: "2024-03-01T10:00:07Z", until: "2024-03-01T10:00:20Z"');
+    expect(moment.buckets.map(({ since }: { since: string }) => since.slice(17, 19))).toEqual(['05', '10', '15']);
     expect((await series(period, (await app.createTenant()).admin)).totals).toEqual(nothing);
     expect((await series(`${period}, workflowKey: "\\u0000"`)).totals).toEqual(nothing);
   });

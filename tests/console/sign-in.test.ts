@@ -136,8 +136,8 @@ it('signs in through the provider, picks and switches organization, renews its t
   await page.getByRole('link', { name: 'After the token expired' }).waitFor();
   expect(login.refreshes).toBeGreaterThan(0);
 
-  await button(page, 'Sign out').click();
-  await expect.poll(() => login.subject).toBeUndefined();
+  await Promise.all([page.waitForEvent('load'), button(page, 'Sign out').click()]);
+  expect(login.subject).toBeUndefined();
   await heading(page, 'Sign in');
   expect(login.refreshTokens.size).toBe(0);
   expect(await page.evaluate('JSON.stringify([sessionStorage, localStorage])')).not.toMatch(/token/i);

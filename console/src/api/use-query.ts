@@ -7,7 +7,7 @@ import { changesMade, codeOf, noticed, reportConnection, useClient } from './cli
 const PAUSE_MS = 400;
 const RETRY_MS = 3000;
 /** A costly view rests for this many times as long as it took to read, within these bounds. */
-const COSTLY = { factor: 10, leastMs: 2000, mostMs: 30_000 };
+const COSTLY = { factor: 5, leastMs: 2000, mostMs: 30_000 };
 
 export interface Query<Data> {
   /** Stays while the same variables are read again, and if that fails. */

@@ -23,7 +23,7 @@ import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
 import { Escalations, Origin } from './context';
 import { useIsPerson } from './counts';
-import { Due, isOpen, Patient } from './marks';
+import { Due, isOpen, Patient, summaryOf } from './marks';
 import { Delegate, Seats } from './seats';
 
 type Approval = NonNullable<InboxApprovalQuery['approval']>;
@@ -54,6 +54,7 @@ function Details({ approval }: { approval: Approval }) {
   return (
     <Page
       title={approval.title}
+      description={summaryOf(approval)}
       parent={{ label: 'Approvals', href: '/inbox/approvals' }}
       badge={<Status value={approval.status} />}
       actions={open && <Actions approval={approval} />}

@@ -59,7 +59,7 @@ export function Origin({ execution: { id, workflow, workflowKey }, step, waits, 
       {open && (
         <p className="muted">
           {waits ? 'The workflow is waiting for this.' : 'The workflow does not wait for this.'}{' '}
-          {next && (next.length > 0 ? 'Next come:' : 'No other step follows it.')}
+          {next && (next.length > 0 ? 'What follows:' : 'No other step follows it.')}
         </p>
       )}
       {next?.slice(0, STEPS_SHOWN).map((each) => {

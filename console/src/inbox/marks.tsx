@@ -1,5 +1,5 @@
 import type { InboxClockFragment, InboxTaskRowFragment } from '../generated/graphql';
-import { sentence } from '../ui/format';
+import { formatInstant, sentence } from '../ui/format';
 import { Badge, Status } from '../ui/status';
 import { Time, useNow } from '../ui/time';
 
@@ -28,6 +28,11 @@ export function Due({ work }: { work: Deadline }) {
   );
 }
 
+/** For under a title, as on a tablet the details come after the form. */
+export function summaryOf({ patient, dueAt }: { patient: string | null; dueAt: string | null }): string {
+  return [patient && `Patient ${patient}`, dueAt && `Due ${formatInstant(dueAt)}`].filter(Boolean).join(' · ');
+}
+
 export function Priority({ value }: { value: string }) {
   return value === 'ROUTINE' ? <span className="muted">Routine</span> : <Status value={value} />;
 }
@@ -35,7 +40,8 @@ export function Priority({ value }: { value: string }) {
 export function Patient({ patient, sensitivity }: { patient: string | null; sensitivity: string }) {
   return (
     <span className="inbox-patient">
-      {patient ?? <span className="muted">–</span>} {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}
+      <span className={patient ? undefined : 'muted'}>{patient ?? '–'}</span>{' '}
+      {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}
     </span>
   );
 }

@@ -93,6 +93,9 @@ function targetOf({ task, approval, execution }: Notification): string | undefin
 function Item({ notification, markRead }: { notification: Notification; markRead: () => Promise<unknown> }) {
   const { title, body, readAt, createdAt, patient, sensitivity } = notification;
   const href = targetOf(notification);
+  const subject = notification.task ?? notification.approval;
+  // The default text only gives the ID of what the title links to.
+  const saysMore = body && !(subject && new RegExp(`^(Task|Approval) ${subject.id} `).test(body));
   // If the mark fails, it stays unread, which says as much.
   const opened = () => void (readAt ?? markRead().catch(() => undefined));
   return (
@@ -106,7 +109,7 @@ function Item({ notification, markRead }: { notification: Notification; markRead
         ) : (
           <strong>{title}</strong>
         )}
-        {body && <p className="inbox-prose muted">{body}</p>}
+        {saysMore && <p className="inbox-prose muted">{body}</p>}
         <small>
           <Time at={createdAt} /> {patient && `· ${patient}`}{' '}
           {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}

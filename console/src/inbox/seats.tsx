@@ -5,6 +5,7 @@ import { useViewer } from '../api/viewer';
 import { type InboxApprovalRowFragment as Approval, InboxDelegateDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
 import { textIn } from '../ui/fields';
+import { plural } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Badge } from '../ui/status';
 import { Time } from '../ui/time';
@@ -42,7 +43,7 @@ export function Tally({ approval }: { approval: Approval }) {
         <i key={seat.number} className={seat.decision ? `tone-${stateOf(seat, approval).tone}` : undefined} />
       ))}
       <span>
-        {yeses} of {approval.quorum} needed
+        {yeses} of {plural(approval.quorum, 'approval')}
       </span>
     </span>
   );

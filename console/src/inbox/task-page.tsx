@@ -16,7 +16,7 @@ import { Time } from '../ui/time';
 import { Escalations, Origin } from './context';
 import { Answers } from './form/answers';
 import { SchemaForm } from './form/schema-form';
-import { ClockMark, Due, holderOf, isOpen, Patient, Priority } from './marks';
+import { ClockMark, Due, holderOf, isOpen, Patient, Priority, summaryOf } from './marks';
 import { TaskActions, useMayWork } from './task-actions';
 
 export type Task = NonNullable<InboxTaskQuery['task']>;
@@ -43,6 +43,7 @@ function Details({ task }: { task: Task }) {
   return (
     <Page
       title={task.title}
+      description={summaryOf(task)}
       parent={{ label: 'Tasks', href: '/inbox/tasks' }}
       badge={<Status value={task.status} />}
       actions={isOpen(task) && <TaskActions task={task} />}

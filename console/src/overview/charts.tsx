@@ -6,13 +6,12 @@ import { Button } from '../ui/button';
 import { formatDuration, formatNumber } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Table } from '../ui/table';
-import { namesOf, type Period } from './periods';
+import { intervals, type Period, pointsOf } from './periods';
 import { formatOr, Plot, type PlotProps } from './plot';
 import { countSteps, durationSteps } from './scale';
 
 type Props = { period: Period; buckets: OverviewPeriodQuery['executionSeries']['buckets'] };
 
-const pointsOf = ({ period, buckets }: Props) => buckets.map(({ since }) => namesOf(period, since));
 const counts = { kind: 'bars', steps: countSteps, format: formatNumber } as const;
 
 export function Throughput(props: Props) {
@@ -23,13 +22,13 @@ export function Throughput(props: Props) {
     { label: 'Cancelled', ink: 'ink-neutral', values: of('cancelled') },
     { label: 'Failed', ink: 'ink-bad', values: of('failed') },
   ];
-  const caption = `Executions started each ${props.period.interval.toLowerCase()}`;
+  const caption = `Executions started every ${intervals[props.period.interval].each}`;
   return (
     <Chart
       title="Throughput"
       {...counts}
       {...{ series, caption }}
-      points={pointsOf(props)}
+      points={pointsOf(props.period, props.buckets)}
       empty="Nothing started in this period"
     />
   );
@@ -43,7 +42,7 @@ export function Failures(props: Props) {
       caption="By when they started"
       {...counts}
       series={series}
-      points={pointsOf(props)}
+      points={pointsOf(props.period, props.buckets)}
       empty="Nothing failed in this period"
     />
   );
@@ -63,7 +62,7 @@ export function Latency(props: Props) {
       steps={durationSteps}
       format={formatDuration}
       series={series}
-      points={pointsOf(props)}
+      points={pointsOf(props.period, props.buckets)}
       empty="Nothing completed in this period"
     />
   );

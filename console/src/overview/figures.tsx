@@ -15,7 +15,11 @@ export function Figures({ data: { executionSeries, slaCompliance } }: { data: Ov
       <Figure
         label="Failure rate"
         value={failureRate === null ? '–' : formatPercent(failureRate)}
-        note={`${formatNumber(failed)} of ${formatNumber(completed + failed)} failed`}
+        note={
+          failureRate === null
+            ? 'None has ended'
+            : `${formatNumber(failed)} of ${formatNumber(completed + failed)} failed`
+        }
       />
       <Figure
         label="Median duration"

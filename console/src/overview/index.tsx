@@ -20,7 +20,7 @@ import { Loaded, Notice } from '../ui/states';
 import { useParam } from '../ui/url-state';
 import { Failures, Latency, Throughput } from './charts';
 import { Figures } from './figures';
-import { type Period, periods, shortestPeriod, startOf, usualPeriod } from './periods';
+import { type Period, periods, shortestPeriod, sinceFounding, startOf, usualPeriod } from './periods';
 import { PlayDay } from './play-day';
 import { Compliance, Workflows } from './rankings';
 import { DeadLetters, Depths, Queues } from './waiting';
@@ -39,15 +39,13 @@ export default function Screens() {
 function usePeriod(period: Period) {
   const { can } = useViewer();
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
-  // One execution more does not show in a week's charts, which are the dearest to read.
-  const long = periods.indexOf(period) > periods.findIndex(({ value }) => value === '24h');
   return useQuery(
     OverviewPeriodDocument,
     { interval: period.interval, timeZone, canWorkflows: can('workflows.read'), canSlas: can('slas.read') },
     {
       moving: { name: period.value, variables: () => ({ since: startOf(period).toISOString() }) },
-      live: [!long && on(ExecutionChangedDocument)],
-      everyMs: long ? 60_000 : 20_000,
+      live: [period.live && on(ExecutionChangedDocument)],
+      everyMs: period.everyMs,
       costly: true,
     },
   );
@@ -78,8 +76,8 @@ function useWaiting() {
 }
 
 function Overview() {
-  const { organization } = useViewer();
-  const [usual] = useState(() => usualPeriod(organization?.createdAt));
+  const founded = useViewer().organization?.createdAt ?? '1970';
+  const [usual] = useState(() => usualPeriod(founded));
   const [chosen, choose] = useParam('period');
   const period = periods.find(({ value }) => value === chosen) ?? usual;
   const past = usePeriod(period);
@@ -100,12 +98,13 @@ function Overview() {
   return (
     <Page
       title="Overview"
-      description={`Of the work that started in the last ${period.label.replace(/^1 /, '')}.`}
+      description={`The work that started in the last ${period.label.replace(/^1 /, '')}.`}
       actions={actions}
     >
       <Loaded query={past}>
         {(data) => {
-          const { buckets, coverage } = data.executionSeries;
+          const { coverage } = data.executionSeries;
+          const buckets = sinceFounding(data.executionSeries.buckets, founded);
           return (
             <>
               {!coverage.complete && (

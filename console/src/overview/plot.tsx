@@ -14,7 +14,7 @@ export interface PlotProps {
   title: string;
   /** Bars are stacked. */
   kind: 'bars' | 'lines';
-  points: { name: string; mark: string | undefined }[];
+  points: { name: string; mark: string | false }[];
   series: Series[];
   steps: number[];
   format: (value: number) => string;
@@ -25,8 +25,8 @@ export interface PlotProps {
 const HEIGHT = 196;
 const edge = { top: 10, right: 14, bottom: 24, left: 54 };
 const FLOOR = HEIGHT - edge.bottom;
-const MARK_WIDTH = 74;
-const WIDEST_BAR = 30;
+const MARK_WIDTH = 84;
+const WIDEST_BAR = 40;
 
 export const formatOr = (format: PlotProps['format'], value: number | undefined) =>
   value === undefined ? '–' : format(value);

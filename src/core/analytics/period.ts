@@ -9,13 +9,14 @@ export interface Period {
   until: Date;
 }
 
-export type Interval = 'MINUTE' | 'HOUR' | 'DAY';
+export type Interval = 'FIVE_SECONDS' | 'MINUTE' | 'HOUR' | 'DAY';
 
 export const MAX_BUCKETS = 1500;
 
 const DAY_MS = 86_400_000;
 
 const intervals = {
+  FIVE_SECONDS: { unit: 'second', step: { seconds: 5 }, usualMs: 300_000 },
   MINUTE: { unit: 'minute', step: { minutes: 1 }, usualMs: DAY_MS / 24 },
   HOUR: { unit: 'hour', step: { hours: 1 }, usualMs: DAY_MS },
   DAY: { unit: 'day', step: { days: 1 }, usualMs: 30 * DAY_MS },
@@ -29,10 +30,12 @@ export function periodOf(given: Optional<Period>, now: Date, interval: Interval 
   return { since, until };
 }
 
-/** Whole minutes, hours or days by the zone's clock, from the one that holds `since`. `until` cuts the last short. */
+/** Whole intervals by the zone's clock, from the one that holds `since`. `until` cuts the last short. */
 export function bucketsOf({ since, until }: Period, interval: Interval, timeZone: string): Period[] {
   const { unit, step } = intervals[interval];
-  const floor = (time: Temporal.ZonedDateTime) => time.round({ smallestUnit: unit, roundingMode: 'floor' });
+  const roundingIncrement = 'seconds' in step ? step.seconds : 1;
+  const floor = (time: Temporal.ZonedDateTime) =>
+    time.round({ smallestUnit: unit, roundingIncrement, roundingMode: 'floor' });
   const buckets: Period[] = [];
   let start = floor(Temporal.Instant.fromEpochMilliseconds(since.getTime()).toZonedDateTimeISO(timeZone));
   while (start.epochMilliseconds < until.getTime()) {

@@ -69,7 +69,7 @@ export function SchemaForm({ id, schema, submit, done, onSubmit, name = 'output'
             <>
               <p className="muted">This task has no form to fill in.</p>
               <details>
-                <summary className="muted">Add data for the workflow</summary>
+                <summary className="muted">Add a result as JSON</summary>
                 <Control {...common} shape={shape} label="Data" required={false} />
               </details>
             </>

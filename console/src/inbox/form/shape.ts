@@ -28,7 +28,6 @@ export type Shape = Kind & { title: string | undefined; hint: string; nullable: 
 
 /** References can make a short schema endless. What lies beyond these is typed as JSON. */
 const MAX_SHAPES = 1000;
-const MAX_DEPTH = 6;
 const MAX_REFERENCES = 10;
 
 const LONG_TEXT = 200;
@@ -68,9 +67,12 @@ export function shapeOf(root: unknown): Shape {
     return branches.length === 2 && !another ? { ...resolve(only, left - 1), ...rest, nullable: true } : schema;
   }
 
-  function read(given: unknown, name: string, depth: number): Shape {
+  /** `within` holds the contents of the schemas around it, to tell where a schema contains itself. */
+  function read(given: unknown, name: string, within: unknown[]): Shape {
     const schema = resolve(given);
-    const kind: Kind = ++shapes > MAX_SHAPES || depth > MAX_DEPTH ? { kind: 'json' } : kindOf(schema, name, depth);
+    const contents = schema.properties ?? schema.items;
+    const endless = ++shapes > MAX_SHAPES || (contents !== undefined && within.includes(contents));
+    const kind: Kind = endless ? { kind: 'json' } : kindOf(schema, name, [...within, contents]);
     return {
       ...kind,
       title: textOf(schema.title),
@@ -80,7 +82,7 @@ export function shapeOf(root: unknown): Shape {
     };
   }
 
-  function kindOf(schema: Fields, name: string, depth: number): Kind {
+  function kindOf(schema: Fields, name: string, within: unknown[]): Kind {
     if ('const' in schema) return schema.const === true ? { kind: 'tick' } : { kind: 'fixed', value: schema.const };
     const options = optionsOf(schema);
     if (options.length > 0) return { kind: 'choice', options };
@@ -103,33 +105,33 @@ export function shapeOf(root: unknown): Shape {
       case 'boolean':
         return { kind: 'boolean', options: [true, false].map((value) => ({ value, label: labelFor(value) })) };
       case 'object':
-        return groupOf(schema, depth);
+        return groupOf(schema, within);
       case 'array':
-        return listIn(schema, depth);
+        return listIn(schema, within);
       default:
         return { kind: 'json' };
     }
   }
 
-  function groupOf(schema: Fields, depth: number): Kind {
+  function groupOf(schema: Fields, within: unknown[]): Kind {
     const own = fieldsOf(schema.properties);
     if (Object.keys(own).length === 0 || asksForMore(schema, own)) return { kind: 'json' };
     const required = listOf(schema.required);
     const properties = Object.entries(own)
       .filter(([, each]) => each !== false)
-      .map(([name, each]) => ({ name, required: required.includes(name), shape: read(each, name, depth + 1) }));
+      .map(([name, each]) => ({ name, required: required.includes(name), shape: read(each, name, within) }));
     return { kind: 'group', properties };
   }
 
-  function listIn(schema: Fields, depth: number): Kind {
+  function listIn(schema: Fields, within: unknown[]): Kind {
     if (schema.prefixItems || Array.isArray(schema.items)) return { kind: 'json' };
-    const item = read(schema.items, '', depth + 1);
+    const item = read(schema.items, '', within);
     if (item.kind === 'choice') return { kind: 'choices', options: item.options };
     if (item.kind === 'json') return { kind: 'json' };
     return { kind: 'list', item, least: numberOf(schema.minItems) ?? 0, most: numberOf(schema.maxItems) ?? Infinity };
   }
 
-  return read(root, '', 0);
+  return read(root, '', []);
 }
 
 /** Whether a part of the schema, such as `then`, names a property that would have no field. */
