@@ -74,6 +74,14 @@ it('sets up the demo once, and prints a key and a curl line that work', LONG, as
     '{ organizations { nodes { name } } }',
   );
   expect(organizations.nodes).toEqual([{ name: 'Demo clinic' }]);
+
+  expect(second.output.stdout).toContain(`Console       ${second.url}/console/#key=${keyIn(second.output)}\n`);
+  const admin = connect(second.url, keyIn(second.output));
+  expect(await admin.post('/demo/day', {})).toMatchObject({ status: 202, body: { playing: true } });
+  await expect
+    .poll(async () => (await admin.query('{ events { nodes { source } } }')).events.nodes)
+    .toContainEqual({ source: 'demo-day' });
+  expect(await second.stop()).toMatchObject({ code: 0 });
 });
 
 it('refuses a bad setting or flag in one line', async () => {
@@ -103,7 +111,7 @@ it.skipIf(!browserPath)(
       await page.locator('.graphiql-execute-button').click();
     }
 
-    await page.goto(url);
+    await page.goto(`${url}/graphql`);
     await page.locator('.graphiql-query-editor .view-line').first().waitFor();
     await play('Dashboard');
     await expect.poll(result).toContain('WAITING');

@@ -51,6 +51,8 @@ export const sites = defineRecords({
   save: (site, stored, { api }) => send(api, stored ? 'updateSite' : 'createSite', { ...site, id: stored?.id }),
 });
 
+const sameSet = (a: string[], b: string[]) => sameJson([...new Set(a)].sort(), [...new Set(b)].sort());
+
 export const roles = defineRecords({
   label: 'role',
   folder: 'roles',
@@ -62,14 +64,13 @@ export const roles = defineRecords({
     permissions: z.array(z.enum(tenantPermissions)),
   }),
   identity: 'key',
-  stored: (run) => run.list<{ id: string; permissions: string[] }>('roles', 'id key name permissions'),
-  differs: (role, stored) => ({
-    permissions: !sameJson([...new Set(role.permissions)].sort(), stored.permissions.toSorted()),
-  }),
+  stored: (run) => run.list<{ id: string; name: string; permissions: string[] }>('roles', 'id key name permissions'),
+  differs: (role, stored) => ({ permissions: !sameSet(role.permissions, stored.permissions) }),
   check(role, stored, { viewer }) {
+    if (role.name === stored?.name && sameSet(role.permissions, stored.permissions)) return [];
     const all = new Set([...role.permissions, ...(stored?.permissions ?? [])]);
     const beyond = [...all].filter((code) => !viewer.permissions.includes(code));
-    if (beyond.length === 0 || all.size === stored?.permissions.length) return [];
+    if (beyond.length === 0) return [];
     return [{ path: ['permissions'], message: `This key cannot hand out what it lacks: ${beyond.join(', ')}.` }];
   },
   save: ({ key, ...role }, stored, { api }) =>
