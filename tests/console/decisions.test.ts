@@ -5,6 +5,7 @@ import { expect } from 'vitest';
 
 import { useApp } from '../support/app.js';
 import { darkTablet, inspect, it, useBrowser } from '../support/browser.js';
+import { dmn, literal } from '../unit/decisions/reading.js';
 
 const app = useApp({ workers: false });
 const open = useBrowser();
@@ -57,7 +58,8 @@ it('makes a table from a paste, edits it as a spreadsheet, tries it and publishe
   await button(page, 'Row 2, Visits').click();
   await page.keyboard.type('> 10\n');
   await press(page, 'Home');
-  await page.keyboard.type('Medicaid\tPHP\t< 3\tWaived\n');
+  for (const text of ['Medicaid', 'PHP', '< 3']) await page.keyboard.type(text).then(() => press(page, 'Tab'));
+  await page.keyboard.type('Waived\n');
   await paste(page, '"Smith, J"\tDetox\tany\tReview\r\nMedicare\tIOP\t9-16\tReview\r\n');
   await expect.poll(() => row(page, 3).getByRole('rowheader').getAttribute('title')).toContain('taken by row 1');
   await cell(page, 3, 0).click();
@@ -165,6 +167,46 @@ it('imports bytes, exports CSV, keeps an edit that is overtaken, and restores a 
   await inspect(staff, 'tables');
 });
 
+it('imports DMN and YAML, and stops editing when someone takes over', async () => {
+  const tenant = await app.createTenant();
+  const page = await open(tenant.admin, '/decisions', { permissions });
+  async function importFile(name: string, text: string) {
+    await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Decision tables' }).click();
+    await button(page, 'Import a file').click();
+    await page
+      .getByLabel('File', { exact: true })
+      .setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(text) });
+    await page.getByText('New', { exact: true }).waitFor();
+    await button(page, 'Import and publish').click();
+  }
+  await importFile('dose.dmn', dmn(`<decision name="Dose">${literal('weight * 2')}</decision>`));
+  await page.getByRole('textbox', { name: 'weight' }).fill('70');
+  await page.getByRole('status', { name: 'Outcome' }).getByText('140').waitFor();
+  await inspect(page, 'decision that is no table');
+
+  await importFile('level.yaml', 'inputs: [patient.age]\noutputs: [level, fee]\nrows: [["< 18", minor, =base * 2]]');
+  await page.getByRole('link', { name: 'Edit' }).click();
+  await cell(page, 2, 0).click();
+  await press(page, 'Control+a', 'Control+C', 'Delete', 'Control+V');
+  await page.getByText('a whole table of 1 rule').waitFor();
+  expect(await cells(page, 1)).toEqual(['< 18', 'minor', '=base * 2', '']);
+  await press(page, 'Escape', 'Tab');
+  await page.locator('select:focus').selectOption('UNIQUE');
+  await page.getByRole('textbox', { name: 'patient.age' }).fill('9');
+  await page.getByRole('textbox', { name: 'base' }).fill('10');
+  await page.getByRole('group', { name: 'Result' }).getByText('20').waitFor();
+
+  const other = await open(await tenant.personWith('admin'), '/decisions/level/edit');
+  await button(other, 'Take over').click();
+  await other.getByRole('dialog').getByRole('button', { name: 'Take over' }).click();
+  await page.getByText('has taken over this table').waitFor();
+  expect(await page.getByRole('grid').getAttribute('aria-readonly')).toBe('true');
+  expect(await page.getByLabel('Hit policy').inputValue()).toBe('UNIQUE');
+  await inspect(page, 'taken over');
+  await page.getByRole('link', { name: 'Version 1' }).click();
+  await page.getByRole('link', { name: 'Continue editing' }).waitFor();
+});
+
 it('draws only the rows in view of a table of the largest size, and refuses a paste past it', async () => {
   const { admin } = await app.createTenant();
   const page = await open(admin, '/decisions/fees/edit', { permissions });
@@ -173,7 +215,7 @@ it('draws only the rows in view of a table of the largest size, and refuses a pa
     page,
     ['Code\tFee', ...Array.from({ length: 10_000 }, (_, index) => `${index + 1}\t${index % 50}`)].join('\r\n'),
   );
-  await page.getByText('10,000 rules. Undo').waitFor();
+  await page.getByText('a whole table of 10,000 rules').waitFor();
   await press(page, 'Control+ArrowDown', 'ArrowRight');
   await page.keyboard.type('75\n');
   expect(await cells(page, 10_000)).toEqual(['10000', '75', '']);

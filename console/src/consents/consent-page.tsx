@@ -36,35 +36,53 @@ export function ConsentPage({ id }: { id: string }) {
             badge={<Status value={status} />}
             actions={<Withdraw consent={consent} />}
           >
-            <Card>
-              <Facts
-                items={{
-                  Patient: canPatients && <PatientLink patient={patient} />,
-                  Covers: sensitivities[consent.sensitivity],
-                  'Shared with': recipientsOf(consent),
-                  'Signed by': consent.signedBy,
-                  Given: (
-                    <>
-                      <Time at={consent.createdAt} exact /> {byWhom(consent.source, consent.grantedBy)}
-                    </>
-                  ),
-                  [status === 'ACTIVE' ? 'Ends' : 'Ended']: [when, how].filter(Boolean).join(', '),
-                }}
-              />
-            </Card>
-            <Card title="What the patient agreed to">
-              {consent.information && <p className="consent-words">{consent.information}</p>}
-              {terms.text ? (
-                <blockquote className="consent-terms" role="group" aria-label="Wording" tabIndex={0}>
-                  {terms.text}
-                </blockquote>
-              ) : (
-                <p className="muted">No wording had been published for this purpose.</p>
-              )}
-              {terms.text && (
-                <small className="muted">Version {terms.version} of the wording, which was current at the time.</small>
-              )}
-            </Card>
+            <div className="with-aside">
+              <Card title="What the patient agreed to">
+                <Facts
+                  items={{
+                    Patient: canPatients && <PatientLink patient={patient} />,
+                    Covers: sensitivities[consent.sensitivity],
+                    'Shared with': recipientsOf(consent),
+                    'What may be shared': consent.information && (
+                      <span className="consent-words">{consent.information}</span>
+                    ),
+                    'Signed by': consent.signedBy,
+                  }}
+                />
+                {terms.text ? (
+                  <>
+                    <blockquote className="consent-terms" role="group" aria-label="Wording" tabIndex={0}>
+                      {terms.text}
+                    </blockquote>
+                    <small className="muted">
+                      Version {terms.version} of the wording, which was current at the time.
+                    </small>
+                  </>
+                ) : (
+                  <p className="muted">No wording had been published for this purpose.</p>
+                )}
+              </Card>
+              <Card title="Start and end">
+                <div className="consent-span">
+                  <Facts
+                    items={{
+                      Given: (
+                        <>
+                          <Time at={consent.createdAt} exact />{' '}
+                          <p className="muted">{byWhom(consent.source, consent.grantedBy)}</p>
+                        </>
+                      ),
+                      [status === 'ACTIVE' ? 'Ends' : 'Ended']: (
+                        <>
+                          {consent.withdrawnAt ? <Time at={consent.withdrawnAt} exact /> : when}{' '}
+                          <p className="muted">{how}</p>
+                        </>
+                      ),
+                    }}
+                  />
+                </div>
+              </Card>
+            </div>
             {can('disclosures.read') && (
               <Card flush title="Shared on this consent">
                 <DisclosureTable

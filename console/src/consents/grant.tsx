@@ -24,7 +24,7 @@ const MAY_BE_OPEN_ENDED = ['treatment', 'payment', 'operations'];
 const coverage: Record<Sensitivity, string> = {
   GENERAL: 'Nothing about substance use treatment.',
   PART2: 'Also covers general information, but not counseling notes.',
-  SUD_COUNSELING_NOTES: 'They need a consent of their own, which covers nothing else.',
+  SUD_COUNSELING_NOTES: 'They need their own consent, for nothing else.',
 };
 
 /** Without a patient it asks for one, who need not be on record yet. */

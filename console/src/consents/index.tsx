@@ -59,11 +59,7 @@ export default function Consents() {
         <Route key={href} path={href}>
           {guarded(
             permission,
-            <Page
-              title="Consents"
-              description="What each patient has agreed to share, and what was shared or blocked."
-              actions={action}
-            >
+            <Page title="Consents" description="What patients have agreed to, and what was shared." actions={action}>
               <Tabs label="Consents" tabs={open} />
               {view}
             </Page>,

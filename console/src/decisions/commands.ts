@@ -47,7 +47,7 @@ export function commandsFor(sheet: Sheet, selection: Selection, { change, undo, 
         return next;
       };
       if (change(replace, { select: only({ row: 0, column: 0 }) }))
-        toast(`Pasted a whole table of ${plural(rules, 'rule')}. Undo takes it back.`);
+        toast(`Pasted a whole table of ${plural(rules, 'rule')}.`);
     } else if (top === HEADER) {
       const [names = [], ...body] = block;
       const rename = (given: Sheet, name: string, at: number) =>

@@ -7,6 +7,7 @@ import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { LockBanner } from '../editing/lock-banner';
 import { useEditLock } from '../editing/use-edit-lock';
+import { useUnsaved } from '../editing/use-unsaved';
 import { DecisionCsvDocument, DecisionPageDocument } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { NoAccess, NotFound } from '../ui/dead-ends';
@@ -19,7 +20,7 @@ import { Editor } from './editor';
 import { EvaluationsTab } from './evaluations-tab';
 import type { TypedFacts } from './facts';
 import { type Decision, RulesTab } from './rules-tab';
-import { newSheet, sheetOf } from './sheet';
+import { newSheet, type Sheet, sheetOf, toText } from './sheet';
 import { versionIn, VersionsTab } from './versions-tab';
 import { pathOf } from './wording';
 
@@ -64,7 +65,7 @@ export function DecisionPage({ tableKey, tab }: { tableKey: string; tab: string 
             parent={{ label: 'Decision tables', href: '/decisions' }}
             badge={<Badge tone={decision.current ? 'good' : 'neutral'}>Version {decision.version}</Badge>}
             description={decision.description}
-            actions={sheet && <Actions decision={decision} />}
+            actions={sheet && <Actions decision={decision} sheet={sheet} />}
           >
             <LockBanner lock={lock} noun="table" editing={false} />
             <Tabs
@@ -94,7 +95,7 @@ export function DecisionPage({ tableKey, tab }: { tableKey: string; tab: string 
   );
 }
 
-function Actions({ decision: { key, version, current } }: { decision: Decision }) {
+function Actions({ decision: { key, version, current }, sheet }: { decision: Decision; sheet: Sheet }) {
   const client = useClient();
   const { can } = useViewer();
   async function exportCsv(): Promise<void> {
@@ -106,11 +107,20 @@ function Actions({ decision: { key, version, current } }: { decision: Decision }
       <Button icon={Download} onClick={exportCsv}>
         Export CSV
       </Button>
-      {current && can('decisions.manage') && (
-        <Link className="button primary" href={`${pathOf(key)}/edit`}>
-          <Pencil aria-hidden /> Edit
-        </Link>
-      )}
+      {current && can('decisions.manage') && <EditLink tableKey={key} {...{ version, sheet }} />}
     </>
+  );
+}
+
+function EditLink({ tableKey, version, sheet }: { tableKey: string; version: number; sheet: Sheet }) {
+  const { dirty } = useUnsaved(
+    'DECISION',
+    tableKey,
+    useMemo(() => ({ text: toText(sheet), version }), [sheet, version]),
+  );
+  return (
+    <Link className="button primary" href={`${pathOf(tableKey)}/edit`}>
+      <Pencil aria-hidden /> {dirty ? 'Continue editing' : 'Edit'}
+    </Link>
   );
 }

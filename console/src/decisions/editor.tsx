@@ -95,12 +95,6 @@ export function Editor({ tableKey, published, version, lock, facts }: Props) {
         combines={unsaved.stale && sameColumns(unsaved)}
         readable={(text) => readable(fromText(text))}
       />
-      {isNew(sheet) && (
-        <Notice>
-          Copy a table from your spreadsheet, with its header row, then click a cell and paste. Or type over the
-          headings and cells.
-        </Notice>
-      )}
       <div className="decision-layout">
         <div className="stack">
           <Card flush>
@@ -110,16 +104,25 @@ export function Editor({ tableKey, published, version, lock, facts }: Props) {
             <Grid ref={grid} {...{ sheet, selection, select, commands, findings }} matchedRows={trial.matchedRows} />
             <Settings sheet={sheet} change={editing.change} disabled={!commands} />
           </Card>
+          {isNew(sheet) && (
+            <Notice>
+              Copy a table from your spreadsheet, with its header row, then click a cell and paste. Or type over the
+              headings and cells.
+            </Notice>
+          )}
           {check.error && <Failure error={check.error} />}
-          {findings && (
+          {(findings ?? check.pending) && (
             <Card
               title="Checks"
-              actions={<Verdict pending={check.pending} problems={problems} warnings={findings.length - problems} />}
+              actions={<Verdict pending={check.pending} problems={problems} warnings={found?.warnings.length ?? 0} />}
             >
-              {findings.length > 0 ? (
+              {findings?.length ? (
                 <Findings findings={findings} grid={{ headings: headingsOf(sheet), show }} />
               ) : (
-                <p className="muted">Nothing looks wrong in {plural(subject.table.rows.length, 'rule')}.</p>
+                <p className="muted">
+                  {check.pending ? 'Looking for mistakes' : 'Nothing looks wrong'} in{' '}
+                  {plural(subject.table.rows.length, 'rule')}.
+                </p>
               )}
             </Card>
           )}

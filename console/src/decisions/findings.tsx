@@ -22,7 +22,8 @@ export function Findings({ findings, grid }: Props) {
                 <button type="button" onClick={() => grid.show(cellOf(finding))}>
                   {place}
                 </button>
-              )}{' '}
+              )}
+              {grid && place && ': '}
               {grid ? message : summary}
             </span>
           </li>

@@ -6,13 +6,15 @@ import { type MouseEvent, useId, useLayoutEffect, useMemo, useRef, useState } fr
 import { lastCellOf } from './commands';
 import { type Finding, GUTTER, markerOf } from './marks';
 import { boundsOf, type Cell, HEADER, only } from './selection';
-import { headingsOf, isBlank, roleAt } from './sheet';
+import { headingsOf, isBlank, roleAt, type Sheet } from './sheet';
 import { type GridControl, useGridInput } from './use-grid-input';
 
 /** As grid.css has them. */
 const ROW_HEIGHT = 32;
 const HEADER_HEIGHT = 48;
+const GUTTER_REM = 4.5;
 const SPARE_ROWS = 8;
+const SAMPLE_ROWS = 200;
 const ROLE_WORDS = { inputs: 'If', outputs: 'Then' };
 
 interface Props extends GridControl {
@@ -34,6 +36,8 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
   const bounds = boundsOf(selection);
   const last = lastCellOf(sheet, commands !== undefined);
   const headings = headingsOf(sheet);
+  const widths = useMemo(() => widthsOf(sheet), [sheet]);
+  const minWidth = `${widths.reduce((sum, width) => sum + width, GUTTER_REM)}rem`;
 
   const reachesAll = active.row === HEADER && far.row === sheet.rows.length - 1 && far.column === last.column;
   useLayoutEffect(() => {
@@ -84,6 +88,7 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
         aria-selected={row >= bounds.top && row <= bounds.bottom && column >= bounds.left && column <= bounds.right}
         aria-invalid={mark?.tone === 'bad' || undefined}
         className={[role ?? 'note', isActive && 'active', mark && `marked tone-${mark.tone}`].filter(Boolean).join(' ')}
+        style={{ flexBasis: `${widths[column]}rem` }}
         title={mark?.message}
         onMouseDown={(event) => press(event, cell)}
         onMouseEnter={() => dragging.current && select({ active, far: cell })}
@@ -151,7 +156,7 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
         onKeyDown={onKeyDown}
         onScroll={(event) => setFirstInView(Math.floor(event.currentTarget.scrollTop / ROW_HEIGHT))}
       >
-        <div role="rowgroup" className="rules-head" style={{ minWidth: widthOf(headings.length) }}>
+        <div role="rowgroup" className="rules-head" style={{ minWidth }}>
           <div role="row" aria-rowindex={1}>
             <div role="columnheader">
               <span className="unseen">Row</span>
@@ -159,11 +164,7 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
             {headings.map((_, column) => cellAt(HEADER, column))}
           </div>
         </div>
-        <div
-          role="rowgroup"
-          className="rules-body"
-          style={{ minWidth: widthOf(headings.length), height: (last.row + 1) * ROW_HEIGHT }}
-        >
+        <div role="rowgroup" className="rules-body" style={{ minWidth, height: (last.row + 1) * ROW_HEIGHT }}>
           {rows.sort((a, b) => a - b).map(rowAt)}
         </div>
       </div>
@@ -180,7 +181,14 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
   );
 }
 
-const widthOf = (columns: number) => `${4.5 + 7 * columns}rem`;
+/** In rem, for the longest text of each column. A sample keeps that cheap, and the widths still as the rows scroll. */
+function widthsOf(sheet: Sheet): number[] {
+  const sample = sheet.rows.slice(0, SAMPLE_ROWS);
+  return headingsOf(sheet).map((heading, column) => {
+    const longest = Math.max(heading.length * 1.15, ...sample.map((row) => row[column]?.length ?? 0));
+    return Math.max(5.5, Math.min(2 + longest / 2, roleAt(sheet, column) ? 18 : 12));
+  });
+}
 
 function takeFocus(field: HTMLTextAreaElement | null): void {
   field?.focus();

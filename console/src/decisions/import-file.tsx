@@ -1,5 +1,5 @@
 import { FileUp } from 'lucide-react';
-import { useState } from 'react';
+import { useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
 
 import { useMutation } from '../api/use-mutation';
@@ -12,7 +12,7 @@ import {
 } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { Dialog, Form } from '../ui/dialog';
-import { Input } from '../ui/fields';
+import { Input, Select } from '../ui/fields';
 import { plural } from '../ui/format';
 import { Failure, Loading } from '../ui/states';
 import { Badge } from '../ui/status';
@@ -35,6 +35,18 @@ const formats = new Map<string, DecisionFormat>([
   ['.yml', 'YAML'],
   ['.json', 'YAML'],
 ]);
+
+const charsets = Object.entries({
+  'windows-1252': 'Western European',
+  'windows-1250': 'Central European',
+  'windows-1251': 'Cyrillic',
+  'windows-1253': 'Greek',
+  'windows-1254': 'Turkish',
+  macintosh: 'Western European (Mac)',
+  shift_jis: 'Japanese',
+  gb18030: 'Simplified Chinese',
+  'euc-kr': 'Korean',
+}).map(([value, label]) => ({ value, label }));
 
 const changes: Record<ChangeKind, string> = {
   CREATED: 'New',
@@ -67,20 +79,19 @@ export function ImportFile() {
 
 function ImportDialog({ onClose }: { onClose: () => void }) {
   const [, navigate] = useLocation();
-  const [chosen, setChosen] = useState<{ file: DecisionFileInput }>();
+  const [file, setFile] = useState<DecisionFileInput>();
+  const [charset, setCharset] = useState('');
+  const chosen = useMemo(() => file && { file: { ...file, charset: charset || undefined } }, [file, charset]);
   const [refusal, setRefusal] = useState<string>();
   const check = useAnswer(DecisionCheckDocument, chosen);
   const found = check.pending ? undefined : check.data?.checkDecisions;
   const importFile = useMutation(ImportDecisionFileDocument);
 
-  function choose(file: File | undefined): void {
-    setChosen(undefined);
+  function choose(picked: File | undefined): void {
+    setFile(undefined);
+    setCharset('');
     setRefusal(undefined);
-    if (file)
-      read(file).then(
-        (given) => setChosen({ file: given }),
-        (error: Error) => setRefusal(error.message),
-      );
+    if (picked) read(picked).then(setFile, (error: Error) => setRefusal(error.message));
   }
 
   async function submit(): Promise<void> {
@@ -102,6 +113,15 @@ function ImportDialog({ onClose }: { onClose: () => void }) {
           error={refusal}
           onChange={({ target }) => choose(target.files?.[0])}
         />
+        {file?.format === 'CSV' && (
+          <Select
+            label="Character set"
+            none="Detect it"
+            options={charsets}
+            value={charset}
+            onChange={({ target }) => setCharset(target.value)}
+          />
+        )}
         {check.pending ? <Loading /> : check.error && <Failure error={check.error} />}
         {found?.decisions.map(({ key, name, change }) => (
           <p key={key} className="row">

@@ -3,7 +3,6 @@ import { Link } from 'wouter';
 
 import { useQuery } from '../api/use-query';
 import { type DecisionPageQuery, DecisionSourceDocument } from '../generated/graphql';
-import { formatNumber } from '../ui/format';
 import { Card, Facts } from '../ui/layout';
 import { Loaded } from '../ui/states';
 import { Time } from '../ui/time';
@@ -44,7 +43,6 @@ export function RulesTab({
             items={{
               'Hit policy': sheet && hitPolicies[sheet.hitPolicy],
               'If no row matches': defaults && (defaults.join(', ') || 'No default'),
-              Rules: sheet && formatNumber(sheet.rows.length),
               Key: <code>{key}</code>,
               Published: (
                 <>
@@ -64,7 +62,7 @@ export function RulesTab({
           />
         </Card>
       </div>
-      <TryIt trial={trial} />
+      <TryIt trial={trial} hasRows={sheet !== undefined} />
     </div>
   );
 }

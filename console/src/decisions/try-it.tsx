@@ -37,7 +37,8 @@ export function useTrial(
   };
 }
 
-export function TryIt({ trial }: { trial: ReturnType<typeof useTrial> }) {
+/** `hasRows` is false for a decision that is not a table. */
+export function TryIt({ trial, hasRows = true }: { trial: ReturnType<typeof useTrial>; hasRows?: boolean }) {
   const { typed, setTyped, fields, facts, answer, broken } = trial;
   const outcome = answer.data?.tryDecision;
   const asJson = (
@@ -77,7 +78,7 @@ export function TryIt({ trial }: { trial: ReturnType<typeof useTrial> }) {
         {answer.error ? (
           <Notice tone="warn">{answer.error.message}</Notice>
         ) : outcome ? (
-          <Outcome {...outcome} />
+          <Outcome {...outcome} hasRows={hasRows} />
         ) : (
           <p className="muted">
             {broken
@@ -92,18 +93,20 @@ export function TryIt({ trial }: { trial: ReturnType<typeof useTrial> }) {
   );
 }
 
-export function Outcome({
+function Outcome({
+  hasRows,
   result,
   matchedRows,
   error,
 }: {
+  hasRows: boolean;
   result?: unknown;
   matchedRows: number[];
   error?: { message: string } | null;
 }) {
   return (
     <>
-      <div>
+      <div hidden={!hasRows}>
         {matchedRows.length > 0 ? (
           <Badge tone={error ? 'warn' : 'good'}>{nameRows(matchedRows)} matched</Badge>
         ) : (

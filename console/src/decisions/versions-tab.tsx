@@ -52,9 +52,14 @@ export function VersionsTab({ tableKey: key, latest }: { tableKey: string; lates
                       </span>
                     ),
                   },
-                  { header: 'Published', cell: ({ createdAt }) => <Time at={createdAt} exact /> },
-                  can('members.read') && { header: 'By', cell: ({ publisher }) => publisher?.name ?? '–' },
-                  { header: 'From', cell: ({ format }) => (format ? `A ${format} file` : 'The editor or the API') },
+                  {
+                    header: 'Published',
+                    cell: ({ createdAt, publisher }) => (
+                      <>
+                        <Time at={createdAt} exact /> <small>{publisher?.name}</small>
+                      </>
+                    ),
+                  },
                   {
                     header: 'Actions',
                     align: 'actions',
