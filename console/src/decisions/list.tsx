@@ -57,8 +57,8 @@ export function DecisionList() {
                     ),
                   },
                   { header: 'Hit policy', cell: ({ table }) => (table ? hitPolicies[table.hitPolicy] : 'Not a table') },
-                  { header: 'Rules', align: 'end', cell: ({ table }) => (table ? formatNumber(table.rowCount) : '–') },
-                  { header: 'Version', align: 'end', cell: ({ version }) => version },
+                  { header: 'Rules', cell: ({ table }) => (table ? formatNumber(table.rowCount) : '–') },
+                  { header: 'Version', cell: ({ version }) => version },
                   {
                     header: 'Published',
                     cell: ({ createdAt, publisher }) => (
