@@ -1,6 +1,7 @@
-import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { Argument, Command, Option } from 'commander';
 
 import { stopRequested } from '../src/cli/lifetime.js';
+import { upTo } from './harness/arguments.js';
 import { openBench, type Options } from './harness/bench.js';
 import { compare } from './harness/compare.js';
 import { describeRun, tabulate } from './harness/report.js';
@@ -8,11 +9,6 @@ import { scenarios } from './scenarios/index.js';
 
 // tsx turns them on, which would slow every stack trace that an in-process peer takes.
 process.setSourceMapsEnabled(false);
-
-const upTo = (max: number) => (text: string) => {
-  if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
-  throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
-};
 
 const program = new Command('npm run bench --')
   .addArgument(new Argument('[scenario...]', 'what to measure (default: all)').choices(Object.keys(scenarios)))

@@ -1,54 +1,22 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
-
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 
-import { startEmbeddedPostgres } from '../../src/db/embedded/index.js';
-import { migrate } from '../../src/db/migrate.js';
-import { provision } from '../../src/db/provision.js';
 import { PLATFORM_KEY } from '../support/app.js';
 import { times } from '../support/calls.js';
 import { connect } from '../support/client.js';
+import { startCrashablePostgres } from '../support/crashable-postgres.js';
 import { runSql } from '../support/database.js';
 import { scratchFolder, start } from '../support/processes.js';
-import { freePort } from '../support/programs.js';
 import { describeEachBackend, startRedis } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 
 const EVENTS_PER_WAVE = 20;
 const PATIENTLY = { timeout: 90_000, interval: 100 };
 
-/** A server of the test's own, which comes back on the same port after a crash. */
-async function crashablePostgres() {
-  const dataDir = await scratchFolder();
-  // The machine stays up, so what has been written survives without fsync.
-  const options = { dataDir, settings: { port: String(await freePort()), fsync: 'off' } };
-  let exited = () => {};
-  const launch = () => startEmbeddedPostgres({ ...options, onUnexpectedExit: () => exited() });
-  let server = await launch();
-  onTestFinished(() => server.stop());
-  const { ownerUrl, appUrl } = await provision(server.superuserUrl, 'caregate', { owner: 'owner', app: 'app' });
-  await migrate(ownerUrl, appUrl);
-  return {
-    appUrl,
-    superuserUrl: Object.assign(new URL(server.superuserUrl), { pathname: '/caregate' }).href,
-    /** SIGQUIT ends it without a checkpoint, so the next start has to replay the log. */
-    async crash() {
-      const pid = parseInt(await readFile(join(dataDir, 'postgres/postmaster.pid'), 'utf8'));
-      await new Promise<void>((resolve) => {
-        exited = resolve;
-        process.kill(pid, 'SIGQUIT');
-      });
-      await server.stop();
-    },
-    restart: async () => void (server = await launch()),
-  };
-}
-
 describeEachBackend('every accepted event finishes once', (backend) => {
   it('though a worker is killed, PostgreSQL crashes and the jobs are lost', { timeout: 240_000 }, async () => {
-    const postgres = await crashablePostgres();
+    // The machine stays up, so what has been written survives without fsync.
+    const postgres = await startCrashablePostgres(await scratchFolder(), { fsync: 'off' }, onTestFinished);
     const redis = backend === 'redis' ? await startRedis() : undefined;
     onTestFinished(() => redis?.stop());
     const settings = { DATABASE_APP_URL: postgres.appUrl, REDIS_URL: redis?.url, CAREGATE_PLATFORM_KEY: PLATFORM_KEY };

@@ -9,7 +9,7 @@ import { onTestFinished } from 'vitest';
 import { createLogin } from './oidc-login.js';
 
 /** An OpenID provider on loopback, for one test: a discovery document, and a key set that the test can change. */
-export async function startProvider() {
+export async function startProvider(defer: (close: () => void) => void = onTestFinished) {
   let login: ReturnType<typeof createLogin> | undefined;
   const provider = {
     url: '',
@@ -46,7 +46,7 @@ export async function startProvider() {
     else response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(documents[url]));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  defer(() => void server.close().closeAllConnections());
   provider.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return provider;
 }

@@ -21,7 +21,10 @@ export type Response = number | { status?: number; headers?: Record<string, stri
 type Responder = (request: Received, raw: ServerResponse) => Response | Promise<Response>;
 
 /** An HTTP server on loopback that keeps what it is sent, and closes with the test. Set `respond` at any time. */
-export async function startReceiver(respond: Responder = () => 200) {
+export async function startReceiver(
+  respond: Responder = () => 200,
+  defer: (close: () => void) => void = onTestFinished,
+) {
   const requests: Received[] = [];
   const server = createServer(async (incoming, outgoing) => {
     const body = await text(incoming).catch(() => undefined);
@@ -69,7 +72,7 @@ export async function startReceiver(respond: Responder = () => 200) {
       server.closeAllConnections();
     },
   };
-  onTestFinished(receiver.close);
+  defer(receiver.close);
   return receiver;
 }
 
