@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 
 import { z } from 'zod';
@@ -26,21 +27,23 @@ const symlinksSchema = z.array(z.object({ source: z.string(), target: z.string()
 /** PostgreSQL's programs, in a place from which the account can run them. */
 export async function findBinaries(account: Account | undefined): Promise<Binaries> {
   const packageDir = platformPackage();
-  await restoreSymlinks(packageDir);
   const { version } = manifestSchema.parse(JSON.parse(await readFile(join(packageDir, 'package.json'), 'utf8')));
   const installed = join(packageDir, 'native');
 
+  const name = `caregate-postgres-${version}-${platform}`;
+  // Root needs a copy if the account cannot reach the installation. A descriptor will not do, as it does for the data:
+  // PostgreSQL finds its libraries by their real path. A user needs one to make the symlinks that root's install lacks.
+  const copies = account
+    ? cacheParents.map((parent) => join(parent, name))
+    : [join(tmpdir(), `${name}-${process.getuid?.() ?? 'user'}`)];
+
   let failure: unknown;
-  const places = [
-    () => Promise.resolve(installed),
-    // A descriptor will not do here, as it does for the data: PostgreSQL finds its libraries by their real path.
-    ...(account ? cacheParents : []).map(
-      (parent) => () => publicCopy(installed, join(parent, `caregate-postgres-${version}-${platform}`)),
-    ),
-  ];
+  const places = [() => Promise.resolve(installed), ...copies.map((copy) => () => publicCopy(installed, copy))];
   for (const place of places) {
     try {
-      return await tryOut(await place(), account);
+      const folder = await place();
+      await restoreSymlinks(folder);
+      return await tryOut(folder, account);
     } catch (error) {
       failure = error;
     }
@@ -64,10 +67,10 @@ function platformPackage(): string {
 }
 
 /** An npm package cannot hold symlinks, and the install script that restores them may not have run. */
-async function restoreSymlinks(packageDir: string): Promise<void> {
-  const list = await readIfPresent(join(packageDir, 'native', 'pg-symlinks.json'));
+async function restoreSymlinks(folder: string): Promise<void> {
+  const list = await readIfPresent(join(folder, 'pg-symlinks.json'));
   for (const { source, target } of symlinksSchema.parse(JSON.parse(list ?? '[]'))) {
-    const link = join(packageDir, target);
+    const link = join(folder, relative('native', target));
     if (existsSync(link)) continue;
     await symlink(relative(dirname(target), source), link).catch((error: unknown) => {
       if (codeOf(error) !== 'EEXIST') throw error;
