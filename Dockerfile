@@ -1,6 +1,7 @@
 FROM node:20-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
+COPY scripts/prepare.js scripts/
 RUN npm ci
 COPY . .
 # The embedded PostgreSQL serves only `caregate dev`, which listens on loopback and so is of no use in a container.
