@@ -22,13 +22,16 @@ interface AppOptions {
   /** False leaves executions queued until a test adds a node that has workers. */
   workers?: boolean;
   issuers?: Issuer[];
+  /** In place of a new one on the run's server. */
+  database?: TestDatabase;
   /** For every node. It is called before the first starts. */
   settings?: (database: TestDatabase) => Partial<RuntimeOptions> | Promise<Partial<RuntimeOptions>>;
 }
 
 /** The whole product in this process, on a database of its own, with a clock that runs and can be moved on. */
-export async function startApp({ backend = 'postgres', workers = true, issuers = [], settings }: AppOptions = {}) {
-  const database = await createDatabase();
+export async function startApp(options: AppOptions = {}) {
+  const { backend = 'postgres', workers = true, issuers = [], settings } = options;
+  const database = options.database ?? (await createDatabase());
   const redis = backend === 'redis' ? await startRedis() : undefined;
   const { publicKey, privateKey } = await generateKeyPair('ES256');
   const issuer = { issuer: 'urn:test', audience: 'caregate', keys: () => publicKey };

@@ -7,6 +7,7 @@ import type { TestProject } from 'vitest/node';
 import { startEmbeddedPostgres } from '../../src/db/embedded/index.js';
 import { migrate } from '../../src/db/migrate.js';
 import { provision } from '../../src/db/provision.js';
+import { chosenPostgres, startOutsidePostgres } from './outside-postgres.js';
 
 declare module 'vitest' {
   export interface ProvidedContext {
@@ -19,7 +20,10 @@ declare module 'vitest' {
 /** One PostgreSQL server for the run, with a migrated database that each test file clones. */
 export default async function setUp(project: TestProject) {
   const dataDir = await mkdtemp(join(tmpdir(), 'caregate-test-'));
-  const postgres = await startEmbeddedPostgres({ dataDir, settings: { fsync: 'off', max_connections: '300' } });
+  const settings = { fsync: 'off', max_connections: '300' };
+  const outside = chosenPostgres ? await startOutsidePostgres(chosenPostgres, dataDir, settings) : undefined;
+  if (outside) console.log(`The tests' databases are on PostgreSQL ${outside.major}, from ${chosenPostgres}.`);
+  const postgres = outside ?? (await startEmbeddedPostgres({ dataDir, settings }));
   const stop = async () => {
     await postgres.stop();
     await rm(dataDir, { recursive: true, force: true });
