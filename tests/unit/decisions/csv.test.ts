@@ -116,6 +116,8 @@ it('names the cell and the cause where a file is ambiguous', async () => {
   expect(await first('x,> 5,1', 'y,any,2')).toMatch(/^cell B1: .*names the columns/);
   expect(await first('a,b,r', 'x,y,1', 'Printed on Monday')).toMatch(/^cell A3: .*a rule or a remark/);
   expect(await first('a,b,r', 'x,y,1', 'Total,,1')).toMatch(/^cell A3: .*row of totals/);
+  expect(await first('a,b,r', '-,,-', 'x,y,1')).toMatch(/^cell A2: .*a divider/);
+  expect(await first('a,b,r')).toMatch(/no rule below the header/);
   expect(await first('a,r', 'x,"open', 'y,2')).toMatch(/^cell B2: A quotation mark is never closed/);
   expect(await first('Hit policy,frist', 'a,r')).toMatch(/^cell B1: .*Did you mean "FIRST"/);
 });

@@ -184,6 +184,10 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
         'This row has one cell and no output, so it may be a rule or a remark. Remove it, or write - as its output.';
       return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.length - 1) });
     }
+    if (filled(row).every((text) => /^[-–—]+$/.test(text))) {
+      const message = 'This row has only dashes, so it may be a divider. Remove it, or write any to match everything.';
+      return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.findIndex(Boolean)) });
+    }
     if (isLast && TOTAL.test(filled(row)[0] ?? '')) {
       const message = 'This looks like a row of totals. Remove it, or put the word in "double quotes" if it is a rule.';
       return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.findIndex(Boolean)) });
@@ -203,6 +207,7 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
     draftOf(naming, own, settings.get('description')?.value, { kind: 'table', table }),
   );
   if (!draft || problems.length > 0) return { drafts: [], problems };
+  if (body.length === 0) throw new Refusal('Found no rule below the header. The file may have been cut short.');
   const locate = ({ row, column }: Place): Place => {
     const found = row === undefined ? header : ruleRows[row - 1];
     const heading = [...inputs, ...outputs][(column ?? 0) - 1];
