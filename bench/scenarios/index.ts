@@ -4,6 +4,7 @@ import { dashboard } from './dashboard.js';
 import { fairness } from './fairness.js';
 import { fanOut } from './fan-out.js';
 import { latency } from './latency.js';
+import { lists } from './lists.js';
 import { sleepers } from './sleepers.js';
 import { sockets } from './sockets.js';
 import { workflows } from './workflows.js';
@@ -17,4 +18,5 @@ export const scenarios: Record<string, Scenario> = {
   'fan-out': fanOut,
   sockets,
   dashboard,
+  lists,
 };
