@@ -1,5 +1,5 @@
 import type { Operation } from 'caregate/client';
-import { useCallback, useEffect, useRef, useState } from 'react';
+import { useCallback, useEffect, useEffectEvent, useRef, useState } from 'react';
 
 import { changesMade, codeOf, noticed, reportConnection, useClient } from './client';
 
@@ -55,6 +55,7 @@ export function useQuery<Data, Variables>(
   const key = JSON.stringify({ query, variables, moving: moving?.name, triggers: live?.filter(Boolean) ?? [] });
   const [state, setState] = useState<{ key: string; data?: Data; error?: Error }>();
   const refresh = useRef(() => {});
+  const movingNow = useEffectEvent(() => moving?.variables());
 
   useEffect(() => {
     if (skip) return;
@@ -99,7 +100,7 @@ export function useQuery<Data, Variables>(
         const began = performance.now();
         let pause = PAUSE_MS;
         try {
-          const current = { ...view.variables, ...moving?.variables() };
+          const current = { ...view.variables, ...movingNow() };
           const data = await client.query(view.query, current, { signal: life.signal, retries: 1 });
           setState({ key, data });
           if (costly)

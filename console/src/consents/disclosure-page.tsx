@@ -6,6 +6,7 @@ import { DisclosureRecordDocument } from '../generated/graphql';
 import { NotFound } from '../ui/dead-ends';
 import { shortId } from '../ui/format';
 import { Card, Facts, Page } from '../ui/layout';
+import { usePageOf } from '../ui/records';
 import { Loaded } from '../ui/states';
 import { Status } from '../ui/status';
 import { Time } from '../ui/time';
@@ -13,14 +14,9 @@ import { PatientLink, useChoices, useReach } from './parts';
 import { Ruling } from './question';
 import { reasons, routes, sensitivities } from './wording';
 
-const subjects: Record<string, [path: string, permission: string]> = {
-  Event: ['/operations/events', 'events.read'],
-  Execution: ['/executions', 'executions.read'],
-  Task: ['/inbox/tasks', 'tasks.read'],
-};
-
 export function DisclosurePage({ id }: { id: string }) {
   const { can } = useViewer();
+  const pageOf = usePageOf();
   const { canPatients, canRecipients, canConsents } = useReach();
   const { nameOfPurpose } = useChoices();
   return (
@@ -30,7 +26,7 @@ export function DisclosurePage({ id }: { id: string }) {
         const { patient, recipient, purpose, sensitivity, consent, deliveryId, subjectType, subjectId, emergency } =
           node;
         const allowed = node.outcome === 'ALLOWED';
-        const [path, permission = ''] = subjects[subjectType] ?? [];
+        const subjectPage = pageOf(subjectType, subjectId);
         return (
           <Page
             title={recipient ? `Disclosure to ${recipient.name}` : 'Disclosure'}
@@ -50,8 +46,8 @@ export function DisclosurePage({ id }: { id: string }) {
                   Delivery: deliveryId && can('deliveries.read') && (
                     <Link href={`/operations/deliveries/${deliveryId}`}>See the delivery</Link>
                   ),
-                  About: can(permission) && (
-                    <Link href={`${path}/${subjectId}`}>
+                  About: subjectPage && (
+                    <Link href={subjectPage}>
                       {subjectType} {shortId(subjectId)}
                     </Link>
                   ),

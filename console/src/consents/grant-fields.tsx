@@ -4,6 +4,7 @@ import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { ConsentEndingsDocument } from '../generated/graphql';
 import { Checkbox, Input, Select, textIn } from '../ui/fields';
+import { formatLocal } from '../ui/format';
 import { startOfDay } from './parts';
 import { AddRecipient } from './recipients';
 
@@ -58,7 +59,7 @@ export function Ending({ mustEnd }: { mustEnd: boolean }) {
   const ending = options.some(({ value }) => value === chosen) ? chosen : 'date';
   const byEvent = ending === 'event' || ending === 'both';
   const { data } = useQuery(ConsentEndingsDocument, {}, { skip: !byEvent });
-  const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  const today = formatLocal(new Date()).slice(0, 10);
   return (
     <>
       <Select

@@ -3,6 +3,7 @@ import { Link } from 'wouter';
 import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { ConsentChoicesDocument, type ConsentPatientFragment } from '../generated/graphql';
+import { byLabel } from '../ui/format';
 
 /** Which links of a consent or a disclosure this person may follow. Each query takes those that it declares. */
 export function useReach() {
@@ -14,8 +15,6 @@ export function useReach() {
     canName: can('members.read'),
   };
 }
-
-const byLabel = (a: { label: string }, b: { label: string }) => a.label.localeCompare(b.label);
 
 /** Purposes and recipients, as options. */
 export function useChoices() {

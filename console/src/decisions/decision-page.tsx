@@ -15,13 +15,13 @@ import { download } from '../ui/download';
 import { Page, Tabs } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
 import { Badge } from '../ui/status';
-import { useParam } from '../ui/url-state';
+import { useParam, versionIn } from '../ui/url-state';
 import { Editor } from './editor';
 import { EvaluationsTab } from './evaluations-tab';
 import type { TypedFacts } from './facts';
 import { type Decision, RulesTab } from './rules-tab';
 import { newSheet, type Sheet, sheetOf, toText } from './sheet';
-import { versionIn, VersionsTab } from './versions-tab';
+import { VersionsTab } from './versions-tab';
 import { pathOf } from './wording';
 
 export function DecisionPage({ tableKey, tab }: { tableKey: string; tab: string | undefined }) {

@@ -7,7 +7,7 @@ import { DecisionHistoryDocument, type EvaluationOrigin } from '../generated/gra
 import { Button } from '../ui/button';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { Status } from '../ui/status';
+import { none, Status } from '../ui/status';
 import { Pager, Table } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
@@ -28,7 +28,7 @@ const origins: Record<EvaluationOrigin, string> = {
 const plainly = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
 
 function Brief({ value }: { value: unknown }) {
-  if (value == null) return <span className="muted">–</span>;
+  if (value == null) return none;
   const parts =
     typeof value === 'object' && !Array.isArray(value)
       ? Object.entries(value).map(([name, each]) => `${name}: ${plainly(each)}`)

@@ -1,6 +1,7 @@
 import { useMemo, useState } from 'react';
 
 import type { Unsaved } from '../editing/use-unsaved';
+import { messageOf } from '../ui/format';
 import { toast } from '../ui/toasts';
 import type { Selection } from './selection';
 import { fromText, type Sheet, toText } from './sheet';
@@ -43,7 +44,7 @@ export function useEditing(
     try {
       next = edit(sheet);
     } catch (error) {
-      toast(error instanceof Error ? error.message : String(error), 'bad');
+      toast(messageOf(error), 'bad');
       return false;
     }
     const nextText = toText(next);

@@ -17,12 +17,9 @@ import { Loaded } from '../ui/states';
 import { Badge } from '../ui/status';
 import { Pager, Table } from '../ui/table';
 import { Time } from '../ui/time';
-import { useAfter, useParam } from '../ui/url-state';
+import { useAfter, useParam, versionIn } from '../ui/url-state';
 import { sheetOf } from './sheet';
 import { pathOf, readable } from './wording';
-
-/** Undefined for what a URL may hold that is no version's number. */
-export const versionIn = (text: string) => (/^[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined);
 
 export function VersionsTab({ tableKey: key, latest }: { tableKey: string; latest: number }) {
   const { can } = useViewer();

@@ -11,6 +11,7 @@ import {
   type ExecutionDetailQuery,
   TaskChangedDocument,
 } from '../generated/graphql';
+import { Patients } from '../operations/parts/values';
 import { NotFound } from '../ui/dead-ends';
 import { shortId } from '../ui/format';
 import { CopyButton } from '../ui/json';
@@ -26,7 +27,6 @@ import { nameOf, type Steps, stepsOf } from './steps';
 import { StepsTab } from './steps-tab';
 
 const parent = { label: 'Executions', href: '/executions' };
-const MAX_PATIENTS_SHOWN = 3;
 
 export default function ExecutionPage({ id, tab }: { id: string; tab: string | undefined }) {
   const { can } = useViewer();
@@ -96,7 +96,6 @@ export default function ExecutionPage({ id, tab }: { id: string; tab: string | u
 
 function Summary({ execution }: { execution: Execution }) {
   const { id, workflow, workflowKey, event, startKind, patients, rerunOf, wakeAt, status } = execution;
-  const more = patients.length - MAX_PATIENTS_SHOWN;
   return (
     <Card>
       <div className="execution-facts">
@@ -114,11 +113,15 @@ function Summary({ execution }: { execution: Execution }) {
             ) : (
               startKinds[startKind]
             ),
-            Workflow: workflow && <Link href={`/workflows/${workflowKey}`}>Version {workflow.version}</Link>,
+            Workflow: workflow && (
+              <Link
+                href={`/workflows/${workflowKey}${workflow.current ? '' : `/versions?version=${workflow.version}`}`}
+              >
+                Version {workflow.version}
+              </Link>
+            ),
             'Correlation ID': <TimelineLink correlationId={execution.correlationId} />,
-            [patients.length > 1 ? 'Patients' : 'Patient']:
-              patients.length > 0 &&
-              patients.slice(0, MAX_PATIENTS_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : ''),
+            [patients.length > 1 ? 'Patients' : 'Patient']: patients.length > 0 && <Patients references={patients} />,
             Sensitivity: execution.sensitivity !== 'GENERAL' && <Status value={execution.sensitivity} />,
             ID: (
               <span className="with-copy" title={id}>

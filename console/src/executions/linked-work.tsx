@@ -16,7 +16,7 @@ import {
 import { formatDuration, shortId } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { Badge, Status } from '../ui/status';
+import { Badge, labelOf, none, Status } from '../ui/status';
 import { type Column, Pager, Table } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
@@ -87,7 +87,7 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
                 { header: 'Task', cell: (task) => rowLink(`/inbox/tasks/${task.id}`, task.title) },
                 status,
                 { header: 'Priority', cell: ({ priority }) => <Status value={priority} /> },
-                { header: 'Role', cell: ({ assignRole }) => assignRole ?? '–' },
+                { header: 'Role', cell: ({ assignRole }) => assignRole ?? none },
                 time('Due', 'dueAt'),
                 time('Closed', 'closedAt'),
               ]}
@@ -120,7 +120,13 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
               name="afterDecisions"
               list={decisionEvaluations}
               columns={[
-                { header: 'Table', cell: ({ key, version }) => rowLink(`/decisions/${key}`, `${key} v${version}`) },
+                {
+                  header: 'Table',
+                  cell: ({ key, version }) =>
+                    can('decisions.read')
+                      ? rowLink(`/decisions/${encodeURIComponent(key)}?version=${version}`, `${key} v${version}`)
+                      : `${key} v${version}`,
+                },
                 {
                   header: 'Result',
                   cell: ({ result, error }) => error?.message ?? <code>{JSON.stringify(result ?? null)}</code>,
@@ -139,7 +145,7 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
                   header: 'Status',
                   cell: (clock) => (
                     <span className="row">
-                      <Status value={clock.status} tone={clock.status === 'MISSED' ? 'bad' : undefined} />
+                      <Status value={clock.status} />
                       {clock.breachedAt && clock.status !== 'MISSED' && <Badge tone="bad">Breached</Badge>}
                     </span>
                   ),
@@ -150,7 +156,7 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
                 {
                   header: 'Used',
                   align: 'end',
-                  cell: ({ elapsedMs }) => (elapsedMs == null ? '–' : formatDuration(elapsedMs)),
+                  cell: ({ elapsedMs }) => (elapsedMs == null ? none : formatDuration(elapsedMs)),
                 },
               ]}
             />
@@ -171,10 +177,10 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
               name="afterDeliveries"
               list={deliveries}
               columns={[
-                { header: 'Route', cell: ({ route }) => <strong>{route}</strong> },
+                { header: 'Route', cell: (each) => rowLink(`/operations/deliveries/${each.id}`, labelOf(each.route)) },
                 status,
                 { header: 'Attempts', cell: ({ attemptCount }) => attemptCount },
-                { header: 'Last error', cell: ({ errorMessage }) => errorMessage ?? '–' },
+                { header: 'Last error', cell: ({ errorMessage }) => errorMessage ?? none },
                 time('Queued', 'createdAt'),
               ]}
             />

@@ -13,7 +13,7 @@ import {
   ExecutionWorkflowChoicesDocument,
 } from '../generated/graphql';
 import { Checkbox, Input, Search, Select } from '../ui/fields';
-import { shortId } from '../ui/format';
+import { byLabel, formatLocal, shortId } from '../ui/format';
 import { Card, Page } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { labelOf, Status } from '../ui/status';
@@ -184,7 +184,7 @@ function WorkflowFilter() {
     <Select
       label="Workflow"
       none="Any workflow"
-      options={options.sort((a, b) => a.label.localeCompare(b.label))}
+      options={options.sort(byLabel)}
       value={key}
       onChange={({ target }) => setKey(target.value)}
     />
@@ -194,14 +194,13 @@ function WorkflowFilter() {
 /** Typed in the browser's time zone, and kept in the URL in UTC, so that a link means the same to everyone. */
 function Moment({ label, name }: { label: string; name: string }) {
   const [given, set] = useParam(name);
-  const at = new Date(instantIn(given) ?? NaN);
-  const local = at.getTime() - at.getTimezoneOffset() * 60_000;
+  const at = instantIn(given);
   return (
     <Input
       type="datetime-local"
       label={label}
       max="9999-12-31T23:59"
-      defaultValue={local ? new Date(local).toISOString().slice(0, 16) : ''}
+      defaultValue={at && formatLocal(at)}
       onChange={({ target }) => (instantIn(target.value) || !target.value) && set(instantIn(target.value) ?? '')}
     />
   );

@@ -9,6 +9,7 @@ import {
   type StartKind,
 } from '../generated/graphql';
 import { formatDuration, shortId } from '../ui/format';
+import { timelineOf } from '../ui/records';
 import { Badge, Status } from '../ui/status';
 import { useNow } from '../ui/time';
 
@@ -62,11 +63,7 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 export function TimelineLink({ correlationId }: { correlationId: string }) {
   return (
-    <Link
-      className="correlation"
-      href={`/executions/timeline/${encodeURIComponent(correlationId)}`}
-      title={`Timeline of ${correlationId}`}
-    >
+    <Link className="correlation" href={timelineOf(correlationId)} title={`Timeline of ${correlationId}`}>
       {UUID.test(correlationId) ? `…${shortId(correlationId)}` : correlationId}
     </Link>
   );

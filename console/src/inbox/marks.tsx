@@ -47,11 +47,10 @@ export function Patient({ patient, sensitivity }: { patient: string | null; sens
 }
 
 export function ClockMark({ clock: { status, breachedAt, warned } }: { clock: InboxClockFragment }) {
-  if (status === 'MET' || status === 'CANCELLED') return <Status value={status} />;
-  if (status === 'MISSED') return <Status value={status} tone="bad" />;
+  if (status === 'MET' || status === 'MISSED' || status === 'CANCELLED') return <Status value={status} />;
   if (breachedAt) return <Status value="BREACHED" />;
   if (status === 'PAUSED') return <Status value={status} tone="neutral" />;
-  return warned.length > 0 ? <Status value="AT_RISK" tone="warn" /> : <Status value="ON_TRACK" tone="good" />;
+  return <Status value={warned.length > 0 ? 'AT_RISK' : 'ON_TRACK'} />;
 }
 
 /** Without `members.read` the assignee is not known, though a claimed task must have one. */

@@ -8,10 +8,10 @@ import { InboxCreateTaskDocument, InboxTaskChoicesDocument } from '../generated/
 import { FormDialog } from '../ui/dialog';
 import { Input, Select, TextArea, textIn } from '../ui/fields';
 import { Failure } from '../ui/states';
+import { sensitivities } from '../ui/status';
 import { AssigneeSelect, assignmentIn } from './people';
 
 export const priorities = ['ROUTINE', 'URGENT', 'ASAP', 'STAT'] as const;
-const sensitivities = ['GENERAL', 'PART2', 'SUD_COUNSELING_NOTES'] as const;
 
 export function NewTask() {
   const { can } = useViewer();

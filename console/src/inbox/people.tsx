@@ -1,9 +1,9 @@
 import { useQuery } from '../api/use-query';
 import { InboxPeopleDocument } from '../generated/graphql';
 import { Field, Select, textIn } from '../ui/fields';
+import { byLabel } from '../ui/format';
 import { Loaded } from '../ui/states';
 
-const byLabel = (a: { label: string }, b: { label: string }) => a.label.localeCompare(b.label);
 const CUT_SHORT = 'Only the 500 newest members are listed.';
 
 /** The roles and members that hold one of these permissions. */

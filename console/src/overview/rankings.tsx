@@ -69,7 +69,7 @@ export function Workflows({ processes }: { processes: NonNullable<OverviewPeriod
           rows={failing}
           empty={<Empty icon={CircleCheckBig} title="No workflow failed in this period" />}
           columns={[
-            { header: 'Workflow', cell: linkTo({ status: 'FAILED' }) },
+            { header: 'Workflow', cell: linkTo({ status: 'UNSUCCESSFUL' }) },
             { header: 'Rate', align: 'end', cell: ({ failureRate }) => formatPercent(failureRate ?? 0) },
             {
               header: 'Failed',

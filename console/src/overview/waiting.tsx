@@ -2,6 +2,7 @@ import { CircleCheckBig } from 'lucide-react';
 import { Link } from 'wouter';
 
 import type { OverviewNowQuery } from '../generated/graphql';
+import { nameOfSource } from '../operations/dead-letters/source';
 import { formatDuration, formatNumber, sentence } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Empty } from '../ui/states';
@@ -10,12 +11,12 @@ import { Time } from '../ui/time';
 
 const gauges: { field: keyof OverviewNowQuery['workload']; label: string; href?: string; alarming?: boolean }[] = [
   { field: 'queuedExecutions', label: 'Queued executions', href: '/executions?status=QUEUED' },
-  { field: 'activeExecutions', label: 'Executions under way', href: '/executions' },
+  { field: 'activeExecutions', label: 'Executions under way', href: '/executions?status=UNFINISHED' },
   { field: 'openTasks', label: 'Open tasks', href: '/inbox/tasks?whose=all' },
   { field: 'overdueTasks', label: 'Overdue tasks', href: '/inbox/tasks?whose=all&due=overdue', alarming: true },
   { field: 'pendingApprovals', label: 'Pending approvals', href: '/inbox/approvals?show=PENDING' },
   { field: 'readyJobs', label: 'Jobs for workers' },
-  { field: 'pendingDeliveries', label: 'Deliveries to send' },
+  { field: 'pendingDeliveries', label: 'Deliveries to send', href: '/operations/deliveries?status=PENDING' },
   { field: 'pendingDeadLetters', label: 'Dead letters', href: '/operations/dead-letters', alarming: true },
 ];
 
@@ -57,9 +58,8 @@ export function DeadLetters({ letters }: { letters: NonNullable<OverviewNowQuery
             header: 'What failed',
             cell: ({ id, kind, source, errorMessage }) => (
               <>
-                {/* A delivery's source ends in its target's ID. */}
                 <Link className="row-link" href={`/operations/dead-letters/${id}`}>
-                  {kind === 'DELIVERY' ? sentence(source.replace(/:.*/, '')) : source}
+                  {nameOfSource({ kind, source })}
                 </Link>
                 <small>
                   <span className="one-line">{errorMessage}</span>

@@ -70,7 +70,7 @@ export function Shell() {
             </p>
           )}
         </div>
-        <Boundary key={area?.path}>
+        <Boundary key={area?.path} path={location}>
           <Suspense fallback={<Loading />}>
             {location === '/' && open[0] ? <Redirect to={open[0].path} replace /> : <Screen area={area} open={open} />}
           </Suspense>

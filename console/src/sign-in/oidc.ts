@@ -3,6 +3,7 @@ import * as oauth from 'oauth4webapi';
 
 import type { Grant, Session } from '../api/session';
 import { settings } from '../api/settings';
+import { messageOf } from '../ui/format';
 
 /** The authorization code flow with PKCE, as a public client. This file loads only when it is needed. */
 
@@ -101,7 +102,7 @@ export async function finishSignIn(): Promise<Session> {
 function reasonOf(error: unknown): string {
   if (error instanceof oauth.AuthorizationResponseError || error instanceof oauth.ResponseBodyError)
     return error.error_description ?? error.error;
-  return error instanceof Error ? error.message : String(error);
+  return messageOf(error);
 }
 
 export async function refresh(grant: Grant, refreshToken: string): Promise<Session> {

@@ -1,6 +1,7 @@
 import type { LucideIcon } from 'lucide-react';
 import { type ComponentProps, useState } from 'react';
 
+import { messageOf } from './format';
 import { toast } from './toasts';
 
 export interface ButtonProps extends Omit<ComponentProps<'button'>, 'onClick'> {
@@ -23,7 +24,7 @@ export function Button({ kind = 'plain', icon: Icon, onClick, done, busy, childr
       await onClick();
       if (done) toast(done);
     } catch (error) {
-      toast(error instanceof Error ? error.message : String(error), 'bad');
+      toast(messageOf(error), 'bad');
     } finally {
       setRunning(false);
     }

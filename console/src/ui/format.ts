@@ -40,3 +40,13 @@ export function formatRelative(at: string, now: number): string {
   const [unit, size] = spans.find(([, length]) => Math.abs(ms) >= length) ?? [];
   return unit ? relative.format(Math.round(ms / size), unit) : ms > 5000 ? 'in under a minute' : 'just now';
 }
+
+export const messageOf = (thrown: unknown) => (thrown instanceof Error ? thrown.message : String(thrown));
+
+/** As a `datetime-local` control holds it: to the minute, in the browser's time zone. */
+export function formatLocal(at: string | Date): string {
+  const date = new Date(at);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}
+
+export const byLabel = (a: { label: string }, b: { label: string }) => a.label.localeCompare(b.label);

@@ -9,6 +9,8 @@ const classOf = (token: string) =>
   token.endsWith(':') ? 'json-key' : token.startsWith('"') ? 'json-string' : 'json-atom';
 
 export function CopyButton({ text, label }: { text: string; label: string }) {
+  // Without HTTPS there is no clipboard.
+  if (!isSecureContext) return null;
   return (
     <Button
       kind="quiet"

@@ -1,5 +1,6 @@
 import { createStore, useStore } from '../api/store';
 import { formatInstant, formatRelative } from './format';
+import { none } from './status';
 
 const clock = createStore(Date.now());
 setInterval(() => clock.set(Date.now()), 5000);
@@ -8,7 +9,7 @@ export const useNow = () => useStore(clock);
 
 export function Time({ at, exact = false }: { at: string | null | undefined; exact?: boolean }) {
   const now = useNow();
-  if (!at) return <span className="muted">–</span>;
+  if (!at) return none;
   const [full, brief] = [formatInstant(at), formatRelative(at, now)];
   return (
     <time dateTime={at} title={exact ? brief : full}>

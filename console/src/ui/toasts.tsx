@@ -1,5 +1,6 @@
 import { X } from 'lucide-react';
 
+import { session } from '../api/session';
 import { createStore, useStore } from '../api/store';
 
 interface Toast {
@@ -12,6 +13,9 @@ const toasts = createStore<Toast[]>([]);
 let count = 0;
 
 const dismiss = (id: number) => toasts.set(toasts.get().filter((each) => each.id !== id));
+
+// A failure may name a patient, and must not be left on the sign-in screen.
+session.subscribe(() => session.get() ?? toasts.set([]));
 
 /** A failure stays until it is dismissed. */
 export function toast(text: string, tone: Toast['tone'] = 'good'): void {

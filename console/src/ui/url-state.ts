@@ -1,14 +1,16 @@
-import { useSearchParams } from 'wouter';
+import { useLocation, useSearchParams } from 'wouter';
 
 /** One parameter of the URL; the empty string stands for none. Changing a filter leads back to the first page. */
 export function useParam(name: string, { resetsPage = true } = {}): [string, (value: string) => void] {
-  const [params, setParams] = useSearchParams();
+  const [params] = useSearchParams();
+  const [, navigate] = useLocation();
   function set(value: string): void {
     const next = new URLSearchParams(location.search);
     if (resetsPage) for (const key of [...next.keys()]) if (key.startsWith('after')) next.delete(key);
     if (value) next.set(name, value);
     else next.delete(name);
-    setParams(next);
+    // The router's own copy of the path is half decoded, which would change an ID with a % in it.
+    navigate(`~${location.pathname}${next.size > 0 ? `?${next}` : ''}`);
   }
   return [params.get(name) ?? '', set];
 }
@@ -21,3 +23,6 @@ export function useChoice<Value extends string>(name: string, values: readonly V
 
 /** A list's `after`. A second list on one screen needs a name of its own, which begins with "after". */
 export const useAfter = (name = 'after') => useParam(name)[0] || null;
+
+/** Undefined for what a URL may hold that is no version's number. */
+export const versionIn = (text: string) => (/^[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined);

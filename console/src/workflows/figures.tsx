@@ -3,6 +3,7 @@ import { useMemo } from 'react';
 import { Select } from '../ui/fields';
 import { formatDuration, formatInstant, formatNumber, formatPercent } from '../ui/format';
 import { Notice } from '../ui/states';
+import { none } from '../ui/status';
 import { useParam } from '../ui/url-state';
 
 const DAY_MS = 86_400_000;
@@ -33,13 +34,11 @@ export function PeriodSelect() {
 
 type Figure = number | null | undefined;
 
-const nothing = <span className="muted">–</span>;
-
-export const count = (value: Figure) => (value == null ? nothing : formatNumber(value));
-export const duration = (ms: Figure) => (ms == null ? nothing : formatDuration(ms));
+export const count = (value: Figure) => (value == null ? none : formatNumber(value));
+export const duration = (ms: Figure) => (ms == null ? none : formatDuration(ms));
 export const failures = (value: Figure) => (value ? <span className="failing">{count(value)}</span> : count(value));
 export const rate = (share: Figure) =>
-  share == null ? nothing : <span className={share > 0 ? 'failing' : undefined}>{formatPercent(share)}</span>;
+  share == null ? none : <span className={share > 0 ? 'failing' : undefined}>{formatPercent(share)}</span>;
 
 export function CoverageNotice({ of }: { of: ({ since: string; complete: boolean } | undefined)[] }) {
   const cut = of.find((coverage) => coverage?.complete === false);

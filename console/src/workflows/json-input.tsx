@@ -2,6 +2,7 @@ import { useState } from 'react';
 
 import { fieldsOf, listOf } from '../graph/outline';
 import { TextArea, textIn } from '../ui/fields';
+import { messageOf } from '../ui/format';
 
 const MAX_DEPTH = 6;
 const byFormat = new Map([
@@ -32,7 +33,7 @@ function mistakeIn(text: string): string {
     if (text.trim()) JSON.parse(text);
     return '';
   } catch (error) {
-    return `This is not JSON: ${error instanceof Error ? error.message : ''}`;
+    return `This is not JSON: ${messageOf(error)}`;
   }
 }
 

@@ -35,6 +35,7 @@ export function Overview({ workflow, process }: Props) {
     { key, since: useSince() },
     {
       skip: !counts,
+      costly: true,
       live: [on(WorkflowChangedDocument), on(ExecutionChangedDocument, { filter: { workflowKey: key } })],
     },
   );
@@ -124,8 +125,8 @@ function Totals({ figures, workflowKey }: { figures?: ProcessFiguresFragment | n
   const executions = `/executions?workflow=${encodeURIComponent(workflowKey)}`;
   const totals: [label: string, value: ReactNode, href?: string][] = [
     ['Runs', count(stats?.started), executions],
-    ['Under way', count(figures?.running)],
-    ['Failed', failures(stats?.failed), `${executions}&status=FAILED`],
+    ['Under way', count(figures?.running), `${executions}&status=UNFINISHED`],
+    ['Failed', failures(stats?.failed), `${executions}&status=UNSUCCESSFUL`],
     ['Failure rate', rate(stats?.failureRate)],
     ['Median', duration(stats?.durationMs?.p50)],
     ['95% within', duration(stats?.durationMs?.p95)],

@@ -1,7 +1,6 @@
 import { Link } from 'wouter';
 
-import type { ImpactPartKind, ProcessStatus } from '../generated/graphql';
-import { Status } from '../ui/status';
+import type { ImpactPartKind } from '../generated/graphql';
 
 export const kindLabels: Record<ImpactPartKind, string> = {
   WORKFLOW: 'Workflow',
@@ -30,8 +29,4 @@ export function PartLink({ part, row }: { part: { kind: ImpactPartKind; key: str
       {name}
     </Link>
   );
-}
-
-export function ProcessBadge({ status }: { status: ProcessStatus }) {
-  return <Status value={status} tone={status === 'CIRCUIT_OPEN' ? 'bad' : undefined} />;
 }

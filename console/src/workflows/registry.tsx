@@ -8,12 +8,13 @@ import { Dialog } from '../ui/dialog';
 import { Search, Select } from '../ui/fields';
 import { Card, Page } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
+import { none, Status } from '../ui/status';
 import { Pager, Table } from '../ui/table';
 import { useAfter, useChoice, useParam } from '../ui/url-state';
 import { count, CoverageNotice, duration, PeriodSelect, rate, useSince } from './figures';
 import { Impact } from './impact';
 import { NewWorkflow } from './new-workflow';
-import { kindLabels, PartLink, ProcessBadge } from './parts';
+import { kindLabels, PartLink } from './parts';
 
 /** Each reading counts every process's runs, which is too much to do for every execution that changes. */
 const FIGURES_MS = 5000;
@@ -56,7 +57,7 @@ export function Registry() {
   const query = useQuery(
     ProcessRegistryDocument,
     { filter, since: useSince(), after: useAfter() },
-    { live: [on(WorkflowChangedDocument)], everyMs: FIGURES_MS },
+    { live: [on(WorkflowChangedDocument)], everyMs: FIGURES_MS, costly: true },
   );
   const rows = query.data?.processes.nodes ?? [];
   const keyOf = (row: (typeof rows)[number]) => `${row.kind}:${row.key}`;
@@ -121,9 +122,9 @@ export function Registry() {
                       </>
                     ),
                   },
-                  { header: 'Status', cell: (row) => <ProcessBadge status={row.status} /> },
+                  { header: 'Status', cell: (row) => <Status value={row.status} /> },
                   { header: 'Trigger', cell: (row) => row.status !== 'DRAFT' && <TriggerCell trigger={row.trigger} /> },
-                  { header: 'Owner', cell: (row) => row.owner ?? <span className="muted">–</span> },
+                  { header: 'Owner', cell: (row) => row.owner ?? none },
                   { header: 'Under way', align: 'end', cell: (row) => count(row.running) },
                   { header: 'Runs', align: 'end', cell: (row) => count(row.stats?.started) },
                   { header: 'Failed', align: 'end', cell: (row) => rate(row.stats?.failureRate) },

@@ -13,10 +13,9 @@ import { Button } from '../ui/button';
 import { Dialog, Form } from '../ui/dialog';
 import { Input, Select, textIn } from '../ui/fields';
 import { Notice } from '../ui/states';
+import { sensitivities } from '../ui/status';
 import { jsonIn, JsonInput } from './json-input';
 import type { Workflow } from './workflow';
-
-const sensitivities = ['GENERAL', 'PART2', 'SUD_COUNSELING_NOTES'] as const;
 
 export function Start({ workflow: { key, name, version, definition } }: { workflow: Workflow }) {
   const [, navigate] = useLocation();

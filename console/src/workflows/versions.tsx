@@ -18,7 +18,7 @@ import { Empty, Loaded } from '../ui/states';
 import { Badge } from '../ui/status';
 import { Pager, Table } from '../ui/table';
 import { Time } from '../ui/time';
-import { useAfter, useChoice, useParam } from '../ui/url-state';
+import { useAfter, useChoice, useParam, versionIn } from '../ui/url-state';
 import type { Workflow } from './workflow';
 
 export function SourceText({ title, source }: { title: string; source: string }) {
@@ -37,7 +37,7 @@ interface Props {
 
 export function Versions({ workflow, locked }: Props) {
   const [given, choose] = useParam('version', { resetsPage: false });
-  const chosen = /^\d{1,9}$/.test(given) ? Number(given) : workflow.version;
+  const chosen = versionIn(given) ?? workflow.version;
   const query = useQuery(
     WorkflowVersionsDocument,
     { key: workflow.key, after: useAfter(), canName: useViewer().can('members.read') },

@@ -10,11 +10,12 @@ import { NotFound } from '../ui/dead-ends';
 import { plural } from '../ui/format';
 import { Card, Page, Tabs } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
+import { Status } from '../ui/status';
 import { Time } from '../ui/time';
 import { Controls } from './controls';
 import { Impact } from './impact';
 import { Overview } from './overview';
-import { ProcessBadge, workflowPath } from './parts';
+import { workflowPath } from './parts';
 import { SourceText, Versions } from './versions';
 
 export type Workflow = NonNullable<WorkflowPageQuery['workflow']>;
@@ -34,7 +35,7 @@ export default function WorkflowPage({ workflowKey: key, tab }: { workflowKey: s
         return (
           <Page
             title={workflow?.name ?? key}
-            badge={<ProcessBadge status={process.status} />}
+            badge={<Status value={process.status} />}
             description={process.description}
             parent={{ label: 'Workflows', href: '/workflows' }}
             actions={

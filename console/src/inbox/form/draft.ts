@@ -1,4 +1,5 @@
 import { fieldsOf, listOf } from '../../graph/outline';
+import { formatLocal, messageOf } from '../../ui/format';
 import type { Option, Shape } from './shape';
 
 /** What has been typed. A choice holds its option's index, and a group has one entry for each property. */
@@ -11,8 +12,6 @@ const isBlank = (draft: Draft): boolean => (Array.isArray(draft) ? draft.every(i
 
 export const indexIn = (options: Option[], value: unknown) =>
   options.findIndex((option) => JSON.stringify(option.value) === JSON.stringify(value));
-
-const inLocalTime = (date: Date) => new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString();
 
 /** The draft of a form that nobody has touched. */
 export function draftOf(shape: Shape, value: unknown = shape.preset): Draft {
@@ -32,9 +31,9 @@ export function draftOf(shape: Shape, value: unknown = shape.preset): Draft {
       return indexIn(shape.options, value) < 0 ? '' : String(indexIn(shape.options, value));
     case 'text': {
       if (typeof value !== 'string') return '';
-      const moment = new Date(shape.format === 'time' ? `${inLocalTime(new Date()).slice(0, 10)}T${value}` : value);
+      const moment = new Date(shape.format === 'time' ? `${formatLocal(new Date()).slice(0, 10)}T${value}` : value);
       if (!['time', 'date-time'].includes(shape.format)) return value;
-      return Number.isNaN(moment.getTime()) ? '' : inLocalTime(moment).slice(shape.format === 'time' ? 11 : 0, 16);
+      return Number.isNaN(moment.getTime()) ? '' : formatLocal(moment).slice(shape.format === 'time' ? 11 : 0);
     }
     case 'number':
     case 'json':
@@ -97,7 +96,7 @@ export function readDraft(root: Shape, whole: Draft, rootPath: string): Reading 
         try {
           return JSON.parse(text);
         } catch (error) {
-          return refuse(`is not valid JSON: ${error instanceof Error ? error.message : String(error)}`);
+          return refuse(`is not valid JSON: ${messageOf(error)}`);
         }
       case 'tick':
         return true;

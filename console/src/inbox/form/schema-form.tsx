@@ -26,7 +26,8 @@ interface Props {
 }
 
 export function SchemaForm({ id, schema, submit, done, onSubmit, name = 'output', children }: Props) {
-  const key = `${useViewer().principal?.id} ${id}`;
+  const { organization, principal } = useViewer();
+  const key = `${organization?.id} ${principal?.id} ${id}`;
   const shape = useMemo(() => shapeOf(schema), [schema]);
   const [draft, setDraft] = useState(() => drafts.get(key) ?? draftOf(shape));
   const [errors, setErrors] = useState<Record<string, string>>({});

@@ -16,7 +16,7 @@ import { Checkbox, Input, textIn } from '../../ui/fields';
 import { sentence } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { Empty, Loaded } from '../../ui/states';
-import { Status } from '../../ui/status';
+import { none, Status } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time, useNow } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
@@ -24,7 +24,6 @@ import { Choose, ChooseRecipient } from '../parts/choose';
 import { instantIn, requiredIn } from '../parts/form-values';
 import { Section } from '../parts/screens';
 import { useShowSecret } from '../parts/secret';
-import { none } from '../parts/values';
 import { useReach } from './reach';
 
 type Key = OpsKeysQuery['apiKeys']['nodes'][number];

@@ -15,13 +15,13 @@ import { FormDialog } from '../../ui/dialog';
 import { Input, textIn } from '../../ui/fields';
 import { Card } from '../../ui/layout';
 import { Empty, Loaded } from '../../ui/states';
+import { none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Choose } from '../parts/choose';
 import { requiredIn } from '../parts/form-values';
 import { Section } from '../parts/screens';
-import { none } from '../parts/values';
 import { useReach } from './reach';
 
 type Member = OpsMembersQuery['memberships']['nodes'][number];

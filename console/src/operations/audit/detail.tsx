@@ -4,26 +4,14 @@ import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
 import { OpsAuditEntryDetailDocument } from '../../generated/graphql';
 import { Card, Facts } from '../../ui/layout';
+import { usePageOf } from '../../ui/records';
 import { Empty } from '../../ui/states';
-import { Badge } from '../../ui/status';
+import { Badge, none } from '../../ui/status';
 import { Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { RecordPage } from '../parts/screens';
-import { Codes, none } from '../parts/values';
+import { Codes } from '../parts/values';
 import { actorOf, changesOf, inWords, outcomeOf } from './entry';
-
-const pages: Record<string, [path: string, permission: string] | undefined> = {
-  Execution: ['/executions', 'executions.read'],
-  Task: ['/inbox/tasks', 'tasks.read'],
-  Approval: ['/inbox/approvals', 'approvals.read'],
-  Patient: ['/consents/patients', 'patients.read'],
-  Event: ['/operations/events', 'events.read'],
-  DeadLetter: ['/operations/dead-letters', 'dead_letters.read'],
-  Webhook: ['/operations/webhooks', 'webhooks.read'],
-  Delivery: ['/operations/deliveries', 'deliveries.read'],
-  Role: ['/operations/roles', 'members.read'],
-  OperationManifest: ['/operations/persisted', 'operations.read'],
-};
 
 const filtered = (name: string, value: string, text = value) => (
   <Link href={`/operations/audit?${new URLSearchParams({ [name]: value })}`}>{text}</Link>
@@ -39,6 +27,7 @@ function Value({ value, other }: { value: unknown; other: unknown }) {
 
 export function AuditEntryDetail({ id }: { id: string }) {
   const { can } = useViewer();
+  const pageOf = usePageOf();
   const query = useQuery(OpsAuditEntryDetailDocument, { id, members: can('members.read') });
   const node = query.data?.node;
   return (
@@ -47,7 +36,7 @@ export function AuditEntryDetail({ id }: { id: string }) {
       query={query}
       record={node?.__typename === 'AuditEntry' ? node : null}
       header={(entry) => {
-        const [path, permission] = pages[entry.entityType ?? ''] ?? [];
+        const page = pageOf(entry.entityType, entry.entityId);
         return {
           title: inWords(entry.action),
           badge: outcomeOf(entry),
@@ -56,8 +45,8 @@ export function AuditEntryDetail({ id }: { id: string }) {
               {actorOf(entry)}, on <Time at={entry.createdAt} exact />
             </>
           ),
-          actions: entry.entityId && permission && can(permission) && (
-            <Link className="button" href={`${path}/${entry.entityId}`}>
+          actions: page && (
+            <Link className="button" href={page}>
               Open the record
             </Link>
           ),

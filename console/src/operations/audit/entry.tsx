@@ -17,9 +17,7 @@ export function actorOf({ actor, actorId, actorKind }: OpsAuditEntryFragment): s
 export const inWords = (name: string) =>
   sentence(name.replace(/(?<=[a-z])(?=[A-Z])/g, '_')).replace(/\b(api|sla|id)\b/gi, (word) => word.toUpperCase());
 
-export const outcomeOf = ({ outcome }: OpsAuditEntryFragment) => (
-  <Status value={outcome} tone={outcome === 'REFUSED' ? 'warn' : undefined} />
-);
+export const outcomeOf = ({ outcome }: OpsAuditEntryFragment) => <Status value={outcome} />;
 
 export function changesOf({ diff }: OpsAuditEntryFragment) {
   const fields = (diff ?? {}) as Record<string, { from?: unknown; to?: unknown }>; // As `AuditEntry.diff` is described.

@@ -2,7 +2,7 @@ import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
 import { type AuditFilter, OpsAuditChoicesDocument } from '../../generated/graphql';
 import { Select } from '../../ui/fields';
-import { formatInstant, shortId } from '../../ui/format';
+import { byLabel, formatInstant, shortId } from '../../ui/format';
 import { useChoice, useParam } from '../../ui/url-state';
 import { Filters, PeriodFilter, TextFilter, useFilters, usePeriod } from '../parts/filters';
 
@@ -40,7 +40,7 @@ export function AuditFilters() {
   });
   const actors = [...(data?.memberships?.nodes ?? []), ...(data?.apiKeys?.nodes ?? [])]
     .map(({ principal }) => ({ value: principal.id, label: principal.name }))
-    .sort((a, b) => a.label.localeCompare(b.label));
+    .sort(byLabel);
   const elevations = (data?.elevations?.nodes ?? []).map(({ id, createdAt, reason }) => ({
     value: id,
     label: `${formatInstant(createdAt)}: ${reason.slice(0, 60)}`,

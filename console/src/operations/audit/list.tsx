@@ -8,12 +8,12 @@ import { OpsAuditEntriesDocument, type OpsAuditEntryFragment } from '../../gener
 import { shortId } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
+import { none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { NoneFound } from '../parts/filters';
 import { Section } from '../parts/screens';
-import { none } from '../parts/values';
 import { actorOf, changesOf, inWords, outcomeOf } from './entry';
 import { ExportAudit } from './export';
 import { AuditFilters, useAuditFilter } from './filters';

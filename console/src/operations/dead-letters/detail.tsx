@@ -12,13 +12,14 @@ import {
 } from '../../generated/graphql';
 import { Json } from '../../ui/json';
 import { Card, Facts } from '../../ui/layout';
+import { timelineOf } from '../../ui/records';
 import { Notice } from '../../ui/states';
-import { labelOf, Status } from '../../ui/status';
+import { labelOf, none, Status } from '../../ui/status';
 import { Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { toast } from '../../ui/toasts';
 import { RecordPage } from '../parts/screens';
-import { LinkIf, none, Patients, Protection, timelineOf } from '../parts/values';
+import { LinkIf, Patients, Protection } from '../parts/values';
 import { Disposals, disposals } from './disposals';
 import { type Letter, Remedy } from './remedy';
 import { nameOfSource } from './source';
@@ -150,7 +151,9 @@ function Details({ letter }: { letter: Letter }) {
           Delivery: delivery && work(`/operations/deliveries/${delivery.id}`, delivery.status),
           Job: job && <Status value={job.status} />,
           Workflow: execution?.workflow && (
-            <Link href={`/workflows/${letter.source}`}>Version {execution.workflow.version}</Link>
+            <Link href={`/workflows/${letter.source}/versions?version=${execution.workflow.version}`}>
+              Version {execution.workflow.version}
+            </Link>
           ),
           Webhook: delivery?.webhook && (
             <Link href={`/operations/webhooks/${delivery.webhook.id}`}>{delivery.webhook.url}</Link>

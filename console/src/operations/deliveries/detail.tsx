@@ -7,12 +7,12 @@ import { DeliveryChangedDocument, OpsDeliveryDetailDocument } from '../../genera
 import { formatDuration } from '../../ui/format';
 import { Card, Facts } from '../../ui/layout';
 import { Empty, Notice } from '../../ui/states';
-import { labelOf, Status } from '../../ui/status';
+import { labelOf, none, Status } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { RecordPage } from '../parts/screens';
-import { none, Patients, Protection } from '../parts/values';
+import { Patients, Protection } from '../parts/values';
 import { Outcome, Replay, titleOf } from './delivery';
 
 export function DeliveryDetail({ id }: { id: string }) {

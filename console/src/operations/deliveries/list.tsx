@@ -7,13 +7,12 @@ import { DeliveryChangedDocument, type DeliveryFilter, OpsDeliveriesDocument } f
 import { Select } from '../../ui/fields';
 import { Card } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
-import { labelOf, Status } from '../../ui/status';
+import { labelOf, none, Status } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter, useChoice } from '../../ui/url-state';
 import { Filters, NoneFound } from '../parts/filters';
 import { Section } from '../parts/screens';
-import { none } from '../parts/values';
 import { Outcome, Replay, titleOf } from './delivery';
 
 const statuses = ['PENDING', 'SENDING', 'DELIVERED', 'BLOCKED', 'FAILED', 'CANCELLED'] as const;

@@ -7,20 +7,20 @@ import { OpsEventTypeDetailDocument } from '../../generated/graphql';
 import { Json } from '../../ui/json';
 import { Card, Facts } from '../../ui/layout';
 import { Empty, Notice } from '../../ui/states';
-import { Badge } from '../../ui/status';
+import { Badge, none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
-import { useAfter, useParam } from '../../ui/url-state';
+import { useAfter, useParam, versionIn } from '../../ui/url-state';
 import { PublishEvent } from '../events/publish';
 import { RecordPage } from '../parts/screens';
-import { Codes, none, Protection } from '../parts/values';
+import { Codes, Protection } from '../parts/values';
 import { DeprecateType, RegisterType } from './forms';
 import { propertiesOf } from './schema';
 import { Standing } from './standing';
 
 export function EventTypeDetail({ name }: { name: string }) {
   const { can } = useViewer();
-  const version = Number.parseInt(useParam('version')[0]) || null;
+  const version = versionIn(useParam('version')[0]);
   const query = useQuery(OpsEventTypeDetailDocument, { name, version, after: useAfter() });
   const versions = query.data?.eventTypes;
   const next = (query.data?.latest?.version ?? 0) + 1;

@@ -12,10 +12,11 @@ import {
 import type { ButtonProps } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
 import { Checkbox, Input, Select, TextArea, textIn } from '../../ui/fields';
+import { formatLocal } from '../../ui/format';
+import { sensitivities } from '../../ui/status';
 import { toast } from '../../ui/toasts';
-import { instantIn, jsonIn, jsonText, localOf, requiredIn } from '../parts/form-values';
+import { instantIn, jsonIn, jsonText, requiredIn } from '../parts/form-values';
 
-const sensitivities = ['GENERAL', 'PART2', 'SUD_COUNSELING_NOTES'] as const;
 const outcomes = { CREATED: 'Registered.', UPDATED: 'Saved.', UNCHANGED: 'Nothing was changed.' };
 
 interface RegisterProps {
@@ -124,7 +125,7 @@ export function DeprecateType({ type }: { type: OpsEventTypeFragment }) {
         name="retiresAt"
         type="datetime-local"
         label="Refuse its events from"
-        defaultValue={localOf(type.retiresAt)}
+        defaultValue={type.retiresAt ? formatLocal(type.retiresAt) : ''}
         hint="Leave it empty to go on accepting them."
       />
       <Checkbox name="all" label="Deprecate every version" />

@@ -6,11 +6,12 @@ import { OpsEventTypesDocument, type OpsEventTypesQuery } from '../../generated/
 import { Select } from '../../ui/fields';
 import { Card } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
+import { none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { useAfter, useChoice } from '../../ui/url-state';
 import { Filters, NoneFound, TextFilter, useFilters } from '../parts/filters';
 import { Section } from '../parts/screens';
-import { none, Protection } from '../parts/values';
+import { Protection } from '../parts/values';
 import { RegisterType } from './forms';
 import { Standing } from './standing';
 

@@ -1,4 +1,4 @@
-const fieldsOf = (value: unknown): Record<string, unknown> => (typeof value === 'object' ? { ...value } : {});
+import { fieldsOf } from '../../graph/outline';
 
 /** The top-level properties of a JSON Schema. */
 export function propertiesOf(schema: unknown) {

@@ -5,11 +5,12 @@ import { useViewer } from '../../api/viewer';
 import { OpsEventDocument } from '../../generated/graphql';
 import { Json } from '../../ui/json';
 import { Card, Facts } from '../../ui/layout';
+import { timelineOf } from '../../ui/records';
 import { Status } from '../../ui/status';
 import { Time } from '../../ui/time';
 import { DeliveryLog } from '../deliveries/list';
 import { RecordPage } from '../parts/screens';
-import { LinkIf, PatientLink, Protection, timelineOf } from '../parts/values';
+import { LinkIf, PatientLink, Protection } from '../parts/values';
 import { PublishEvent } from './publish';
 import { StartedExecutions } from './started';
 

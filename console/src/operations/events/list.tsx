@@ -5,13 +5,15 @@ import { on, useQuery } from '../../api/use-query';
 import { EventChangedDocument, OpsEventsDocument } from '../../generated/graphql';
 import { shortId } from '../../ui/format';
 import { Card } from '../../ui/layout';
+import { timelineOf } from '../../ui/records';
 import { Loaded } from '../../ui/states';
+import { none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Filters, NoneFound, PeriodFilter, TextFilter, useFilters, usePeriod } from '../parts/filters';
 import { Section } from '../parts/screens';
-import { LinkIf, none, Protection, timelineOf } from '../parts/values';
+import { LinkIf, Protection } from '../parts/values';
 import { PublishEvent } from './publish';
 
 export function Events() {

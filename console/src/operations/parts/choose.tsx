@@ -6,6 +6,7 @@ import { useViewer } from '../../api/viewer';
 import { OpsChoicesDocument, type OpsChoicesQuery, OpsCreateRecipientDocument } from '../../generated/graphql';
 import { Button } from '../../ui/button';
 import { Input, Select } from '../../ui/fields';
+import { byLabel, messageOf } from '../../ui/format';
 import { useReach } from '../access/reach';
 
 const sources = {
@@ -45,9 +46,7 @@ export function Choose({ from, none, initial = '', onChange, ...field }: ChooseP
     },
   };
   if (!can(permission) || error || list?.pageInfo.hasNextPage) return <Input {...control} hint={typed} />;
-  const options = [...(data?.roles?.nodes.filter(reaches) ?? list?.nodes ?? [])].sort((a, b) =>
-    a.label.localeCompare(b.label),
-  );
+  const options = [...(data?.roles?.nodes.filter(reaches) ?? list?.nodes ?? [])].sort(byLabel);
   const unlisted =
     value && !options.some((option) => option.value === value) ? [{ value, label: list ? value : '…' }] : [];
   return <Select {...control} none={none ?? 'Choose…'} options={[...unlisted, ...options]} />;
@@ -67,7 +66,7 @@ export function ChooseRecipient(props: Omit<ChooseProps, 'from' | 'name' | 'init
       props.onChange?.(id);
       setName(undefined);
     } catch (thrown) {
-      setError(thrown instanceof Error ? thrown.message : String(thrown));
+      setError(messageOf(thrown));
     }
   }
   return (

@@ -1,4 +1,5 @@
 import { textIn } from '../../ui/fields';
+import { messageOf } from '../../ui/format';
 
 /** For a control that is `required`. The server refuses one that holds only spaces. */
 export const requiredIn = (form: FormData, name: string) => textIn(form, name) ?? '';
@@ -7,12 +8,6 @@ export const requiredIn = (form: FormData, name: string) => textIn(form, name) ?
 export function instantOf(local: string | undefined): string | undefined {
   const date = new Date(local ?? '');
   return Number.isNaN(date.getTime()) ? undefined : date.toISOString();
-}
-
-export function localOf(instant: string | null): string | undefined {
-  if (instant === null) return undefined;
-  const date = new Date(instant);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
 
 export const instantIn = (form: FormData, name: string) => instantOf(textIn(form, name));
@@ -27,7 +22,7 @@ export function parseJson(text: string, what: string): unknown {
   try {
     return JSON.parse(text);
   } catch (cause) {
-    throw new Error(`${what} is not valid JSON: ${cause instanceof Error ? cause.message : ''}`, { cause });
+    throw new Error(`${what} is not valid JSON: ${messageOf(cause)}`, { cause });
   }
 }
 

@@ -6,8 +6,6 @@ import { useViewer } from '../../api/viewer';
 import { OpsPatientDocument, type Sensitivity } from '../../generated/graphql';
 import { Status } from '../../ui/status';
 
-export const none = <span className="muted">–</span>;
-
 /** Those that `unlike` lacks are marked. */
 export function Codes({ values, unlike = values }: { values: readonly string[]; unlike?: readonly unknown[] }) {
   return (
@@ -28,8 +26,6 @@ export function Protection({ value }: { value: Sensitivity }) {
 export function LinkIf({ may, href, children }: { may: string; href: string; children: ReactNode }) {
   return useViewer().can(may) ? <Link href={href}>{children}</Link> : children;
 }
-
-export const timelineOf = (correlationId: string) => `/executions/timeline/${encodeURIComponent(correlationId)}`;
 
 export function PatientLink({ reference }: { reference: string }) {
   const { can } = useViewer();

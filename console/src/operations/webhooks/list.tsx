@@ -7,12 +7,12 @@ import { DeliveryChangedDocument, OpsWebhooksDocument } from '../../generated/gr
 import { sentence } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { Empty, Loaded } from '../../ui/states';
-import { Status } from '../../ui/status';
+import { none, Status } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Section } from '../parts/screens';
-import { Codes, none } from '../parts/values';
+import { Codes } from '../parts/values';
 import { NewWebhook } from './forms';
 
 export function Webhooks() {

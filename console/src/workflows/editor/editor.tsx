@@ -31,6 +31,9 @@ import { useSaving } from './use-saving';
 import { useView } from './use-view';
 import { Workspace } from './workspace';
 
+/** The source editor knows one line ending. */
+const asEdited = (source = '') => source.replace(/\r\n?/g, '\n');
+
 export default function EditorPage({ workflowKey: key }: { workflowKey: string }) {
   const manages = useViewer().can('workflows.manage');
   // Drafts have no updates of their own, but whoever saves one has had the lock.
@@ -46,7 +49,7 @@ function Editor({ workflowKey: key, workflow, workflowDraft: draft }: { workflow
   const exists = Boolean(workflow ?? draft);
   const lock = useEditLock('WORKFLOW', exists ? key : undefined, true);
   const unsaved = useUnsaved('WORKFLOW', key, {
-    text: (draft?.source ?? workflow?.source ?? '').replace(/\r\n?/g, '\n'),
+    text: asEdited(draft?.source ?? workflow?.source),
     version: workflow?.version ?? 0,
     revision: draft?.revision,
   });
@@ -54,7 +57,7 @@ function Editor({ workflowKey: key, workflow, workflowDraft: draft }: { workflow
   const check = useCheck(text, key);
   const { save, publish, discardDraft } = useSaving(key, unsaved);
   const blocked = lock.other !== undefined;
-  const published = workflow?.source ?? '';
+  const published = asEdited(workflow?.source);
 
   const onKey = useEffectEvent((event: KeyboardEvent) => {
     if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return;

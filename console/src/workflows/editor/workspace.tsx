@@ -4,6 +4,7 @@ import { type KeyboardEvent, useMemo, useState } from 'react';
 import { formatPath, type Path, pathAfterMove } from '../../graph/paths';
 import { WorkflowGraph } from '../../graph/workflow-graph';
 import { Button } from '../../ui/button';
+import { messageOf } from '../../ui/format';
 import { Notice } from '../../ui/states';
 import { toast } from '../../ui/toasts';
 import { type Model, parsePath, partAt, partOf, read, spanOf } from './document';
@@ -56,7 +57,7 @@ export function Workspace({ workflowKey, text, readOnly, check, onChange }: Prop
       onChange(edit(text));
       then?.();
     } catch (error) {
-      toast(error instanceof Error ? error.message : String(error), 'bad');
+      toast(messageOf(error), 'bad');
     }
   }
   const onMove = (from: Path, toList: Path, index: number) =>
