@@ -81,7 +81,8 @@ async function playStory(api: Api, told: Story, { signIn, seconds = 20 }: DayOpt
   const began = Date.now();
   for (const [index, beat] of beats.entries()) {
     const due = began + seconds * 1000 * (from + ((1 - from) * index) / beats.length);
-    await setTimeout(Math.max(0, due - Date.now()));
+    // A story that has yet to begin must not keep a process alive that has been told to stop.
+    await setTimeout(Math.max(0, due - Date.now()), undefined, { ref: false });
     if ('publish' in beat) {
       const payload = { ...(patient && { chart_id: patient }), ...beat.with };
       const input = { type: beat.publish, payload, patient, correlationId, source: 'demo-day' };

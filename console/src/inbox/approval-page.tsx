@@ -1,6 +1,7 @@
 import { Check, X } from 'lucide-react';
 import { useState } from 'react';
 
+import { settings } from '../api/settings';
 import { useMutation } from '../api/use-mutation';
 import { on, useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
@@ -51,6 +52,7 @@ export function ApprovalPage({ id }: { id: string }) {
 function Details({ approval }: { approval: Approval }) {
   const isPerson = useIsPerson();
   const open = isOpen(approval);
+  const role = approval.seats.find((seat) => seat.open)?.role;
   return (
     <Page
       title={approval.title}
@@ -59,7 +61,16 @@ function Details({ approval }: { approval: Approval }) {
       badge={<Status value={approval.status} />}
       actions={open && <Actions approval={approval} />}
     >
-      {open && !isPerson && <Notice>You signed in with a key, and only people can approve or reject.</Notice>}
+      {open && !isPerson && (
+        <Notice>
+          You signed in with a key, and only people can approve or reject.{' '}
+          {settings.demo && role && (
+            <>
+              In the demo, sign in with what <code>caregate token demo-{role}</code> prints.
+            </>
+          )}
+        </Notice>
+      )}
       <div className="with-aside">
         <div className="stack">
           {approval.description && (

@@ -1,5 +1,5 @@
-import { on, useQuery } from '../api/use-query';
 import { useMutation } from '../api/use-mutation';
+import { on, useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import {
   InboxClockChangedDocument,

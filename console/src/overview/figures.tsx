@@ -7,11 +7,7 @@ export function Figures({ data: { executionSeries, slaCompliance } }: { data: Ov
   const ended = total('met') + total('missed');
   return (
     <dl className="figures">
-      <Figure
-        label="Executions"
-        value={formatNumber(started)}
-        note={`${formatNumber(completed)} completed, ${formatNumber(open)} under way`}
-      />
+      <Figure label="Executions" value={formatNumber(started)} note={`${formatNumber(open)} still under way`} />
       <Figure
         label="Failure rate"
         value={failureRate === null ? '–' : formatPercent(failureRate)}

@@ -173,7 +173,9 @@ export function Plot({ title, kind, points, series, steps, format, empty }: Plot
   );
 }
 
-/** It breaks where nothing was measured, so a spot with no neighbour is drawn as a dot. */
+const MOST_DOTS = 31;
+
+/** It breaks where nothing was measured, so a spot with no neighbour needs a dot however many there are. */
 function Line({ spots, pointed }: { spots: ({ x: number; y: number } | undefined)[]; pointed: number | undefined }) {
   return (
     <>
@@ -183,7 +185,7 @@ function Line({ spots, pointed }: { spots: ({ x: number; y: number } | undefined
       {spots.map(
         (spot, index) =>
           spot &&
-          (index === pointed || !(spots[index - 1] ?? spots[index + 1])) && (
+          (index === pointed || spots.length <= MOST_DOTS || !(spots[index - 1] ?? spots[index + 1])) && (
             <circle key={index} cx={spot.x} cy={spot.y} r={3} />
           ),
       )}
