@@ -37,11 +37,16 @@ function publish(work: SystemWork, type: EventTypeRow, sla: Sla, clock: Clock, m
 }
 
 function tell(work: SystemWork, { role, to }: Addressee, heading: string, { definition }: Sla, clock: Clock): void {
-  const { id, dueAt, taskId, executionId, sensitivity } = clock;
+  const { dueAt, taskId, executionId, sensitivity } = clock;
+  const due = dueAt.toLocaleString('en-US', {
+    dateStyle: 'medium',
+    timeStyle: 'long',
+    timeZone: work.catalog.timeZone,
+  });
   sendNotification(work, {
     id: work.services.newId(),
     title: `${heading}: ${definition.name ?? definition.key}`,
-    body: `The due time of SLA clock ${id} is ${dueAt.toISOString()}.`,
+    body: `Due ${due}.`,
     patient: namedPatients(clock)[0] ?? null,
     ...{ role, to, taskId, executionId, sensitivity },
   });
