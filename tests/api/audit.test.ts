@@ -93,6 +93,8 @@ describe('every mutation', () => {
       { ...(await rowsOf(app, ours.id)), audit_entries: [], audit_links: [], audit_floors: [] },
       await countRows(),
     ];
+    // Gives the feed its positions now, which a field of some payload would otherwise do.
+    await ours.admin.updateCursor();
     const before = await state();
     await breakInserts('audit_entries', 'P0001', `NEW.outcome = 'SUCCEEDED'`);
     for (const [index, { name, text }] of mutations.entries()) {

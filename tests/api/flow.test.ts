@@ -141,7 +141,8 @@ it('keeps the order of a backlog that is larger than a batch, with two workers',
   // The feed is in the order of commits, which IDs from two nodes need not be.
   const changes = await app.database.sql(
     `SELECT change FROM caregate.feed_batches, json_array_elements(changes) WITH ORDINALITY AS each (change, place)
-     WHERE organization_id = $1 AND change->>'status' <> 'QUEUED' ORDER BY sequence, place`,
+     WHERE organization_id = $1 AND change->>'topic' = 'execution' AND change->>'status' <> 'QUEUED'
+     ORDER BY sequence, place`,
     [id],
   );
   const trail = (key: string) =>

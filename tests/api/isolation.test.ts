@@ -28,12 +28,14 @@ async function tracesOf({ id }: Populated) {
 async function typesFoundBy(client: Client): Promise<string[]> {
   const fields = Object.entries(ours.ids).map(([type, id]) => `${type}: node(id: "${id}") { __typename }`);
   const found: Record<string, { __typename: string } | null> = await client.query(`{ ${fields.join(' ')} }`);
-  return Object.values(found).flatMap((node) => node?.__typename ?? []);
+  return Object.values(found)
+    .flatMap((node) => node?.__typename ?? [])
+    .sort();
 }
 
 describe('a second organization', () => {
   it('finds no type through node, though the first finds every one', async () => {
-    expect((await typesFoundBy(ours.admin)).sort()).toEqual([...nodeTypes].sort());
+    expect(await typesFoundBy(ours.admin)).toEqual([...nodeTypes].sort());
     expect(await typesFoundBy((await app.createTenant()).admin)).toEqual([]);
     expect(await typesFoundBy(app.platform)).toEqual([]);
   });
@@ -119,8 +121,8 @@ describe('a second organization', () => {
       'publishDecisionTable',
       'publishForm',
       'publishPurpose',
-      'publishSla',
       'publishReferenceKind',
+      'publishSla',
       'publishWorkflow',
       'reconcileReferences',
       'registerEventType',
@@ -144,11 +146,12 @@ describe('a second organization', () => {
         const input = await sampleOf(name).inputFor(theirs);
         const refusalOf = async (id: string) => {
           Object.assign(valueAt(input, path.slice(0, -1)) as object, { [path.at(-1)!]: id });
-          const [error] = (await send(theirs.admin, text, { input })).errors ?? [];
-          return `${error?.extensions.code}: ${error?.message.replaceAll(id, '')}`;
+          const { data, errors: [error] = [] } = await send(theirs.admin, text, { input });
+          return error ? `${error.extensions.code}: ${error.message.replaceAll(id, '')}` : JSON.stringify(data);
         };
         const refusal = await refusalOf(String(foreignId));
-        expect(refusal, where).toMatch(/^(not_found|invalid_input): /);
+        // A filter names no record that must exist. It matches none.
+        expect(refusal, where).toMatch(path[0] === 'filter' ? /"count":0/ : /^(not_found|invalid_input): /);
         expect(refusal, where).toBe(await refusalOf(randomUUID()));
       }
     }
@@ -214,9 +217,9 @@ describe('within an organization', () => {
 
   /** The notification is for the admin role, so no permission shows it to another. */
   const readableWith = (permissions: string[]) =>
-    Object.entries(readPermissions).flatMap(([type, permission]) =>
-      permissions.includes(permission) && type !== 'Notification' ? type : [],
-    );
+    Object.entries(readPermissions)
+      .flatMap(([type, permission]) => (permissions.includes(permission) && type !== 'Notification' ? type : []))
+      .sort();
 
   it('node shows each built-in role the types that it may read', async () => {
     for (const role of ['staff', 'publisher']) {

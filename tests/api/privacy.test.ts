@@ -10,6 +10,7 @@ import { times } from '../support/calls.js';
 import { runSql } from '../support/database.js';
 import { signInFor } from '../support/patients.js';
 import { MARKER, rowsOf } from '../support/populate.js';
+import { publishSla } from '../support/slas.js';
 import type { Tenant } from '../support/tenant.js';
 
 const app = useApp({ workers: false });
@@ -107,6 +108,18 @@ async function plant(tenant: Tenant, text: string) {
      VALUES ($1, gen_random_uuid(), now(), 'FORM_SUBMISSION', $2, 'encounter', $3, 'RELEASED')`,
     [tenant.id, submission.id, text],
   );
+  await admin.importDecisions({ format: 'CSV', name: 'echo', source: 'note,same\nany,=note' });
+  await admin.evaluateDecision({ key: 'echo', facts: { note: text }, patient });
+  await admin.registerEventType({ name: 'timed' });
+  await publishSla(admin, {
+    key: 'timed',
+    target: '1d',
+    match: '{{ event.payload.note }}',
+    start: 'timed',
+    stop: 'untimed',
+  });
+  await admin.registerEventType({ name: 'untimed' });
+  for (const type of ['timed', 'untimed']) await admin.publishEvent({ type, payload: { note: text }, patient });
   await admin.registerEventType({ name: 'derived' });
   const branches = [
     { type: 'task', title: note, description: note, assignRole: 'staff', wait: true },

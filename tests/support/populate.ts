@@ -185,6 +185,8 @@ export async function populate(app: App) {
     }
   }
 
+  const slaClock = await timed.clock();
+  // No turn comes after this one, so the task's completion is left as a signal.
   const execution = await stir();
   const task = execution.tasks.nodes[0]!;
   const notification = (await admin.notifications()).nodes[0]!;
@@ -260,7 +262,7 @@ export async function populate(app: App) {
     ScheduledStart: scheduledStart.id,
     Site: site.id,
     Sla: timed.slaId,
-    SlaClock: (await timed.clock()).id,
+    SlaClock: slaClock.id,
     StepRun: execution.steps.nodes[0]!.id,
     Task: task.id,
     Webhook: delivery.webhookId,

@@ -121,10 +121,10 @@ const startOf = ({ names, ids }: Populated) => ({
   siteId: ids.Site,
 });
 const newDeadLetter = async ({ casualty }: Populated) => ({ id: (await casualty()).id, note: MARKER });
-const newDeadLetters = async ({ casualty }: Populated) => ({
-  filter: { source: (await casualty()).source },
-  note: MARKER,
-});
+const newDeadLetters = async ({ casualty }: Populated) => {
+  const { id, source } = await casualty();
+  return { filter: { source, ids: [id] }, note: MARKER };
+};
 
 const newConsumer = async ({ admin }: Populated) => ({
   name: (await admin.createEventConsumer({ name: unique('consumer') })).consumer.name,

@@ -16,6 +16,7 @@ import type { Review } from '../../engine/decisions/review.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
 import { createPace, type Pace } from '../../lib/pacing.js';
+import { isStorable, UNSTORABLE } from '../../lib/text.js';
 import { line, prose } from '../input.js';
 import { isVersion, modelOf } from './decisions.js';
 import { decodeSource } from './decode.js';
@@ -34,8 +35,9 @@ export const sourceInput = z.object({
   fileName: line(1000).nullish(),
 });
 
-/** Cells are judged by the compiler, which can say where they are. */
-const column = { name: line(), type: z.string().nullish(), values: z.string().nullish() };
+/** The rest is for the compiler to judge, which can say where a cell is. */
+const cell = z.string().refine(isStorable, UNSTORABLE);
+const column = { name: line(), type: cell.nullish(), values: cell.nullish() };
 
 export const tableInput = z.object({
   key: name,
@@ -44,9 +46,9 @@ export const tableInput = z.object({
   hitPolicy: z.enum(hitPolicies),
   loose: z.boolean().nullish(),
   notation: z.enum(notations).nullish(),
-  inputs: z.array(z.object({ ...column, name: line(limits.decisionCellLength), expression: z.string().nullish() })),
-  outputs: z.array(z.object({ ...column, default: z.string().nullish() })),
-  rows: z.array(z.object({ inputs: z.array(z.string()), outputs: z.array(z.string()), note: prose.nullish() })),
+  inputs: z.array(z.object({ ...column, name: line(limits.decisionCellLength), expression: cell.nullish() })),
+  outputs: z.array(z.object({ ...column, default: cell.nullish() })),
+  rows: z.array(z.object({ inputs: z.array(cell), outputs: z.array(cell), note: prose.nullish() })),
 });
 
 export type Prepared = Review & { format: z.output<typeof sourceInput>['format'] | null; text: string | null };
