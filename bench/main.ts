@@ -15,7 +15,11 @@ const program = new Command('npm run bench --')
   .addOption(new Option('--backend <name>', 'where jobs are kept').choices(['postgres', 'redis']).default('postgres'))
   .option('--rounds <number>', 'measured rounds, after one to warm up', upTo(50), 5)
   .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
-  .option('--executions <number>', 'how many are queued in fairness, or asleep in sleepers', upTo(1_000_000))
+  .option(
+    '--executions <number>',
+    'how many are queued in fairness, asleep in sleepers, or stored in lists',
+    upTo(1_000_000),
+  )
   .option('--sockets <number>', 'how many subscribe in fan-out, or are held in sockets', upTo(100_000))
   .option('--profile', 'write CPU profiles of the gateway and the worker to bench/profiles/', false)
   .parse();

@@ -47,11 +47,17 @@ async function deployment(bench: Bench, stored: number): Promise<Contender> {
     for (const [name, view] of Object.entries(views).slice(1)) figures[`median ms, ${name}`] = await time(view);
     return figures;
   }
-  return { name: `${stored} stored`, measure: () => time(views.executions), besides, verify: () => history.assertAll('COMPLETED') };
+  return {
+    name: `${stored} stored`,
+    measure: () => time(views.executions),
+    besides,
+    verify: () => history.assertAll('COMPLETED'),
+  };
 }
 
 export const lists: Scenario = {
-  title: "The first page of the console's views, in an organization with many executions and open tasks, and in one with few.",
+  title:
+    "The first page of the console's views, in an organization with many executions and open tasks, and in one with few.",
   unit: 'median ms, executions',
   prepare: async (bench) => [await deployment(bench, bench.executions ?? 100_000), await deployment(bench, 1000)],
 };

@@ -134,7 +134,7 @@ it('has the database refuse every change but the one withdrawal, to the owner to
     }
     await expect(client.query('DELETE FROM caregate.consents')).rejects.toThrow('append-only');
   }
-  await expect(owner.query('TRUNCATE caregate.consents')).rejects.toThrow('append-only');
+  await expect(owner.query('TRUNCATE caregate.consents CASCADE')).rejects.toThrow('append-only');
   expect((await restricted.query(set(withdrawal))).rowCount).toBe(1);
   for (const changes of ['withdrawn_at = NULL', `withdrawn_at = withdrawn_at + '1h'`]) {
     await expect(restricted.query(set(changes)), changes).rejects.toThrow('only once');

@@ -5,8 +5,8 @@ import { useMutation } from '../../api/use-mutation';
 import { useViewer } from '../../api/viewer';
 import {
   OpsDeprecateEventTypeDocument,
-  type OpsEventTypeFragment,
   OpsEventSchemaDocument,
+  type OpsEventTypeFragment,
   OpsRegisterEventTypeDocument,
 } from '../../generated/graphql';
 import type { ButtonProps } from '../../ui/button';
