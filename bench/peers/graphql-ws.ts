@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 
@@ -8,6 +9,7 @@ import { WebSocketServer } from 'ws';
 import { listen } from './listen.js';
 import { createLoaders, query, schemaWith } from './schema.js';
 
+setMaxListeners(0);
 const updates = createPubSub<{ task: [{ id: string; status: string; cursor: string }] }>();
 
 /** A request changes a task, and tells the subscribers in this process. */

@@ -126,7 +126,7 @@ function actOf(work: Work, caller: Caller, record: Act['record']): Act {
       return row;
     },
     create<Row extends Identified>(entity: Entity<Row>, fields: object) {
-      const row = { ...work.newRecord(), ...fields };
+      const row = Object.assign(work.newRecord(), fields);
       work.insert(entity.table, row);
       record(entity, row.id, null, row);
       return row as Identified as Row; // These are the fields that were left out, and the rest.

@@ -1,9 +1,9 @@
 import DataLoader from 'dataloader';
-import { and, asc, desc, eq, gt, lt, type SQL, sql } from 'drizzle-orm';
+import { and, gt, lt, type SQL, sql } from 'drizzle-orm';
 
 import { hasId } from '../db/conditions.js';
 import type { Orm } from '../db/connection.js';
-import { columnList, rowsOf } from '../db/selection.js';
+import { nameOf, rowsOf, selectFrom } from '../db/selection.js';
 import { byId, groupBy, remember } from '../lib/collections.js';
 import { isUuid } from '../lib/ids.js';
 import { type Actor, authorize, holds, type Partner } from './access/caller.js';
@@ -17,6 +17,7 @@ import type { Services } from './services.js';
 export type Lookup<Value> = (orm: Orm, keys: readonly string[], actor: Actor) => Promise<Map<string, Value>>;
 
 type Identified = { id: string };
+type NextPage<Row> = (cursor: string) => Promise<Page<Row>>;
 
 /**
  * All that one actor reads. Look-ups made in the same tick share a statement. Nothing is cached beyond that, so a
@@ -90,7 +91,7 @@ export class Reader {
     return (await this.list(listing, filter, { first: 1 })).rows[0] ?? null;
   }
 
-  async children<Row extends Identified>(
+  children<Row extends Identified>(
     relation: Relation<Row>,
     parentKey: string,
     request: PageRequest,
@@ -100,21 +101,20 @@ export class Reader {
     authorize(this.actor, entity.permission);
     const window = windowOf(request);
     const load: Lookup<Row[]> = async (orm, keys) => {
-      const child = this.selectWindow({ ...entity, columns }, eq(column, sql`parent.key`), window, oldestFirst);
+      const child = this.selectWindow(
+        { ...entity, columns },
+        sql.raw(`${nameOf(column)} = parent.key`),
+        window,
+        oldestFirst,
+      );
       const parents = sql`unnest(${sql.param(keys)}::${sql.raw(column.getSQLType())}[]) as parent(key)`;
       const statement = sql`select parent.key as "parentKey", child.* from ${parents} cross join lateral (${child}) as child`;
       return groupBy(await rowsOf<Row & { parentKey: string }>(orm, columns, statement), (row) => row.parentKey);
     };
-    const page = pageOf(
-      (await this.batched(
-        columns === entity.columns ? relation : columns,
-        `${window.size} ${window.afterId}`,
-        load,
-        parentKey,
-      )) ?? [],
-      window,
+    const owner = columns === entity.columns ? relation : columns;
+    return this.batched(owner, `${window.size} ${window.afterId}`, load, parentKey).then((rows = []) =>
+      this.handOver(entity, pageOf(rows, window), (after) => this.children(relation, parentKey, { ...request, after })),
     );
-    return this.handOver(entity, page, (after) => this.children(relation, parentKey, { ...request, after }));
   }
 
   /** For what is not an entity. The caller has checked the permission. */
@@ -139,12 +139,17 @@ export class Reader {
     return rows;
   }
 
-  private async handOver<Row extends Identified>(
+  private handOver<Row extends Identified>(entity: Entity<Row>, page: Page<Row>, continueAfter: NextPage<Row>) {
+    if (this.gatedFor(entity)) return this.throughGate(entity, page, continueAfter);
+    this.noted(entity, page.rows);
+    return page;
+  }
+
+  private async throughGate<Row extends Identified>(
     entity: Entity<Row>,
     page: Page<Row>,
-    continueAfter: (cursor: string) => Promise<Page<Row>>,
+    continueAfter: NextPage<Row>,
   ): Promise<Page<Row>> {
-    if (!this.gatedFor(entity)) return { ...page, rows: this.noted(entity, page.rows) };
     const released = await Promise.all(page.rows.map(({ id }) => this.get(entity, id)));
     const rows = released.filter((row) => row !== null);
     const last = page.rows.at(-1);
@@ -167,7 +172,7 @@ export class Reader {
 
   private select(entity: Entity<unknown>, condition: SQL | undefined): SQL {
     const where = and(condition, entity.visibleTo?.(this.actor)) ?? sql`true`;
-    return sql`select ${columnList(entity.columns)} from ${entity.table} where ${where}`;
+    return sql`${selectFrom(entity.table, entity.columns)} where ${where}`;
   }
 
   private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false): SQL {
@@ -175,6 +180,8 @@ export class Reader {
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
     const partner = this.gatedFor(entity);
     const all = this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)));
-    return sql`${all} order by ${oldestFirst ? asc(id) : desc(id)} limit ${window.size + 1}`;
+    return all
+      .append(sql.raw(` order by ${nameOf(id)} ${oldestFirst ? 'asc' : 'desc'}`))
+      .append(sql` limit ${window.size + 1}`);
   }
 }

@@ -62,15 +62,15 @@ export async function runWork<Result>(
     const ran = new Set<string>();
     const newRecord = () => ({ organizationId, id: services.newId(), createdAt: now });
     const work: Work = {
-      ...transaction,
       services,
+      ...transaction,
       organizationId,
       now,
       newRecord,
       audit: (author, action, effect) =>
         transaction.insert(auditEntries, {
-          ...newRecord(),
           actorId: author.principalId,
+          ...newRecord(),
           actorKind: author.kind,
           action,
           outcome: 'SUCCEEDED',

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 
 import { PgDialect } from 'drizzle-orm/pg-core';
 import { PgRemoteDatabase, PgRemoteSession } from 'drizzle-orm/pg-proxy';
-import type pg from 'pg';
+import pg from 'pg';
 
 import { corkForTick } from '../lib/batching.js';
 import { SqlError } from './sql-error.js';
@@ -18,6 +18,13 @@ export interface Statement {
 export type Send = (statement: Statement) => Promise<unknown[]>;
 
 export const dialect = new PgDialect({ casing: 'snake_case' });
+
+/** Rows are full of instants, and the driver's own parser takes three times as long as the engine's. */
+export const types = new pg.TypeOverrides();
+const parseAnyInstant = pg.types.getTypeParser(pg.types.builtins.TIMESTAMPTZ) as (text: string) => unknown; // It is typed `any`.
+types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, (text) =>
+  text.startsWith('20') && text[4] === '-' && text.at(-1) !== 'C' ? new Date(text) : parseAnyInstant(text),
+);
 
 export function ormOver(send: Send): Orm {
   const session = new PgRemoteSession(

@@ -1,7 +1,8 @@
 import pg from 'pg';
 
 import type { Log } from '../lib/log.js';
-import { type Orm, ormOver, type Send, senderOf, type Statement } from './connection.js';
+import { type Orm, ormOver, type Send, senderOf, type Statement, types } from './connection.js';
+import { readingTogether } from './reads.js';
 import { isSqlError, SqlError } from './sql-error.js';
 import { POOL_WAIT_MS } from './timeouts.js';
 import { beginStatement, runTransaction, type Transaction } from './transaction.js';
@@ -14,7 +15,7 @@ const REPLAN_EVERY_MS = 5000;
 export interface Database {
   /** `body` runs again after a deadlock, so it must have no effects outside the transaction. */
   transact<Result>(organizationId: string, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
-  /** Each query is a read-only transaction of its own, in one round trip. */
+  /** The queries of one tick share a read-only transaction, in one round trip. */
   reader(organizationId: string): Orm;
   /** No tenant is set, so only the functions of cross-tenant.ts yield anything. */
   readonly unscoped: Orm;
@@ -48,6 +49,7 @@ export function openDatabase({
     connectionString: url,
     max: poolSize,
     pipeline: true,
+    types,
     keepAlive: true,
     connectionTimeoutMillis: poolWaitMs,
     idleTimeoutMillis: 60_000,
@@ -106,20 +108,7 @@ export function openDatabase({
       }
     },
     reader: (organizationId) =>
-      ormOver((statement) =>
-        withConnection(async (send) => {
-          const statements = [
-            beginStatement(organizationId, 'READ ONLY', statementTimeoutMs),
-            statement,
-            { text: 'COMMIT' },
-          ];
-          const answers = statements.map(send);
-          // A failure too waits for the COMMIT, so that a connection is never handed on inside a transaction.
-          await Promise.allSettled(answers);
-          const [, rows = []] = await Promise.all(answers);
-          return rows;
-        }),
-      ),
+      ormOver(readingTogether(withConnection, () => beginStatement(organizationId, 'READ ONLY', statementTimeoutMs))),
     unscoped: ormOver((statement) => withConnection((send) => send(statement))),
     usage: () => ({ busy: pool.totalCount - pool.idleCount, idle: pool.idleCount, waiting: pool.waitingCount }),
     close: () => pool.end(),

@@ -1,5 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
-import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
 import { remember } from '../lib/collections.js';
 import { dialect, type Orm } from './connection.js';
@@ -9,21 +9,27 @@ type Columns = Record<string, PgColumn>;
 /** The driver's value for these is the column's value. */
 const asDriven = /^(uuid|text|json|boolean|integer|double precision|timestamp)/;
 
-const selections = new WeakMap<Columns, { list: SQL; decoded: [string, PgColumn][] }>();
+const names = new WeakMap<PgColumn | PgTable, string>();
+
+/** Quoted and qualified. */
+export const nameOf = (part: PgColumn | PgTable) => remember(names, part, () => dialect.sqlToQuery(sql`${part}`).sql);
+
+const selections = new WeakMap<Columns, { list: string; decoded: [string, PgColumn][] }>();
 
 function selectionOf(columns: Columns) {
   return remember(selections, columns, () => {
     const entries = Object.entries(columns);
-    const list = entries.map(([key, column]) => `${dialect.sqlToQuery(sql`${column}`).sql} as "${key}"`).join(', ');
-    return { list: sql.raw(list), decoded: entries.filter(([, column]) => !asDriven.test(column.getSQLType())) };
+    const list = entries.map(([key, column]) => `${nameOf(column)} as "${key}"`).join(', ');
+    return { list, decoded: entries.filter(([, column]) => !asDriven.test(column.getSQLType())) };
   });
 }
 
 /**
- * With `rowsOf`, what `orm.select(columns)` does, for the reads that every query makes. The ORM looks at each column
- * anew for each statement, and again for each row, which took a third of a gateway's time.
+ * With `rowsOf`, what `orm.select(columns).from(table)` does, for the reads that every query makes. The ORM looks at
+ * each column anew for each statement, and again for each row, which took a third of a gateway's time.
  */
-export const columnList = (columns: Columns): SQL => selectionOf(columns).list;
+export const selectFrom = (table: PgTable, columns: Columns): SQL =>
+  sql.raw(`select ${selectionOf(columns).list} from ${nameOf(table)}`);
 
 export async function rowsOf<Row>(orm: Orm, columns: Columns, statement: SQL): Promise<Row[]> {
   const rows: Record<string, unknown>[] = await orm.execute(statement);

@@ -21,7 +21,7 @@ export class Context {
   /** Throws the identity's refusal if there is no actor. */
   get caller(): Caller {
     if (!this.identity.actor) throw this.identity.refusal;
-    return (this.cachedCaller ??= { ...this.identity.actor, ...this.origin });
+    return (this.cachedCaller ??= Object.assign({}, this.identity.actor, this.origin));
   }
 
   get reader(): Reader {

@@ -67,7 +67,7 @@ export class Audiences {
 
   seat({ args, operation }: Prepared, context: Context): Seat {
     const resolveIn = async (contextValue: Context, rootValue: unknown) =>
-      serialised(await execute({ ...args, contextValue, rootValue }));
+      serialised(await execute({ contextValue, rootValue, ...args }));
     const { actor } = context.identity;
     // What a partner or an elevated operator reads is recorded for that reader, and a cursor is one subscriber's own.
     if (!actor || actor.partner || actor.breakGlassId !== undefined || context.updateCursor !== undefined)

@@ -69,7 +69,7 @@ export class Authenticator {
     if (typeof token === 'string') return unauthenticated(token);
     const { subject, expiresAt } = token;
     if (expiresAt <= this.services.clock.now()) return unauthenticated(TOKEN_EXPIRED);
-    return { ...(await identifyPerson(this.services, subject, organizationId)), expiresAt };
+    return { expiresAt, ...(await identifyPerson(this.services, subject, organizationId)) };
   }
 
   /**

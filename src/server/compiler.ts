@@ -30,11 +30,11 @@ export class Compiler {
 
   async execute(prepared: Prepared, contextValue: Context): Promise<ExecutionResult> {
     const query = this.compiled.get(prepared.operation) ?? this.count(prepared);
-    if (!query) return execute({ ...prepared.args, contextValue });
+    if (!query) return execute({ contextValue, ...prepared.args });
     const result = await query.query(undefined, contextValue, prepared.args.variableValues);
     if (!result.errors) return result;
     // The variables were refused, so nothing has run.
-    if (!('data' in result)) return execute({ ...prepared.args, contextValue });
+    if (!('data' in result)) return execute({ contextValue, ...prepared.args });
     return { ...result, errors: result.errors.map((error) => located(error, prepared)) };
   }
 

@@ -88,7 +88,7 @@ export class Operations {
         return await this.open(prepared, call, identity, await takeCursor(), finish);
       const keyedRequest = keyedOperation(call.idempotencyKey ?? params.extensions?.idempotencyKey, prepared);
       return await this.guards.whileBusy(identity.actor, async (mayWait) => {
-        const origin = { ...call.origin, mayWait, keyedRequest };
+        const origin = { mayWait, keyedRequest, ...call.origin };
         return finish(await this.answer(prepared, { ...call, origin }, identity, await takeCursor()));
       });
     } catch (error) {

@@ -1,6 +1,6 @@
 import { auditEntries } from '../../db/tables/audit.js';
 import { createBatcher, fulfilled } from '../../lib/batching.js';
-import { type ErrorCode, errorCatalog } from '../../lib/errors.js';
+import { errorCatalog, type ErrorCode } from '../../lib/errors.js';
 import { type Actor, type Origin, PLATFORM_ID } from '../access/caller.js';
 import { perProcess, type Services } from '../services.js';
 import { runWork } from '../work.js';

@@ -28,8 +28,8 @@ export async function eventsWithKeys({ orm }: Work, keys: string[]): Promise<Map
 export function newEvent(work: Work, author: Author, type: EventTypeRow, given: Submission): EventRow {
   const record = work.newRecord();
   return {
-    ...record,
     type: type.name,
+    ...record,
     version: type.version,
     sensitivity: type.sensitivity,
     payload: given.payload,

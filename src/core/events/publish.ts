@@ -67,7 +67,7 @@ async function submit(services: Services, call: Call): Promise<Publication[]> {
   for (let catalog = lastCatalogs.get(organizationId), final = false; ; final = true) {
     const screening =
       catalog && (await screen(catalog, call.submissions, services.clock.now(), (index) => pathIn(call, index)));
-    const request = { ...call, screening, final };
+    const request = { screening, final, ...call };
     const outcome = await (call.caller.keyedMutation
       ? commitAlone(services, request)
       : batcherOf(services).add(organizationId, request));

@@ -47,8 +47,8 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
         work,
         command,
         {
-          ...inheritedFrom(execution),
           siteId: execution.siteId,
+          ...inheritedFrom(execution),
           references: handedDown(execution, command.references),
         },
         execution.workflowKey,
@@ -57,7 +57,7 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return void (await cancelTasks(work, eq(tasks.id, command.taskId)));
     case 'requestApproval': {
       const { siteId, requesters } = execution;
-      return openApproval(work, command, { ...inheritedFrom(execution), siteId, requesters });
+      return openApproval(work, command, { siteId, requesters, ...inheritedFrom(execution) });
     }
     case 'cancelApproval':
       return cancelApprovals(work, eq(approvals.id, command.approvalId));
@@ -99,9 +99,9 @@ export async function carryOut(work: SystemWork, execution: Execution, command: 
       return inherit(work, execution, command.exposure);
     case 'savePage':
       return work.insert(executionPages, {
+        executionId: execution.id,
         ...work.newRecord(),
         id: command.pageId,
-        executionId: execution.id,
         value: command.value,
       });
   }

@@ -47,8 +47,8 @@ export function queueExecution(
   const record = work.newRecord();
   const id = start.id ?? record.id;
   const execution: Execution = {
-    ...record,
     workflowVersionId: workflow.versionId,
+    ...record,
     workflowKey: workflow.key,
     status: 'QUEUED',
     eventId: null,
@@ -78,7 +78,7 @@ export function queueExecution(
   };
   const { flow } = workflow.definition;
   if (flow) execution.flowKey = flowKeyOf(flow.key ?? '', startingFacts(execution, event));
-  work.insert(executions, { ...execution, traceparent: work.traceparent });
+  work.insert(executions, { traceparent: work.traceparent, ...execution });
   mentionPatient(work, execution.patients[0]);
   linkReferences(work, 'EXECUTION', execution);
   announceExecution(work, execution);

@@ -88,9 +88,9 @@ export function worldsOf(work: SystemWork): (execution: Execution) => World {
   const page = onDemand((pageId: string) => loadPage(work, pageId));
   const decision = decisionFinder(work, work.catalog.decisions);
   return (execution) => ({
+    exposure: execution,
     ...configured,
     decision,
-    exposure: execution,
     refuseReferences: referenceChecker(work),
     findPrincipal,
     page,

@@ -73,7 +73,7 @@ export async function notify(
   const [patient = null] = references;
   const own = toPatient ? await patientContacts(work, eq(patients.reference, required(patient, 'a patient'))) : [];
   const toPatientId = toPatient ? required(own[0], 'a patient').id : undefined;
-  if (command.inApp) sendNotification(work, { ...command, id, toPatientId, executionId, patient, sensitivity });
+  if (command.inApp) sendNotification(work, { id, ...command, toPatientId, executionId, patient, sensitivity });
   if (!external) return;
   post(work, work.catalog, external, {
     contacts: toPatient ? own : await membersOf(work, command),

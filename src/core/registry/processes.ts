@@ -10,8 +10,8 @@ import { type Page, pageOf, type PageRequest, windowOf } from '../paging.js';
 import type { Services } from '../services.js';
 import { runWork } from '../work.js';
 import {
-  type Entry,
   entriesOf,
+  type Entry,
   type ProcessKind,
   processKinds,
   type ProcessStatus,

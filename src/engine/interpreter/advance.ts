@@ -129,8 +129,8 @@ class Course {
   progress(): Progress {
     const { ledger, state } = this;
     const produced = { state, checkpoints: [...ledger.checkpoints.values()], commands: ledger.commands };
-    const idle = { ...produced, output: null, error: null, wakeAt: null };
-    if (this.completion) return { ...idle, status: 'COMPLETED', output: this.completion.output };
+    const idle = { output: null, error: null, wakeAt: null, ...produced };
+    if (this.completion) return { status: 'COMPLETED', ...idle, output: this.completion.output };
     if (state.ending?.over) return { ...idle, ...outcomeOf(state.ending) };
     const next = ledger.outOfFuel ? ledger.turn.now : this.nextTime();
     const status = state.ending
@@ -140,7 +140,7 @@ class Course {
         : ledger.retrying
           ? 'RETRY_PENDING'
           : 'WAITING';
-    return { ...idle, status, wakeAt: next === Infinity ? null : next };
+    return { status, ...idle, wakeAt: next === Infinity ? null : next };
   }
 
   private nextTime(): number {

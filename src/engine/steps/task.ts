@@ -77,7 +77,7 @@ export const taskStep = defineStep({
     const deadline = resolveDeadline(step, run);
     if (step.sla !== undefined) resolveSla(step.sla, run);
     const taskId = run.newId();
-    run.recordInput({ ...task, dueAt: isoOf(deadline.dueAt) });
+    run.recordInput(Object.assign({}, task, { dueAt: isoOf(deadline.dueAt) }));
     run.issue({
       type: 'createTask',
       taskId,

@@ -1,0 +1,36 @@
+import type { Send, Statement } from './connection.js';
+import { sqlErrorOf } from './sql-error.js';
+
+/** An earlier statement of the transaction has failed. */
+const ABORTED = '25P02';
+
+type WithConnection = <Result>(use: (send: Send) => Promise<Result>) => Promise<Result>;
+type Answers = PromiseSettledResult<unknown[]>[];
+
+/** Sends the statements of one tick between one `begin` and one COMMIT, and so in one write. Each fails alone. */
+export function readingTogether(withConnection: WithConnection, begin: () => Statement): Send {
+  let next: { statements: Statement[]; answers: Promise<Answers> } | undefined;
+
+  async function run(statements: Statement[]): Promise<Answers> {
+    // By then the loaders that were filled in this tick have all asked.
+    await new Promise((resolve) => process.nextTick(resolve));
+    next = undefined;
+    return withConnection(async (send) => {
+      const [begun, asked, committed] = [send(begin()), statements.map(send), send({ text: 'COMMIT' })];
+      // A failure too waits for the COMMIT, so that a connection is never handed on inside a transaction.
+      const answers = await Promise.allSettled([begun, ...asked, committed]);
+      await Promise.all([begun, committed]);
+      return answers.slice(1);
+    });
+  }
+
+  return async function read(statement) {
+    const statements = next?.statements ?? [];
+    const index = statements.push(statement) - 1;
+    next ??= { statements, answers: run(statements) };
+    const answer = (await next.answers)[index];
+    if (answer?.status === 'fulfilled') return answer.value;
+    if (index > 0 && sqlErrorOf(answer?.reason)?.state === ABORTED) return read(statement);
+    throw answer?.reason;
+  };
+}

@@ -1,0 +1,32 @@
+import { sql } from 'drizzle-orm';
+import pg from 'pg';
+import { expect, it } from 'vitest';
+
+import { types } from '../../src/db/connection.js';
+import { useApp } from '../support/app.js';
+
+const app = useApp({ workers: false });
+
+it('sends the reads of one tick in one transaction, where each fails alone', async () => {
+  const orm = app.services.database.reader((await app.createTenant()).id);
+  const read = async (divisor: number) => (await orm.execute(sql`SELECT 6 / ${divisor}::int AS n, now()::text`))[0]!;
+  const [first, second] = await Promise.all([read(1), read(2)]);
+  expect([first.n, second.n, second.now]).toEqual([6, 3, first.now]);
+  expect(await Promise.allSettled([1, 0, 2, 0, 3].map(read))).toMatchObject([
+    { value: { n: 6 } },
+    { reason: { state: '22012' } },
+    { value: { n: 3 } },
+    { reason: { state: '22012' } },
+    { value: { n: 2 } },
+  ]);
+});
+
+it("reads instants as the driver does, in any server's time zone", () => {
+  const [ours, theirs] = [types, pg.types].map((each) => each.getTypeParser(pg.types.builtins.TIMESTAMPTZ));
+  for (const day of ['2026-12-20', '2000-02-29', '0020-01-02', '1850-01-01', '9999-12-30'])
+    for (const time of ['00:00:00', '04:58:40.3', '23:59:59.05', '12:00:00.123456'])
+      for (const zone of ['+00', '-05', '+05:30', '-09:30', '+14']) {
+        const text = `${day} ${time}${zone}`;
+        expect(ours(text), text).toEqual(theirs(text));
+      }
+});
