@@ -1,9 +1,10 @@
 import type { Origin } from '../core/access/caller.js';
 import { auditRefusal } from '../core/audit/refusals.js';
 import type { Identity } from '../core/identity/identity.js';
-import type { Services } from '../core/services.js';
+import { perProcess, type Services } from '../core/services.js';
 import { isSqlError } from '../db/sql-error.js';
 import { AppError } from '../lib/errors.js';
+import { warnSparingly } from '../lib/log.js';
 import type { Credentials } from './authenticator.js';
 import { TurnedAway } from './guards/turned-away.js';
 
@@ -19,20 +20,26 @@ export interface Call {
   socket?: object;
 }
 
+const warnOfOutage = perProcess(({ log }) => warnSparingly(log, 'Requests fail, as the database is down or too busy'));
+
 /** What the caller may be told of an error. Anything unexpected is logged, and masked. */
-export function disclose({ log }: Services, error: unknown, { requestId }: Origin): AppError {
+export function disclose(services: Services, error: unknown, { requestId }: Origin): AppError {
+  const { log } = services;
   if (error instanceof AppError) {
     if (error.cause) log.warn({ err: error, requestId }, error.message);
     return error;
   }
+  const cancelled = isSqlError(error, 'cancelled');
+  if (!cancelled && isSqlError(error, 'unavailable')) {
+    warnOfOutage(services)(error);
+    return new AppError('unavailable', 'The database is down or too busy. Try again.', { retryAfter: 1 });
+  }
   log.error({ err: error, requestId }, 'A request failed');
-  if (isSqlError(error, 'cancelled')) {
+  if (cancelled) {
     const advice = 'Ask for less, or try again later.';
     return new AppError('unavailable', `A database statement ran past its time limit, and was cancelled. ${advice}`);
   }
-  return isSqlError(error, 'unavailable')
-    ? new AppError('unavailable', 'The database is down or too busy. Try again.', { retryAfter: 1 })
-    : new AppError('internal_error', `Something went wrong. The log has it under the request ID ${requestId}.`);
+  return new AppError('internal_error', `Something went wrong. The log has it under the request ID ${requestId}.`);
 }
 
 /**

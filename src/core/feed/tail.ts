@@ -1,11 +1,14 @@
 import { coalesce } from '../../lib/batching.js';
-import type { Services } from '../services.js';
+import { warnSparingly } from '../../lib/log.js';
+import { perProcess, type Services } from '../services.js';
 import type { Change } from './changes.js';
 import type { FeedCursor } from './cursor.js';
 import { advanceAndRead, type Batch, BATCHES_PER_READ, readBatches } from './store.js';
 
 const POLL_MS = 1000;
 const CHANGES_KEPT = 2000;
+
+const warnOfFailure = perProcess(({ log }) => warnSparingly(log, 'Could not read the change feed'));
 
 export interface Follower {
   /** The next change to look at. While the follower waits, the tail moves this past the batches that it does not want. */
@@ -34,7 +37,7 @@ export class Tail {
   ) {
     const poll = coalesce(
       () => this.catchUp(),
-      (err) => this.stopped || services.log.warn({ err, organizationId }, 'Could not read the change feed'),
+      (err) => this.stopped || warnOfFailure(services)(err),
     );
     this.poll = () => poll('');
     this.timer = setInterval(this.poll, POLL_MS).unref();
