@@ -55,7 +55,7 @@ function readerOf(facts: Facts, spend: Spend, decide: Decide | undefined): Read 
     if (!decide) throw new StepError('unknown_decision', 'This condition cannot consult a decision.', false);
     const { key, facts: given = {} } = reference.params;
     return remember(
-      (results ??= new Map()),
+      (results ??= new Map<string, Json>()),
       JSON.stringify([key, given]),
       () => decide(key, render(given, facts), spend).result,
     );

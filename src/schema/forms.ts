@@ -1,9 +1,8 @@
 import { consentEntity } from '../core/consents/consents.js';
-import { formEntity } from '../core/forms/forms.js';
+import { formEntity, type FormConsent as Terms } from '../core/forms/forms.js';
 import { signedContentOf } from '../core/forms/sign.js';
 import { formSubmissionEntity } from '../core/forms/submissions.js';
 import { principalEntity } from '../core/identity/principals.js';
-import type { FormConsent as Terms } from '../db/tables/forms.js';
 import { builder } from './builder.js';
 import { ConsentSource } from './consents.js';
 import { Sensitivity } from './enums.js';

@@ -2,7 +2,7 @@ import type { Entity } from '../core/entity.js';
 import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { formSubmissionEntity } from '../core/forms/submissions.js';
-import { referenceKindEntity } from '../core/references/kinds.js';
+import { referenceKindEntity, type EventRule } from '../core/references/kinds.js';
 import {
   type Holder,
   type Link,
@@ -13,7 +13,6 @@ import {
 import { externalRecordEntity } from '../core/references/registry.js';
 import { taskEntity } from '../core/tasks/tasks.js';
 import type * as enums from '../db/enums.js';
-import type { EventRule } from '../db/tables/references.js';
 import { builder, defineEnum, type InputFields, type ObjectFields } from './builder.js';
 import { defineNode, optionalLink, typeOf } from './nodes.js';
 import { defineUpdate } from './updates.js';

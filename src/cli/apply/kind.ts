@@ -28,7 +28,7 @@ export interface Item {
   /** As written, for the checks of other items. */
   value?: Json;
   /** Holds it against the server and the rest of the run, and changes nothing. Absent if it could not be read. */
-  plan?(run: Run): Promise<Plan>;
+  plan?: (run: Run) => Promise<Plan>;
 }
 
 export interface Reading {

@@ -7,6 +7,8 @@ import { holds } from '../access/caller.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import type { Optional } from '../input.js';
 
+export type { FormConsent } from '../../db/tables/forms.js';
+
 export const formEntity = defineEntity({
   name: 'Form',
   table: forms,

@@ -23,6 +23,8 @@ import { plausible } from './mentions.js';
 import { awaitNight } from './reconcile.js';
 import { register } from './registry.js';
 
+export type { EventRule } from '../../db/tables/references.js';
+
 export const referenceKindEntity = defineEntity({
   name: 'ReferenceKind',
   table: referenceKinds,
