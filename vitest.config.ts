@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
+const globalSetup = 'tests/support/global-setup.ts';
+
 export default defineConfig({
   test: {
     testTimeout: 180_000,
@@ -14,14 +16,8 @@ export default defineConfig({
     alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
     projects: [
       { extends: true, test: { name: 'unit', include: ['tests/unit/**/*.test.ts'] } },
-      {
-        extends: true,
-        test: {
-          name: 'api',
-          include: ['tests/{api,process,console}/**/*.test.ts'],
-          globalSetup: 'tests/support/global-setup.ts',
-        },
-      },
+      { extends: true, test: { name: 'api', include: ['tests/api/**/*.test.ts'], globalSetup } },
+      { extends: true, test: { name: 'system', include: ['tests/{process,console}/**/*.test.ts'], globalSetup } },
     ],
   },
 });

@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 
 import { builtInEvents } from '../../src/core/events/built-in.js';
+import { perform } from '../../src/core/executions/duty.js';
 import { pruneClocks } from '../../src/core/slas/compliance.js';
+import { fireTimers } from '../../src/core/timers/fire.js';
 import { calendarSchema } from '../../src/engine/calendars/definition.js';
 import { parseDocument } from '../../src/engine/definition/document.js';
 import { slaSchema } from '../../src/engine/slas/definition.js';
@@ -107,6 +109,8 @@ it('judges by when things happened, however late the workers or the word of it a
   await send('freed', 'step');
   await app.advance('2h');
   await send('closed', 'late');
+  // As two workers can have it: timers twice in a row, and no execution's turn between.
+  for (let turn = 0; turn < 2; turn++) await perform(app.services, clinic.id, fireTimers, async () => undefined);
   await clinic.settle();
   await send('closed', 'backdated', { occurredAt });
   const outcomes = (await clinic.clocks()).map(

@@ -41,3 +41,11 @@ export async function signalAll(work: Work, which: SQL | undefined, signal: Sign
   work.wake();
   return sent?.count ?? 0;
 }
+
+/** Whether something that happened by this time is among the next to reach their executions. */
+export async function hasUntakenSignal({ orm }: Work, time: number): Promise<boolean> {
+  const found = await orm.execute(sql`
+    SELECT FROM (SELECT signal FROM ${signals} WHERE NOT held ORDER BY sequence LIMIT 1000) AS next
+    WHERE (signal ->> 'at')::numeric <= ${time} LIMIT 1`);
+  return found.length > 0;
+}

@@ -14,6 +14,7 @@ import type { Live } from '../calendars/catalog.js';
 import type { SystemWork } from '../catalog.js';
 import { deciderFor } from '../decisions/evaluations.js';
 import { eventFact, type EventRow, exposureOf, findEvent } from '../events/events.js';
+import { hasUntakenSignal } from '../executions/signals.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
 import type { Clock } from './clocks.js';
@@ -47,6 +48,8 @@ export async function checkClock(work: SystemWork, timer: TimerOf<'checkClock'>)
   const [clock] = await work.orm.select().from(slaClocks).where(isAwaited);
   if (!clock) return;
   if (timer.upTo === undefined) return setTimer(work, { ...timer, upTo: work.now.getTime() });
+  // Another worker's timers can come between an answer and the turn of the execution that it is for.
+  if (await hasUntakenSignal(work, timer.at)) return setTimer(work, timer);
   awaitMilestone(work, await passMilestones(work, clock, timer.upTo));
 }
 
