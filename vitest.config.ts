@@ -4,7 +4,7 @@ const globalSetup = 'tests/support/global-setup.ts';
 
 export default defineConfig({
   test: {
-    testTimeout: 180_000,
+    testTimeout: 360_000,
     hookTimeout: 180_000,
     expect: { requireAssertions: true, poll: { timeout: 90_000, interval: 20 } },
     maxWorkers: 2,

@@ -31,6 +31,8 @@ const rowsOf = (plan: Plan): number =>
 
 /** Copies one row many times, with these columns changed. `n` counts the copies. */
 async function multiply(table: string, where: string, changes: Record<string, string>) {
+  // The test says when there are statistics.
+  if (table !== 'events') await app.database.sql(`ALTER TABLE caregate.${table} SET (autovacuum_enabled = off)`);
   const columns = await app.database.sql(
     `SELECT attname AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND attidentity = ''`,
     [`caregate.${table}`],
@@ -99,11 +101,14 @@ it("keeps a turn's and the sweep's prepared statements on their indexes, however
         `${beginStatement(tenant, 'READ WRITE').text}; SET LOCAL plan_cache_mode = force_${mode}_plan`,
       );
       const given = values.length > 0 ? `(${values.map(literal).join()})` : '';
+      const isFunction = text.includes('tenants_with_work');
+      // A function's first run also reads the system's catalogues, whose pages would be counted.
+      if (isFunction) await session.query(`EXECUTE s${at}${given}`);
       const { rows } = await session.query(`EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE s${at}${given}`);
       await session.query('ROLLBACK');
       const plan: Plan = rows[0]['QUERY PLAN'][0].Plan;
       // A function's own plan does not show, but the pages that it reads do.
-      const pages = text.includes('tenants_with_work') ? plan['Shared Hit Blocks'] + plan['Shared Read Blocks'] : 0;
+      const pages = isFunction ? plan['Shared Hit Blocks'] + plan['Shared Read Blocks'] : 0;
       if (rowsOf(plan) > 2 * BATCH || pages > 60)
         found.push(`${text} ${JSON.stringify(plan).match(/(?<="Index Name":")\w+/g)} ${rowsOf(plan)} ${pages}`);
     }

@@ -14,9 +14,9 @@ it('sends the reads of one tick in one transaction, where each fails alone', asy
   expect([first.n, second.n, second.now]).toEqual([6, 3, first.now]);
   expect(await Promise.allSettled([1, 0, 2, 0, 3].map(read))).toMatchObject([
     { value: { n: 6 } },
-    { reason: { state: '22012' } },
+    { reason: { cause: { state: '22012' } } },
     { value: { n: 3 } },
-    { reason: { state: '22012' } },
+    { reason: { cause: { state: '22012' } } },
     { value: { n: 2 } },
   ]);
 });

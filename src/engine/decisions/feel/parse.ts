@@ -214,7 +214,10 @@ class TreeReader {
         return ['list', parts.slice(1, -1).map((item) => this.expression(item))];
       case 'Context': {
         const entries = node.getChildren('ContextEntry').map(childrenOf);
-        return ['context', entries.map(([key, value]) => [this.bind(key), this.expression(value)])];
+        return [
+          'context',
+          entries.map(([key, value]): [string, Expression] => [this.bind(key), this.expression(value)]),
+        ];
       }
       case 'FunctionDefinition': {
         if (node.getChild('external')) throw new Refusal('External functions are not supported.', 'UNSUPPORTED');
