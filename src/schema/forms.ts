@@ -1,5 +1,5 @@
 import { consentEntity } from '../core/consents/consents.js';
-import { type FormConsent as Terms,formEntity } from '../core/forms/forms.js';
+import { type FormConsent as Terms, formEntity } from '../core/forms/forms.js';
 import { signedContentOf } from '../core/forms/sign.js';
 import { formSubmissionEntity } from '../core/forms/submissions.js';
 import { principalEntity } from '../core/identity/principals.js';

@@ -2,7 +2,7 @@ import type { Entity } from '../core/entity.js';
 import { eventEntity } from '../core/events/events.js';
 import { executionEntity } from '../core/executions/executions.js';
 import { formSubmissionEntity } from '../core/forms/submissions.js';
-import { type EventRule,referenceKindEntity } from '../core/references/kinds.js';
+import { type EventRule, referenceKindEntity } from '../core/references/kinds.js';
 import {
   type Holder,
   type Link,
