@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
 
-export type Random = ReturnType<typeof randomStream>;
-
 /** Each user has a stream of its own, so that what it draws does not depend on how they interleave. */
 export function randomStream(seed: number, name: string) {
   let drawn = 0;

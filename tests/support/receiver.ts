@@ -75,5 +75,3 @@ export async function startReceiver(
   defer(receiver.close);
   return receiver;
 }
-
-export type Receiver = Awaited<ReturnType<typeof startReceiver>>;

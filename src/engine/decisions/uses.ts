@@ -23,8 +23,3 @@ export function decisionUses({ trigger, steps }: Definition): { key: string; pat
   ];
   return names.flatMap(({ kind, value, path }) => (kind === 'decision' && value ? { key: value, path } : []));
 }
-
-/** The keys of the decisions that a definition consults, each once. Those may require others in turn. */
-export const decisionsInDefinition = (definition: Definition): string[] => [
-  ...new Set(decisionUses(definition).map(({ key }) => key)),
-];
