@@ -1,4 +1,4 @@
-# Prometheus alert rules. docs/monitoring.md describes the metrics.
+# Prometheus alert rules. docs/reference/monitoring.md describes the metrics.
 # Every process reports the whole deployment's backlog, so the rules take its max and not its sum.
 groups:
   - name: caregate-workflows

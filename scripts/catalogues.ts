@@ -74,7 +74,7 @@ function defaultOf({ parser, unset }: Setting): string {
 const settings = page(
   'Settings',
   'src/cli/setting-catalog.ts',
-  'Settings come from the environment. An empty one counts as not set. [Operations](operations.md) shows them in use.',
+  'Settings come from the environment. An empty one counts as not set. [Operations](../operations.md) shows them in use.',
   table(
     ['Name', 'Default', 'Meaning'],
     Object.entries(settingCatalog).map(([name, each]) => [code(name), defaultOf(each), each.description]),
@@ -83,7 +83,7 @@ const settings = page(
 
 export const catalogues = {
   'docs/reference/errors.md': errors,
-  'docs/reference/events.md': events,
+  'docs/reference/built-in-events.md': events,
   'docs/reference/permissions.md': permissions,
   'docs/reference/settings.md': settings,
 };

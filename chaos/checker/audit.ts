@@ -11,7 +11,7 @@ const digest = (entry: Record<string, unknown>) =>
       .flatMap((column) => (entry[column] === null ? [] : [[column, entry[column]]])),
   );
 
-/** Computes the chain anew, by the format in docs/protection.md. */
+/** Computes the chain anew, by the format in docs/reference/protection.md. */
 export const auditChainVerifies: Statement = {
   claim: 'The audit chain verifies',
   *violations({ auditEntries, auditLinks, auditProblems, published, completions, consents }) {

@@ -1,6 +1,6 @@
 const KiB = 1024;
 
-/** Input past any of these is refused with `limit_exceeded`. docs/api.md lists them. */
+/** Input past any of these is refused with `limit_exceeded`. docs/reference/api.md lists them. */
 export const limits = {
   payloadBytes: 256 * KiB,
   jsonDepth: 32,

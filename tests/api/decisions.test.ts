@@ -9,7 +9,7 @@ import { dmn, literal } from '../unit/decisions/reading.js';
 const app = useApp({ workers: false });
 
 const manual = (language: string) =>
-  [...readFileSync('docs/decisions.md', 'utf8').matchAll(RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(
+  [...readFileSync('docs/reference/decisions.md', 'utf8').matchAll(RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(
     ([, text]) => text!,
   );
 

@@ -119,7 +119,7 @@ it('shows each path, from the backlog to its end, in the series that the alert r
   const series = Object.keys({ ...before, ...(await scrape(worker)) });
   expect(unmatched(series)).toEqual([]);
   expect(unmatched(series.filter((each) => !each.includes('kind="timer"')))).not.toEqual([]);
-  const manual = readFileSync('docs/monitoring.md', 'utf8');
+  const manual = readFileSync('docs/reference/monitoring.md', 'utf8');
   const names = series.flatMap((each) => /^caregate_\w+/.exec(each)?.[0].replace(/_(bucket|sum|count)$/, '') ?? []);
   expect([...names, ...rules.map(({ alert }) => alert)].filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -253,7 +253,7 @@ it('names the mistakes in a source', async () => {
     ['calendars', calendarSchema],
   ] as const) {
     const examples = Array.from(
-      readFileSync(`docs/${page}.md`, 'utf8').matchAll(/^```yaml\n(key:.*?)^```/gms),
+      readFileSync(`docs/reference/${page}.md`, 'utf8').matchAll(/^```yaml\n(key:.*?)^```/gms),
       ([, text]) => text!,
     );
     expect(examples).not.toEqual([]);

@@ -4,7 +4,7 @@ import { carriers } from '../deliveries/carriers.js';
 
 /**
  * What a process counts as it works. A label takes its values from the schema or from the code, never from a tenant,
- * so the series are bounded and say nothing about a patient. Names are public: docs/monitoring.md lists them.
+ * so the series are bounded and say nothing about a patient. Names are public: docs/reference/monitoring.md lists them.
  *
  * Import this only as a type, save where metrics are turned on.
  */

@@ -1,6 +1,6 @@
 import type { AllowedHosts } from '../../lib/outbound/addresses.js';
 
-/** docs/limits.md describes each. The rates are for all nodes together; the rest hold on each node. */
+/** docs/reference/limits.md describes each. The rates are for all nodes together; the rest hold on each node. */
 export const defaultLimits = {
   queryDepth: 20,
   queryAliases: 200,

@@ -36,7 +36,7 @@ it('lists every field of a definition and of each step type', () => {
 it('passes the example tests', async () => {
   const folder = await mkdtemp(join(tmpdir(), 'caregate-manual-'));
   onTestFinished(() => rm(folder, { recursive: true }));
-  for (const text of examplesIn(readFileSync('docs/testing-workflows.md', 'utf8')))
+  for (const text of examplesIn(readFileSync('docs/reference/testing-workflows.md', 'utf8')))
     await writeFile(join(folder, /^# (.*)/.exec(text)![1]!), text);
   const lines: string[] = [];
   await runTests(folder, (line) => lines.push(line));
