@@ -1,3 +1,5 @@
+import { spawnSync } from 'node:child_process';
+
 import { Argument, Command, Option } from 'commander';
 
 import { stopRequested } from '../src/cli/lifetime.js';
@@ -5,6 +7,7 @@ import { upTo } from './harness/arguments.js';
 import { openBench, type Options } from './harness/bench.js';
 import { compare } from './harness/compare.js';
 import { describeRun, tabulate } from './harness/report.js';
+import type { Scenario } from './harness/scenario.js';
 import { scenarios } from './scenarios/index.js';
 
 // tsx turns them on, which would slow every stack trace that an in-process peer takes.
@@ -28,9 +31,23 @@ const chosen = Object.entries(scenarios).filter(([name]) => program.args.length 
 const interrupted = stopRequested().then(() => Promise.reject(new Error('Interrupted.')));
 interrupted.catch(() => undefined);
 
-for (const [name, scenario] of chosen) {
+const hasRedis = !spawnSync('redis-server', ['--version']).error;
+
+function backendsOf(scenario: Scenario): Options['backend'][] {
+  if (scenario.backend) return [scenario.backend];
+  const unasked = program.args.length === 0 && program.getOptionValueSource('backend') === 'default';
+  return unasked && scenario === scenarios.workflows ? ['postgres', 'redis'] : [options.backend];
+}
+
+const runs = chosen.flatMap(([name, scenario]) => backendsOf(scenario).map((backend) => ({ name, scenario, backend })));
+for (const { name, scenario, backend } of runs) {
+  if (backend === 'redis' && !hasRedis) {
+    console.log(`\n## ${name}\n\nNot run on Redis, as redis-server is not on the PATH.`);
+    if (program.args.length > 0 || options.backend === 'redis') process.exitCode = 1;
+    continue;
+  }
   // Fresh servers, so that no scenario runs on the rows of another.
-  const bench = await openBench(name, options);
+  const bench = await openBench(name, { ...options, backend });
   try {
     console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
     const contenders = await scenario.prepare(bench);

@@ -4,6 +4,7 @@ import WebSocket from 'ws';
 
 import type { Bench } from './bench.js';
 import { CALLERS } from './load.js';
+import { createTally } from './tally.js';
 
 const PATIENCE_MS = 120_000;
 
@@ -33,24 +34,11 @@ export function countUpdates(bench: Bench, url: string, key: string, query: stri
     retryAttempts: 0,
   });
   bench.defer(() => socket.dispose());
-  let seen = 0;
-  let failure: unknown;
-  let check = () => {};
-  const note = (error: unknown) => {
-    if (error) failure ??= error;
-    else seen += 1;
-    check();
-  };
-  socket.subscribe({ query, variables }, { next: ({ errors }) => note(errors), error: note, complete() {} });
-
-  return (count: number) => {
-    const timer = setTimeout(() => note(`Only ${seen} of ${count} updates came.`), PATIENCE_MS).unref();
-    return new Promise<void>((resolve, reject) => {
-      check = () => {
-        if (failure) reject(new Error('The subscription failed.', { cause: failure }));
-        else if (seen >= count) resolve();
-      };
-      check();
-    }).finally(() => clearTimeout(timer));
-  };
+  const updates = createTally('updates');
+  const fail = (cause: unknown) => updates.fail(new Error('The subscription failed.', { cause }));
+  socket.subscribe(
+    { query, variables },
+    { next: ({ errors }) => (errors ? fail(errors) : updates.add()), error: fail, complete() {} },
+  );
+  return updates.reach;
 }

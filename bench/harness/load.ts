@@ -5,16 +5,20 @@ import { median } from './statistics.js';
 
 export const CALLERS = 32;
 const IDLE_MS = 20;
+const POLL_MS = 20;
+const PATIENCE_MS = 120_000;
+/** Enough to keep any worker busy. Handing over is quicker than the work, so without a cap a round could last minutes. */
+const BACKLOG = 2000;
 
 /** One way to get a scenario's work done. */
 export interface Subject extends Omit<Contender, 'measure'> {
   /** Makes one call, and gives the number of items that it handed over. */
   call(): Promise<number>;
-  /** Waits until all that was handed over is done. */
-  drain(): Promise<void>;
+  /** Waits until all that was handed over is done, but for `leaving` items. */
+  drain(leaving?: number): Promise<void>;
 }
 
-/** Items a second. Callers call without pause for `seconds`, and the clock runs on until the backlog is done. */
+/** Items a second. Callers keep a backlog for `seconds`, and the clock runs on until it is done. */
 export function throughput({ call, drain, ...subject }: Subject, seconds: number): Contender {
   async function measure() {
     const start = performance.now();
@@ -23,6 +27,7 @@ export function throughput({ call, drain, ...subject }: Subject, seconds: number
       while (performance.now() - start < seconds * 1000) {
         const handedOver = await call();
         items += handedOver;
+        await drain(BACKLOG);
       }
     }
     await Promise.all(Array.from({ length: CALLERS }, caller));
@@ -54,4 +59,23 @@ export function idleLatency(
     return median(times);
   }
   return { ...subject, measure };
+}
+
+/** Runs `task` for each index below `count`, with as many under way as there are callers. */
+export async function inParallel<Result>(count: number, task: (index: number) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  let next = 0;
+  async function caller() {
+    for (let index = next++; index < count; index = next++) results[index] = await task(index);
+  }
+  await Promise.all(Array.from({ length: CALLERS }, caller));
+  return results;
+}
+
+export async function until(holds: () => Promise<boolean>): Promise<void> {
+  const deadline = performance.now() + PATIENCE_MS;
+  while (!(await holds())) {
+    if (performance.now() > deadline) throw new Error(`This never came true: ${holds}`);
+    await sleep(POLL_MS);
+  }
 }

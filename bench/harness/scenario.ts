@@ -1,4 +1,4 @@
-import type { Bench } from './bench.js';
+import type { Bench, Options } from './bench.js';
 
 export interface Contender {
   name: string;
@@ -13,6 +13,8 @@ export interface Contender {
 export interface Scenario {
   title: string;
   unit: string;
+  /** The one that it runs on, whatever the options say. */
+  backend?: Options['backend'];
   /** Ratios are to the last contender. */
   prepare(bench: Bench): Promise<Contender[]>;
 }

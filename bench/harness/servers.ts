@@ -12,6 +12,9 @@ import { inDatabase } from './sql.js';
 
 const pathOf = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
+const SERVING = /http:\S+(?=\/graphql)/;
+export const WORKING = /is working/;
+
 export interface Server {
   /** The part of its output that says it is ready. */
   url: string;
@@ -39,7 +42,12 @@ function start(bench: Bench, program: string, args: string[], ready: RegExp, env
   });
 }
 
-function startNode(bench: Bench, name: string, args: string[], env: object, ready = /http:\S+(?=\/graphql)/) {
+interface Launch {
+  /** What it prints once it is ready. */
+  ready?: RegExp;
+}
+
+function startNode(bench: Bench, name: string, args: string[], env: object, { ready = SERVING }: Launch = {}) {
   const profile = [
     '--cpu-prof',
     `--cpu-prof-dir=${pathOf('../profiles')}`,
@@ -49,12 +57,13 @@ function startNode(bench: Bench, name: string, args: string[], env: object, read
   return start(bench, process.execPath, [...flags, ...args], ready, env);
 }
 
-/** A server from bench/peers/, which reads Caregate's tables as a superuser. */
-export function startPeer(bench: Bench, name: string, env: Record<string, string>): Promise<Server> {
-  return startNode(bench, name, ['--import', 'tsx', pathOf(`../peers/${name}.ts`)], { NODE_ENV: 'production', ...env });
+/** A program from bench/peers/. */
+export function startPeer(bench: Bench, name: string, env: Record<string, string>, launch?: Launch): Promise<Server> {
+  const args = ['--import', 'tsx', pathOf(`../peers/${name}.ts`)];
+  return startNode(bench, name, args, { NODE_ENV: 'production', ...env }, launch);
 }
 
-async function startRedis(bench: Bench): Promise<string> {
+export async function startRedis(bench: Bench): Promise<string> {
   const port = String(await freePort());
   await start(bench, 'redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], /Ready to accept/);
   return `redis://127.0.0.1:${port}`;
@@ -85,20 +94,21 @@ async function residentMiB(processes: { pid?: number }[]): Promise<number> {
 }
 
 /** The built command as it runs in production: one gateway and one worker, with default settings. */
-export async function startCaregate(bench: Bench, database = 'caregate'): Promise<Caregate> {
+export async function startCaregate(bench: Bench, database = 'caregate', settings = {}): Promise<Caregate> {
   const { ownerUrl, appUrl } = await provision(bench.superuserUrl, database, passwords);
   await migrate(ownerUrl, appUrl);
   const env = {
     DATABASE_APP_URL: appUrl,
     REDIS_URL: bench.backend === 'redis' ? await startRedis(bench) : undefined,
     CAREGATE_PLATFORM_KEY: secret(),
+    ...settings,
   };
   const bin = pathOf('../../dist/cli/main.js');
   const addGateway = () =>
     startNode(bench, `${database}-serve`, [bin, 'serve', '--host', '127.0.0.1', '--port', '0'], env);
   const [gateway, worker] = await Promise.all([
     addGateway(),
-    startNode(bench, `${database}-worker`, [bin, 'worker'], env, /is working/),
+    startNode(bench, `${database}-worker`, [bin, 'worker'], env, { ready: WORKING }),
   ]);
   return {
     url: gateway.url,

@@ -13,3 +13,9 @@ export async function openTenant(bench: Bench, server: Caregate, slug: string) {
 }
 
 export type Tenant = Awaited<ReturnType<typeof openTenant>>;
+
+/** The secret of a new principal. */
+export async function createKey({ admin }: Tenant, role: string): Promise<string> {
+  const mutation = 'mutation ($input: CreateApiKeyInput!) { createApiKey(input: $input) { secret } }';
+  return (await admin<{ secret: string }>(mutation, { input: { name: role, role } })).secret;
+}

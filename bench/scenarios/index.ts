@@ -7,6 +7,7 @@ import { latency } from './latency.js';
 import { lists } from './lists.js';
 import { sleepers } from './sleepers.js';
 import { sockets } from './sockets.js';
+import { webhooks } from './webhooks.js';
 import { workflows } from './workflows.js';
 
 export const scenarios: Record<string, Scenario> = {
@@ -18,5 +19,6 @@ export const scenarios: Record<string, Scenario> = {
   'fan-out': fanOut,
   sockets,
   dashboard,
+  webhooks,
   lists,
 };

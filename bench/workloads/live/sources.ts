@@ -4,7 +4,7 @@ import { request } from 'undici';
 
 import type { Bench } from '../../harness/bench.js';
 import { type Server, startPeer } from '../../harness/servers.js';
-import type { Tenant } from '../../harness/tenant.js';
+import { createKey, type Tenant } from '../../harness/tenant.js';
 import { gather } from './crowd.js';
 
 /** A server that tells its subscribers of a task. */
@@ -48,10 +48,7 @@ export async function peerSource(bench: Bench, tenant: Tenant, name: string, pee
 /** Each is a principal of its own, with the role `staff`. */
 export async function createKeys(tenant: Tenant, count: number): Promise<string[]> {
   const keys: string[] = [];
-  while (keys.length < count) {
-    const mutation = 'mutation { createApiKey(input: { name: "Dashboard", role: "staff" }) { secret } }';
-    keys.push((await tenant.admin<{ secret: string }>(mutation)).secret);
-  }
+  while (keys.length < count) keys.push(await createKey(tenant, 'staff'));
   return keys;
 }
 

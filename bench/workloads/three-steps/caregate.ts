@@ -3,7 +3,7 @@ import { connect, countUpdates } from '../../harness/client.js';
 import type { Subject } from '../../harness/load.js';
 import { startCaregate } from '../../harness/servers.js';
 import { assertRows } from '../../harness/sql.js';
-import { openTenant, type Tenant } from '../../harness/tenant.js';
+import { createKey, openTenant, type Tenant } from '../../harness/tenant.js';
 import { newEpisode } from './episode.js';
 
 const eventType = {
@@ -55,10 +55,7 @@ export async function threeSteps(bench: Bench, tenant: Tenant, eventsPerCall = 1
     input: eventType,
   });
   await admin('mutation ($source: String!) { publishWorkflow(input: { source: $source }) { change } }', { source });
-  const { secret } = await admin<{ secret: string }>(
-    'mutation { createApiKey(input: { name: "Publisher", role: "publisher" }) { secret } }',
-  );
-  const publisher = connect(bench, url, secret);
+  const publisher = connect(bench, url, await createKey(tenant, 'publisher'));
   const completed = countUpdates(bench, url, adminKey, COMPLETIONS, { after: await admin('{ updateCursor }') });
 
   let published = 0;
@@ -70,7 +67,7 @@ export async function threeSteps(bench: Bench, tenant: Tenant, eventsPerCall = 1
       published += eventsPerCall;
       return eventsPerCall;
     },
-    drain: () => completed(published),
+    drain: (leaving = 0) => completed(published - leaving),
     verify: () =>
       assertRows(databaseUrl, {
         [`caregate.events WHERE ${ours}`]: published,
