@@ -74,7 +74,7 @@ CREATE TABLE "caregate"."audit_entries" (
 	"request_id" text NOT NULL,
 	"ip_address" text,
 	"acting_session_id" uuid,
-	"break_glass_id" uuid,
+	"elevation_id" uuid,
 	CONSTRAINT "audit_entries_organization_id_id_pk" PRIMARY KEY("organization_id","id")
 ) PARTITION BY RANGE ("id");
 CALL caregate.isolate_tenants('caregate.audit_entries');
@@ -158,7 +158,7 @@ CREATE TABLE "caregate"."consents" (
 	"form_submission_id" uuid,
 	"granted_by_id" uuid NOT NULL,
 	"expires_at" timestamp (3) with time zone,
-	"expires_on" text,
+	"expires_on_event" text,
 	"withdrawn_at" timestamp (3) with time zone,
 	"withdrawn_by_id" uuid,
 	"withdrawal_source" text,
@@ -253,6 +253,7 @@ CREATE TABLE "caregate"."decision_versions" (
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"key" text NOT NULL,
 	"version" integer NOT NULL,
+	"current" boolean NOT NULL,
 	"name" text NOT NULL,
 	"description" text,
 	"format" text,
@@ -269,6 +270,7 @@ CREATE TABLE "caregate"."decision_versions" (
 );
 CALL caregate.isolate_tenants('caregate.decision_versions');
 CALL caregate.make_append_only('caregate.decision_versions');
+CALL caregate.make_versioned('caregate.decision_versions');
 --> statement-breakpoint
 CREATE TABLE "caregate"."deliveries" (
 	"organization_id" uuid NOT NULL,
@@ -553,6 +555,7 @@ CREATE TABLE "caregate"."forms" (
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"key" text NOT NULL,
 	"version" integer NOT NULL,
+	"current" boolean NOT NULL,
 	"name" text NOT NULL,
 	"description" text,
 	"schema" json NOT NULL,
@@ -565,6 +568,7 @@ CREATE TABLE "caregate"."forms" (
 );
 CALL caregate.isolate_tenants('caregate.forms');
 CALL caregate.make_append_only('caregate.forms');
+CALL caregate.make_versioned('caregate.forms');
 --> statement-breakpoint
 CREATE TABLE "caregate"."idempotent_results" (
 	"organization_id" uuid NOT NULL,
@@ -794,7 +798,7 @@ CREATE TABLE "caregate"."patients" (
 	"profile_id" uuid,
 	"profile_owner_id" uuid,
 	"deleted_at" timestamp (3) with time zone,
-	"anonymised_at" timestamp (3) with time zone,
+	"anonymized_at" timestamp (3) with time zone,
 	CONSTRAINT "patients_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
 	CONSTRAINT "patients_reference" UNIQUE("organization_id","reference")
 );
@@ -883,6 +887,8 @@ CREATE TABLE "caregate"."reference_kinds" (
 	"id" uuid NOT NULL,
 	"created_at" timestamp (3) with time zone NOT NULL,
 	"key" text NOT NULL,
+	"version" integer NOT NULL,
+	"current" boolean NOT NULL,
 	"name" text NOT NULL,
 	"description" text,
 	"created_by" json NOT NULL,
@@ -890,9 +896,11 @@ CREATE TABLE "caregate"."reference_kinds" (
 	"referenced_by" json NOT NULL,
 	"source" text NOT NULL,
 	CONSTRAINT "reference_kinds_organization_id_id_pk" PRIMARY KEY("organization_id","id"),
-	CONSTRAINT "reference_kinds_key" UNIQUE("organization_id","key")
+	CONSTRAINT "reference_kinds_version" UNIQUE("organization_id","key","version")
 );
 CALL caregate.isolate_tenants('caregate.reference_kinds');
+CALL caregate.make_append_only('caregate.reference_kinds');
+CALL caregate.make_versioned('caregate.reference_kinds');
 --> statement-breakpoint
 CREATE TABLE "caregate"."reference_links" (
 	"organization_id" uuid NOT NULL,
@@ -946,6 +954,8 @@ CREATE TABLE "caregate"."calendars" (
 	CONSTRAINT "calendars_version" UNIQUE("organization_id","key","version")
 );
 CALL caregate.isolate_tenants('caregate.calendars');
+CALL caregate.make_append_only('caregate.calendars');
+CALL caregate.make_versioned('caregate.calendars');
 --> statement-breakpoint
 CREATE TABLE "caregate"."sla_clocks" (
 	"organization_id" uuid NOT NULL,
@@ -994,6 +1004,8 @@ CREATE TABLE "caregate"."slas" (
 	CONSTRAINT "slas_version" UNIQUE("organization_id","key","version")
 );
 CALL caregate.isolate_tenants('caregate.slas');
+CALL caregate.make_append_only('caregate.slas');
+CALL caregate.make_versioned('caregate.slas');
 --> statement-breakpoint
 CREATE TABLE "caregate"."tasks" (
 	"organization_id" uuid NOT NULL,
@@ -1155,11 +1167,12 @@ ALTER TABLE "caregate"."workflows" ADD CONSTRAINT "workflows_version_fk" FOREIGN
 CREATE INDEX "approval_comments_approval" ON "caregate"."approval_comments" USING btree ("organization_id","approval_id","id");--> statement-breakpoint
 CREATE INDEX "approvals_status" ON "caregate"."approvals" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "approvals_execution" ON "caregate"."approvals" USING btree ("organization_id","execution_id");--> statement-breakpoint
+CREATE INDEX "approvals_patient" ON "caregate"."approvals" USING btree ("organization_id","patient","id") WHERE patient is not null;--> statement-breakpoint
 CREATE INDEX "audit_entries_entity" ON "caregate"."audit_entries" USING btree ("organization_id","entity_id");--> statement-breakpoint
 CREATE INDEX "consent_waits_patient" ON "caregate"."consent_waits" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "consent_waits_execution" ON "caregate"."consent_waits" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "consents_patient" ON "caregate"."consents" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
-CREATE INDEX "consents_expires_on" ON "caregate"."consents" USING btree ("organization_id","expires_on") WHERE expires_on IS NOT NULL;--> statement-breakpoint
+CREATE INDEX "consents_expires_on_event" ON "caregate"."consents" USING btree ("organization_id","expires_on_event") WHERE expires_on_event IS NOT NULL;--> statement-breakpoint
 CREATE INDEX "dead_letters_status" ON "caregate"."dead_letters" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "decision_evaluations_key" ON "caregate"."decision_evaluations" USING btree ("organization_id","key","id");--> statement-breakpoint
 CREATE INDEX "decision_evaluations_execution" ON "caregate"."decision_evaluations" USING btree ("organization_id","execution_id","id") WHERE execution_id is not null;--> statement-breakpoint
@@ -1174,6 +1187,7 @@ CREATE INDEX "delivery_attempts_delivery" ON "caregate"."delivery_attempts" USIN
 CREATE INDEX "disclosures_patient" ON "caregate"."disclosures" USING btree ("organization_id","patient_id","id");--> statement-breakpoint
 CREATE INDEX "events_type" ON "caregate"."events" USING btree ("organization_id","type","id");--> statement-breakpoint
 CREATE INDEX "events_correlation" ON "caregate"."events" USING btree ("organization_id","correlation_id");--> statement-breakpoint
+CREATE INDEX "events_patient" ON "caregate"."events" USING btree ("organization_id","patient","id") WHERE patient is not null;--> statement-breakpoint
 CREATE INDEX "event_waits_correlation" ON "caregate"."event_waits" USING btree ("organization_id","correlation_id","id");--> statement-breakpoint
 CREATE INDEX "event_waits_execution" ON "caregate"."event_waits" USING btree ("organization_id","execution_id");--> statement-breakpoint
 CREATE INDEX "execution_pages_execution" ON "caregate"."execution_pages" USING btree ("organization_id","execution_id");--> statement-breakpoint
@@ -1222,5 +1236,6 @@ CREATE INDEX "sla_clocks_execution" ON "caregate"."sla_clocks" USING btree ("org
 CREATE INDEX "sla_clocks_task" ON "caregate"."sla_clocks" USING btree ("organization_id","task_id") WHERE task_id is not null;--> statement-breakpoint
 CREATE INDEX "tasks_status" ON "caregate"."tasks" USING btree ("organization_id","status","id");--> statement-breakpoint
 CREATE INDEX "tasks_execution" ON "caregate"."tasks" USING btree ("organization_id","execution_id");--> statement-breakpoint
+CREATE INDEX "tasks_patient" ON "caregate"."tasks" USING btree ("organization_id","patient","id") WHERE patient is not null;--> statement-breakpoint
 CREATE INDEX "tasks_assignee" ON "caregate"."tasks" USING btree ("organization_id","assignee_id","id") WHERE assignee_id is not null;--> statement-breakpoint
 CREATE INDEX "timers_due" ON "caregate"."timers" USING btree ("organization_id","due_at","sequence");

@@ -1,5 +1,5 @@
 -- A consent changes once, when it is withdrawn. The one exception is for the owner's SECURITY DEFINER functions, where
--- the current user differs from the session's: they may blank the patient's words and the signer, to anonymise.
+-- the current user differs from the session's: they may blank the patient's words and the signer, to anonymize.
 CREATE FUNCTION caregate.guard_consent() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog AS $$
 DECLARE
   changeable text[] := '{}';

@@ -10,7 +10,7 @@ import { createClient, JobFailure, runWorker } from 'caregate/client';
  * if the job is cancelled or its lease is lost.
  */
 async function perform({ input }, signal) {
-  if (typeof input?.text !== 'string') throw new JobFailure('The input has no "text".', { retryable: false });
+  if (typeof input?.text !== 'string') throw new JobFailure('The input has no "text".', { transient: false });
   await sleep(input.takeMs ?? 0, undefined, { signal });
   return { words: input.text.match(/\S+/g)?.length ?? 0 };
 }

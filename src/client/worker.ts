@@ -32,12 +32,12 @@ export interface WorkerOptions<Input = unknown> {
 export class JobFailure extends Error {
   override readonly name = 'JobFailure';
   readonly code: string | undefined;
-  readonly retryable: boolean;
+  readonly transient: boolean;
 
-  constructor(message: string, { code, retryable = true }: { code?: string; retryable?: boolean } = {}) {
+  constructor(message: string, { code, transient = true }: { code?: string; transient?: boolean } = {}) {
     super(message);
     this.code = code;
-    this.retryable = retryable;
+    this.transient = transient;
   }
 }
 
@@ -153,8 +153,8 @@ async function handle<Input>(
   }
 
   async function fail(thrown: unknown): Promise<void> {
-    const { code, retryable } = thrown instanceof JobFailure ? thrown : { code: undefined, retryable: true };
-    await report(FAIL, { message: asError(thrown).message.slice(0, MAX_MESSAGE_LENGTH), code, retryable });
+    const { code, transient } = thrown instanceof JobFailure ? thrown : { code: undefined, transient: true };
+    await report(FAIL, { message: asError(thrown).message.slice(0, MAX_MESSAGE_LENGTH), code, transient });
   }
 
   async function complete(output: unknown): Promise<void> {
@@ -164,7 +164,7 @@ async function handle<Input>(
       // A TypeError is JSON's, for a cycle or a BigInt. Doing the work again would give the same output.
       if (!(error instanceof TypeError) && !hasCode(error, 'invalid_input', 'limit_exceeded')) throw error;
       const message = `The output was refused: ${asError(error).message}`;
-      await fail(new JobFailure(message, { code: 'invalid_output', retryable: false }));
+      await fail(new JobFailure(message, { code: 'invalid_output', transient: false }));
     }
   }
 

@@ -86,7 +86,7 @@ export function defineAction<Schema extends z.ZodType, Result, Prepared = undefi
     async perform(services, caller, given) {
       authorize(caller, permission);
       if (caller.partner) throw notForPartners(name);
-      if (caller.breakGlassId !== undefined && !options.whileElevated) throw outsideElevation();
+      if (caller.elevationId !== undefined && !options.whileElevated) throw outsideElevation();
       const input = parseInput(options.input, given);
       const preparing = prepare(services, caller, input);
       // A repeat gets its first result even if what it names has gone since, so a failure waits until that is known.

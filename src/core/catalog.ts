@@ -1,6 +1,7 @@
 import { eq, isNotNull, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 
+import { constantQuery } from '../db/selection.js';
 import {
   connections,
   consents,
@@ -61,6 +62,7 @@ export interface Catalog {
   expiryEvents: Set<string | null>;
 }
 
+const readHead = constantQuery(organizations, ['catalogVersion', 'systemPrincipalId', 'timeZone']);
 const cacheOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
 
 /**
@@ -68,18 +70,12 @@ const cacheOf = perProcess(() => new LRUCache<string, Catalog>({ max: 2000 }));
  * it commits. Call it before changing the configuration in the same transaction, never after.
  */
 export async function catalogOf(work: Work): Promise<Catalog> {
-  const [found] = await work.orm
-    .select({
-      version: organizations.catalogVersion,
-      systemPrincipalId: organizations.systemPrincipalId,
-      timeZone: organizations.timeZone,
-    })
-    .from(organizations);
-  const head = required(found, 'the organization');
+  const [found] = await readHead(work.orm);
+  const { catalogVersion: version, systemPrincipalId, timeZone } = required(found, 'the organization');
   const cache = cacheOf(work.services);
   const cached = cache.get(work.organizationId);
-  if (cached?.version === head.version) return cached;
-  const catalog = { ...head, ...(await load(work)) };
+  if (cached?.version === version) return cached;
+  const catalog = { version, systemPrincipalId, timeZone, ...(await load(work)) };
   cache.set(work.organizationId, catalog);
   return catalog;
 }
@@ -109,7 +105,7 @@ async function load(work: Work) {
         .where(eq(webhooks.status, 'ENABLED')),
       orm.select({ key: roles.key }).from(roles),
       orm.select({ id: sites.id }).from(sites),
-      orm.selectDistinct({ type: consents.expiresOn }).from(consents).where(isNotNull(consents.expiresOn)),
+      orm.selectDistinct({ type: consents.expiresOnEvent }).from(consents).where(isNotNull(consents.expiresOnEvent)),
     ]);
   return {
     eventTypes: groupBy([...typeRows, ...Object.values(builtInEvents)], ({ name }) => name),
@@ -129,7 +125,9 @@ async function load(work: Work) {
     connections: new Map(connectionRows.map(({ key, id }) => [key, id])),
     channels: new Map(channelRows.map(({ channel, id }) => [channel, id])),
     forms: await loadForms(orm),
-    referenceKinds: new Map((await orm.select().from(referenceKinds)).map((kind) => [kind.key, kind])),
+    referenceKinds: new Map(
+      (await orm.select().from(referenceKinds).where(eq(referenceKinds.current, true))).map((kind) => [kind.key, kind]),
+    ),
     roleKeys: new Set(roleRows.map(({ key }) => key)),
     expiryEvents: new Set(expiryRows.map(({ type }) => type)),
     siteIds: new Set(siteRows.map(({ id }) => id)),
@@ -154,11 +152,7 @@ export interface SystemWork extends Work {
 /** The system's audit rows carry `requestId`, which ties them to the call that they follow from, if there is one. */
 export async function asSystem(work: Work, requestId = work.services.newId()): Promise<SystemWork> {
   const catalog = await catalogOf(work);
-  return {
-    ...work,
-    catalog,
-    system: systemAuthor(catalog, requestId),
-  };
+  return Object.assign({}, work, { catalog, system: systemAuthor(catalog, requestId) });
 }
 
 export function systemAuthor({ systemPrincipalId }: Catalog, requestId: string): Author {

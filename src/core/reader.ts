@@ -36,18 +36,18 @@ export class Reader {
     this.orm = services.database.reader(actor.organizationId);
   }
 
-  /** Null for a missing record, and for one that belongs to another tenant. */
-  async get<Row extends Identified>(entity: Entity<Row>, id: string): Promise<Row | null> {
+  /** Null for a missing record, and for one that belongs to another tenant. With `columns`, it may have only those. */
+  async get<Row extends Identified>(entity: Entity<Row>, id: string, columns = entity.columns): Promise<Row | null> {
     const { services, actor } = this;
     if (!(actor.partner && entity.accompanies)) authorize(actor, entity.permission);
     const partner = this.gatedFor(entity);
     const load: Lookup<Row> = async (orm, ids) => {
       const rows = partner
         ? ((await release(services, actor, partner, entity, ids)) as Identified[] as Row[]) // The columns that a partner's fields read.
-        : await rowsOf<Row>(orm, entity.columns, this.select(entity, hasId(entity.table.id, ids)));
+        : await rowsOf<Row>(orm, columns, this.select(entity, columns, hasId(entity.table.id, ids)));
       return byId(this.noted(entity, rows));
     };
-    return (await this.batched(entity, '', load, id.toLowerCase())) ?? null;
+    return (await this.batched(partner ? entity.columns : columns, '', load, id.toLowerCase())) ?? null;
   }
 
   /** The entity that has a record with this ID, among those that the actor may read. */
@@ -81,7 +81,7 @@ export class Reader {
     const rows = await rowsOf<Row>(
       this.orm,
       columns,
-      this.selectWindow({ ...entity, columns }, where?.(filter, this.actor), window),
+      this.selectWindow(entity, columns, where?.(filter, this.actor), window),
     );
     return this.handOver(entity, pageOf(rows, window), (after) => this.list(listing, filter, { ...request, after }));
   }
@@ -102,7 +102,8 @@ export class Reader {
     const window = windowOf(request);
     const load: Lookup<Row[]> = async (orm, keys) => {
       const child = this.selectWindow(
-        { ...entity, columns },
+        entity,
+        columns,
         sql.raw(`${nameOf(column)} = parent.key`),
         window,
         oldestFirst,
@@ -135,7 +136,7 @@ export class Reader {
   }
 
   private noted<Row extends Identified>({ name }: Entity<Row>, rows: Row[]): Row[] {
-    if (this.actor.breakGlassId !== undefined) for (const { id } of rows) this.unaudited.set(id, name);
+    if (this.actor.elevationId !== undefined) for (const { id } of rows) this.unaudited.set(id, name);
     return rows;
   }
 
@@ -170,16 +171,16 @@ export class Reader {
     return loader.load(key) as Promise<Value | undefined>; // One owner always loads one type.
   }
 
-  private select(entity: Entity<unknown>, condition: SQL | undefined): SQL {
+  private select(entity: Entity<unknown>, columns: Entity['columns'], condition: SQL | undefined): SQL {
     const where = and(condition, entity.visibleTo?.(this.actor)) ?? sql`true`;
-    return sql`${selectFrom(entity.table, entity.columns)} where ${where}`;
+    return sql`${selectFrom(entity.table, columns)} where ${where}`;
   }
 
-  private selectWindow(entity: Entity<unknown>, condition: SQL | undefined, window: Window, oldestFirst = false): SQL {
+  private selectWindow(entity: Entity<unknown>, columns: Entity['columns'], condition: SQL | undefined, window: Window, oldestFirst = false): SQL {
     const { id } = entity.table;
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
     const partner = this.gatedFor(entity);
-    const all = this.select(entity, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)));
+    const all = this.select(entity, columns, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)));
     return all
       .append(sql.raw(` order by ${nameOf(id)} ${oldestFirst ? 'asc' : 'desc'}`))
       .append(sql` limit ${window.size + 1}`);

@@ -9,7 +9,7 @@ import type { Services } from './services.js';
 
 export type Author = Pick<
   Caller,
-  'principalId' | 'kind' | 'requestId' | 'ipAddress' | 'actingSessionId' | 'breakGlassId'
+  'principalId' | 'kind' | 'requestId' | 'ipAddress' | 'actingSessionId' | 'elevationId'
 >;
 
 /** What happened to one record. `before` is null for a creation, `after` for a deletion. */
@@ -80,7 +80,7 @@ export async function runWork<Result>(
           requestId: author.requestId,
           ipAddress: author.ipAddress,
           actingSessionId: author.actingSessionId,
-          breakGlassId: author.breakGlassId,
+          elevationId: author.elevationId,
         }),
       announce: (change) => void changes.push(change),
       wake: () => void callbacks.add(wake),

@@ -1,10 +1,10 @@
 import { auditListing } from '../core/audit/entries.js';
-import { AuditFilter } from '../schema/audit.js';
+import { AuditEntryFilter } from '../schema/audit.js';
 import { listQuery } from './fields.js';
 
 listQuery(
   'auditEntries',
   auditListing,
   'The audit log, newest first. The platform key sees the rows that belong to no organization.',
-  AuditFilter,
+  AuditEntryFilter,
 );

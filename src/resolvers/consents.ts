@@ -47,7 +47,7 @@ mutation(
     information: t.string({ description: 'What the patient agreed to share, in words.' }),
     signedBy: t.string({ description: 'Who signed it.' }),
     expiresAt: t.field({ type: 'DateTime', description: 'The time that ends it.' }),
-    expiresOn: t.string({ description: 'An event type. The next such event about the patient ends it.' }),
+    expiresOnEvent: t.string({ description: 'An event type. The next such event about the patient ends it.' }),
     source: t.field({
       type: ConsentSource,
       description: 'FORM for a signed form. Otherwise it follows from the caller.',

@@ -8,7 +8,7 @@ import {
 } from '../core/consumers/consumers.js';
 import { readUnread } from '../core/consumers/read.js';
 import { builder, type InputFields } from '../schema/builder.js';
-import { EventBatch, EventConsumerPlace } from '../schema/consumers.js';
+import { EventBatch, EventConsumerPosition } from '../schema/consumers.js';
 import { typeOf } from '../schema/nodes.js';
 import { listQuery, mutation, returns, returnsDeletedId } from './fields.js';
 
@@ -47,7 +47,7 @@ mutation(
   (t) => ({
     name: t.string({ required: true, description: 'Up to 63 lower-case letters, digits, dashes and underscores.' }),
     types: t.stringList({ description: 'Names of event types, or globs such as `resident.*`. All by default.' }),
-    from: t.field({ type: EventConsumerPlace, description: 'NOW by default.' }),
+    from: t.field({ type: EventConsumerPosition, description: 'NOW by default.' }),
   }),
   returnsConsumer,
 );
@@ -64,7 +64,7 @@ mutation(
   'Moves a consumer back or forth. Give either `to` or `offset`.',
   (t) => ({
     ...named(t),
-    to: t.field({ type: EventConsumerPlace, description: 'One end of what is kept.' }),
+    to: t.field({ type: EventConsumerPosition, description: 'One end of what is kept.' }),
     offset: t.string({ description: 'Any offset that this consumer has had or read.' }),
   }),
   returnsConsumer,

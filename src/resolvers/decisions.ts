@@ -1,7 +1,7 @@
 import { decisionEntity, decisionListing, versionListing } from '../core/decisions/decisions.js';
 import { evaluateDecision } from '../core/decisions/evaluate.js';
 import { evaluationListing } from '../core/decisions/evaluations.js';
-import { importDecisions, publishDecisionTable, rollBackDecision } from '../core/decisions/publish.js';
+import { deleteDecision, importDecisions, publishDecisionTable, rollBackDecision } from '../core/decisions/publish.js';
 import { checkDecisions, tryDecision } from '../core/decisions/trials.js';
 import { builder } from '../schema/builder.js';
 import { DecisionTableInput } from '../schema/decision-tables.js';
@@ -18,7 +18,7 @@ import {
 } from '../schema/decisions.js';
 import { ChangeKind, Sensitivity } from '../schema/enums.js';
 import { typeOf } from '../schema/nodes.js';
-import { expectsVersion, listQuery, mutation, returns } from './fields.js';
+import { expectsVersion, listQuery, mutation, returns, returnsDeletedId } from './fields.js';
 
 const KEY = { description: "The decision's key, or its name." };
 const VERSION = { description: 'The current one by default.' };
@@ -104,6 +104,13 @@ mutation(
 );
 
 mutation(
+  deleteDecision,
+  'Deletes the decision, unless something in force consults it. Its versions can still be read, and rolled back to.',
+  (t) => ({ key: t.string({ ...KEY, required: true }) }),
+  returnsDeletedId,
+);
+
+mutation(
   evaluateDecision,
   'Evaluates a decision. It is a mutation because every evaluation is recorded, even one that fails.',
   (t) => ({
@@ -111,7 +118,7 @@ mutation(
     facts: t.field({ ...FACTS, type: 'JSON', required: true }),
     version: t.int(VERSION),
     patient: t.string({
-      description: "Whom the facts are about. The patient's export and anonymisation then cover the record.",
+      description: "Whom the facts are about. The patient's export and anonymization then cover the record.",
     }),
     sensitivity: t.field({ type: Sensitivity, description: 'How protected the facts are; GENERAL by default.' }),
   }),

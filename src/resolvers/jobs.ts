@@ -103,7 +103,7 @@ mutation(
     ...held(t),
     message: t.string({ required: true, description: 'The cause. The first 2,000 characters are kept.' }),
     code: t.string({ description: 'In snake_case; `job_failed` by default. It is audited, so name no patient.' }),
-    retryable: t.boolean({ description: 'False if another attempt cannot help. True by default.' }),
+    transient: t.boolean({ description: 'False if another attempt cannot help. True by default.' }),
   }),
   returnsJob,
 );

@@ -2,7 +2,7 @@ import {
   channelEntity,
   channelListing,
   configureNotificationChannel,
-  removeNotificationChannel,
+  deleteNotificationChannel,
 } from '../core/notifications/channels.js';
 import {
   markNotificationRead,
@@ -52,7 +52,7 @@ mutation(
   }),
   returns('channel', channelEntity),
 );
-mutation(removeNotificationChannel, 'Its messages become dead letters from then on.', channel, returnsDeletedId);
+mutation(deleteNotificationChannel, 'Its messages become dead letters from then on.', channel, returnsDeletedId);
 
 const principalId = "A member's principal; by default the caller's. Another's needs `members.manage`.";
 const patient = "In place of a member: a patient's ID in the publisher's system.";

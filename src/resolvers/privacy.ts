@@ -1,5 +1,5 @@
 import { patientEntity } from '../core/patients/patients.js';
-import { anonymisePatient } from '../core/privacy/anonymise.js';
+import { anonymizePatient } from '../core/privacy/anonymize.js';
 import { exportPatient } from '../core/privacy/export.js';
 import type { InputFields } from '../schema/builder.js';
 import { continuing, mutation, returns, returnsNextCursor } from './fields.js';
@@ -24,7 +24,7 @@ mutation(
 );
 
 mutation(
-  anonymisePatient,
+  anonymizePatient,
   "Replaces a patient's reference, erases their content and withdraws their consents, for good. All their work must have ended.",
   patientField,
   (t) => ({

@@ -1,22 +1,15 @@
-import {
-  checkReferenceKind,
-  loadExternalRecords,
-  publishReferenceKind,
-  referenceKindEntity,
-  referenceKindListing,
-} from '../core/references/kinds.js';
+import { referenceKind, referenceKindEntity } from '../core/references/kinds.js';
 import {
   type Link,
   referenceLinkChannel,
   referenceLinkEntity,
   referenceLinkListing,
 } from '../core/references/links.js';
+import { loadExternalRecords } from '../core/references/load.js';
 import { reconcileReferences } from '../core/references/reconcile.js';
 import { externalRecordListing } from '../core/references/registry.js';
 import { releaseReferences, relinkReferences } from '../core/references/resolve.js';
-import { builder, type InputFields, type ObjectFields } from '../schema/builder.js';
-import { DefinitionCheck } from '../schema/calendars.js';
-import { ChangeKind } from '../schema/enums.js';
+import type { InputFields, ObjectFields } from '../schema/builder.js';
 import { typeOf } from '../schema/nodes.js';
 import {
   ExternalRecordFilter,
@@ -24,45 +17,17 @@ import {
   ReferenceLinkUpdate,
   ReferenceLinkUpdateFilter,
 } from '../schema/references.js';
-import { WorkflowProblem } from '../schema/workflows.js';
 import { continuing, listQuery, mutation, returns, returnsNextCursor, subscription } from './fields.js';
+import { versionedFields } from './versioned.js';
 
-listQuery('referenceKinds', referenceKindListing, 'The kinds of record that can be referred to, newest first.');
+versionedFields(referenceKind, 'Records and references');
+
 listQuery('externalRecords', externalRecordListing, "The registry of other systems' records.", ExternalRecordFilter);
 listQuery('referenceLinks', referenceLinkListing, 'What refers to which record, newest first.', ReferenceLinkFilter);
 subscription(referenceLinkChannel, ReferenceLinkUpdate, ReferenceLinkUpdateFilter);
 
-builder.queryFields((t) => ({
-  referenceKind: t.field({
-    type: typeOf(referenceKindEntity),
-    nullable: true,
-    description: 'One kind of reference, or null.',
-    authScopes: { permission: referenceKindEntity.permission },
-    args: { key: t.arg.string({ required: true, description: 'Its key.' }) },
-    resolve: (_, which, { reader }) => reader.first(referenceKindListing, which),
-  }),
-  checkReferenceKind: t.field({
-    type: DefinitionCheck,
-    description: 'Says what `publishReferenceKind` would, and saves nothing.',
-    authScopes: { permission: referenceKindEntity.permission },
-    args: { source: t.arg.string({ required: true, description: 'YAML or JSON.' }) },
-    resolve: (_, { source }, { services, caller }) => checkReferenceKind(services, caller, source),
-  }),
-}));
-
 const returnsKind = returns('referenceKind', referenceKindEntity);
 const kindKey = (t: InputFields) => ({ kind: t.string({ required: true, description: "The kind's key." }) });
-
-mutation(
-  publishReferenceKind,
-  'Adds a kind of reference, or replaces the one with its key. It counts for events from now on.',
-  (t) => ({ source: t.string({ required: true, description: 'YAML or JSON.' }) }),
-  (t) => ({
-    ...returnsKind(t),
-    change: t.expose('change', { type: ChangeKind, description: 'What happened to the kind.' }),
-    warnings: t.expose('warnings', { type: [WorkflowProblem], description: 'Likely mistakes.' }),
-  }),
-);
 
 mutation(
   loadExternalRecords,
@@ -82,9 +47,9 @@ const orphans = (t: InputFields) => ({
   holderId: t.id({ description: 'One task, execution or form submission; by default all that refer to the record.' }),
 });
 
-const returnsLinks = (t: ObjectFields<{ links: Link[]; more: boolean }>) => ({
+const returnsLinks = (t: ObjectFields<{ links: Link[]; hasMore: boolean }>) => ({
   links: t.expose('links', { type: [typeOf(referenceLinkEntity)], description: 'Those that changed; at most 500.' }),
-  more: t.exposeBoolean('more', { description: 'If true, call again for the rest.' }),
+  hasMore: t.exposeBoolean('hasMore', { description: 'If true, call again for the rest.' }),
 });
 
 mutation(

@@ -17,7 +17,8 @@ import { versionListing, workflowChannel, workflowEntity, workflowListing } from
 import { builder, type InputFields, type ObjectFields } from '../schema/builder.js';
 import { ChangeKind } from '../schema/enums.js';
 import { typeOf } from '../schema/nodes.js';
-import { WorkflowCheck, WorkflowFilter, WorkflowProblem, WorkflowUpdate } from '../schema/workflows.js';
+import { DefinitionCheck } from '../schema/versioned.js';
+import { DefinitionProblem, WorkflowFilter, WorkflowUpdate } from '../schema/workflows.js';
 import { expectsVersion, listQuery, mutation, returns, returnsDeletedId, subscription } from './fields.js';
 
 listQuery(
@@ -50,7 +51,7 @@ builder.queryFields((t) => {
       resolve: (_, which, { reader }) => reader.first(draftListing, which),
     }),
     checkWorkflow: t.field({
-      type: WorkflowCheck,
+      type: DefinitionCheck,
       description: 'Finds the mistakes in a source, and stores nothing.',
       authScopes,
       args: { source: t.arg.string({ required: true, description: 'YAML or JSON.' }) },
@@ -71,7 +72,7 @@ const draftOf = (t: InputFields) => ({
 const returnsPublished = (t: ObjectFields<Published>) => ({
   ...returns('workflow', workflowEntity)(t),
   change: t.expose('change', { type: ChangeKind, description: 'UNCHANGED if the source was the current one already.' }),
-  warnings: t.expose('warnings', { type: [WorkflowProblem], description: 'Likely mistakes.' }),
+  warnings: t.expose('warnings', { type: [DefinitionProblem], description: 'Likely mistakes.' }),
 });
 
 mutation(

@@ -34,20 +34,20 @@ defineNode(auditEntryEntity, 'One row of the append-only audit log.', (t) => ({
     description: 'Field → `{ from, to }`. Secrets, payloads, patients and free text read `[redacted]`.',
   }),
   requestId: t.exposeString('requestId', { description: 'The same as in the `X-Request-ID` header, errors and logs.' }),
-  breakGlassId: t.exposeID('breakGlassId', { nullable: true, description: 'The elevation that it happened under.' }),
+  elevationId: t.exposeID('elevationId', { nullable: true, description: 'The elevation that it happened under.' }),
   ipAddress: t.exposeString('ipAddress', { nullable: true, description: 'The address that connected to the gateway.' }),
 }));
 
-export const AuditFilter = builder.inputType('AuditFilter', {
+export const AuditEntryFilter = builder.inputType('AuditEntryFilter', {
   description: 'Narrows the audit log. All that is given must match.',
   fields: (t) => ({
     action: t.string({ description: 'Only this action.' }),
-    outcome: t.field({ type: AuditOutcome, description: 'Only this outcome.' }),
+    outcome: t.field({ type: [AuditOutcome], description: 'Only these outcomes.' }),
     actorId: t.id({ description: "Only this principal's actions." }),
     entityType: t.string({ description: 'Only records of this type.' }),
     entityId: t.id({ description: 'Only this record.' }),
     requestId: t.string({ description: 'Only this request.' }),
-    breakGlassId: t.id({ description: 'Only what happened under this elevation.' }),
+    elevationId: t.id({ description: 'Only what happened under this elevation.' }),
     since: t.field({ type: 'DateTime', description: 'At or after this time.' }),
     until: t.field({ type: 'DateTime', description: 'Before this time.' }),
   }),

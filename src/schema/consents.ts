@@ -8,7 +8,7 @@ import type * as enums from '../db/enums.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 export const LegalBasis = defineEnum<enums.LegalBasis>('LegalBasis', 'What entitles the organization to a purpose.', {
   CONSENT: "The patient's consent, which even general data needs, and which the patient may withdraw.",
@@ -82,7 +82,7 @@ defineNode(consentEntity, 'One grant in the ledger. It changes once at most, whe
   source: t.expose('source', { type: ConsentSource, description: 'How it was granted.' }),
   grantedBy: optionalLink(t, principalEntity, 'grantedById', 'Who recorded it.'),
   expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true, description: 'The time that ends it.' }),
-  expiresOn: t.exposeString('expiresOn', { nullable: true, description: 'The type of event that ends it.' }),
+  expiresOnEvent: t.exposeString('expiresOnEvent', { nullable: true, description: 'The type of event that ends it.' }),
   expiryEventId: t.exposeID('expiryEventId', { nullable: true, description: 'The event that did end it.' }),
   withdrawnAt: t.expose('withdrawnAt', {
     type: 'DateTime',
@@ -100,13 +100,7 @@ defineNode(consentEntity, 'One grant in the ledger. It changes once at most, whe
 export const ConsentUpdate = defineUpdate(
   consentChannel,
   '`status` is the status at this change; `consent` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: ConsentStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(ConsentStatus),
 );
 
 export const ConsentUpdateFilter = builder.inputType('ConsentUpdateFilter', {
@@ -123,7 +117,7 @@ export const ConsentFilter = builder.inputType('ConsentFilter', {
   fields: (t) => ({
     patient: t.string({ description: 'Only this patient.' }),
     purpose: t.string({ description: 'Only this purpose.' }),
-    sensitivity: t.field({ type: Sensitivity, description: 'Only those for this data.' }),
+    sensitivity: t.field({ type: [Sensitivity], description: 'Only those for one of these kinds of data.' }),
     status: t.field({ type: [ConsentStatus], description: 'Only those that have one of these statuses now.' }),
     inForceAt: t.field({ type: 'DateTime', description: 'Only those that were in force at this time.' }),
   }),

@@ -3,11 +3,12 @@ import { type Lag, lagsOf } from '../core/consumers/lag.js';
 import { encodeOffset } from '../core/consumers/offsets.js';
 import type { EventBatch as Batch } from '../core/consumers/read.js';
 import { eventEntity } from '../core/events/events.js';
+import { marked } from '../core/feed/marks.js';
 import { notFound } from '../lib/errors.js';
 import { builder, defineEnum } from './builder.js';
 import { defineNode, typeOf } from './nodes.js';
 
-export const EventConsumerPlace = defineEnum<ConsumerPlace>('EventConsumerPlace', 'Where a consumer reads from.', {
+export const EventConsumerPosition = defineEnum<ConsumerPlace>('EventConsumerPosition', 'Where a consumer reads from.', {
   NOW: 'The next event to be accepted.',
   OLDEST: 'The oldest event that is kept for consumers, which reaches back at least 7 days.',
 });
@@ -32,7 +33,8 @@ const EventConsumerLag = builder.objectRef<Lag>('EventConsumerLag').implement({
 defineNode(consumerEntity, 'A named reader of events, whose place Caregate keeps.', (t) => ({
   name: t.exposeString('name', { description: 'Unique in the organization.' }),
   types: t.exposeStringList('types', { description: 'The names or globs of the event types that it reads.' }),
-  offset: t.string({ description: 'Where it stands.', resolve: (consumer) => encodeOffset(consumer, consumer) }),
+  offset: t.string({
+ description: 'Where it stands.', resolve: async (consumer, _, { services }) => encodeOffset(consumer, await marked(services, consumer.organizationId, consumer)) }),
   committedAt: t.expose('committedAt', { type: 'DateTime', nullable: true, description: 'When it last committed.' }),
   lag: t.field({
     type: EventConsumerLag,

@@ -11,7 +11,7 @@ import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const DeadLetterStatus = defineEnum<enums.DeadLetterStatus>(
   'DeadLetterStatus',
@@ -27,7 +27,7 @@ const DeadLetterStatus = defineEnum<enums.DeadLetterStatus>(
 const DeadLetterKind = defineEnum<enums.DeadLetterKind>('DeadLetterKind', 'What failed.', {
   EXECUTION: 'An execution that is FAILED or TIMED_OUT.',
   EVENT: 'An event that could not be accepted, or could not start all that it triggers.',
-  JOB: 'A job that used up its attempts, or failed in a way that is not retryable.',
+  JOB: 'A job that used up its attempts, or failed in a way that is not transient.',
   DELIVERY: 'A delivery that used up its attempts, or failed in a way that is final.',
 });
 
@@ -84,13 +84,7 @@ defineNode(
 export const DeadLetterUpdate = defineUpdate(
   deadLetterChannel,
   '`status` is the status at this change; `deadLetter` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: DeadLetterStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(DeadLetterStatus),
 );
 
 export const DeadLetterDepth = builder.objectRef<Depth>('DeadLetterDepth').implement({

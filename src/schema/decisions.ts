@@ -1,5 +1,4 @@
 import {
-  currentIds,
   type Decision,
   decisionEntity,
   modelsById,
@@ -66,10 +65,7 @@ defineNode(
     name: t.exposeString('name', { description: 'The name to show.' }),
     version: t.exposeInt('version', { description: 'Counts from 1.' }),
     description: t.exposeString('description', { nullable: true, description: 'What it is for.' }),
-    current: t.boolean({
-      description: 'Whether evaluations use this version.',
-      resolve: async ({ id }, _, { reader }) => (await reader.lookUp(currentIds, id)) ?? false,
-    }),
+    current: t.exposeBoolean('current', { description: 'False once it has been replaced or deleted.' }),
     factNames: t.exposeStringList('factNames', { description: 'The facts that its FEEL declares or reads.' }),
     requires: t.exposeStringList('requires', { description: 'The keys of the decisions whose results it reads.' }),
     table: t.field({
@@ -111,7 +107,7 @@ defineNode(evaluationEntity, 'The record of one evaluation of a decision.', (t) 
   version: t.exposeInt('version', { description: 'The version that was used.' }),
   decision: link(t, decisionEntity, 'decisionId', 'That version.'),
   origin: t.expose('origin', { type: Origin, description: 'What asked for it.' }),
-  facts: t.expose('facts', { type: 'JSON', nullable: true, description: 'As given. Null after anonymisation.' }),
+  facts: t.expose('facts', { type: 'JSON', nullable: true, description: 'As given. Null after anonymization.' }),
   matchedRows: t.exposeIntList('matchedRows', { description: MATCHED_ROWS }),
   result: t.expose('result', { type: 'JSON', nullable: true, description: RESULT }),
   error: t.expose('error', { type: Failure, nullable: true, description: 'Why it failed, if it did.' }),

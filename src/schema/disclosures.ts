@@ -75,9 +75,9 @@ export const DisclosureFilter = builder.inputType('DisclosureFilter', {
   description: 'Narrows disclosures. All that is given must match.',
   fields: (t) => ({
     patient: t.string({ description: 'Only this patient.' }),
-    outcome: t.field({ type: DisclosureOutcome, description: 'Only this outcome.' }),
-    reason: t.field({ type: DisclosureReason, description: 'Only this reason.' }),
-    route: t.field({ type: DisclosureRoute, description: 'Only this route.' }),
+    outcome: t.field({ type: [DisclosureOutcome], description: 'Only these outcomes.' }),
+    reason: t.field({ type: [DisclosureReason], description: 'Only these reasons.' }),
+    route: t.field({ type: [DisclosureRoute], description: 'Only these routes.' }),
     recipientId: t.id({ description: 'Only this recipient.' }),
     purpose: t.string({ description: 'Only this purpose.' }),
     consentId: t.id({ description: 'Only those that this consent allowed.' }),

@@ -7,6 +7,7 @@ import { builder } from './builder.js';
 import { ConsentSource } from './consents.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
+import { versionFields } from './versioned.js';
 
 const FormConsent = builder.objectRef<Terms>('FormConsent').implement({
   description: 'The consent that signing a form grants.',
@@ -22,20 +23,17 @@ const FormConsent = builder.objectRef<Terms>('FormConsent').implement({
       nullable: true,
       description: 'How long it lasts from the signing.',
     }),
-    expiresOn: t.exposeString('expiresOn', { nullable: true, description: 'The type of event that ends it.' }),
+    expiresOnEvent: t.exposeString('expiresOnEvent', { nullable: true, description: 'The type of event that ends it.' }),
   }),
 });
 
 defineNode(formEntity, 'One version of a form. It never changes.', (t) => ({
-  key: t.exposeString('key', { description: 'The same in all versions.' }),
-  version: t.exposeInt('version', { description: 'Counts from 1.' }),
-  name: t.exposeString('name', { description: 'The name to show.' }),
+  ...versionFields(t),
   description: t.exposeString('description', { nullable: true, description: 'What it is for.' }),
   schema: t.expose('schema', { type: 'JSON', description: 'The JSON Schema that its answers must meet.' }),
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: 'What its submissions are marked as.' }),
   staffOnly: t.exposeBoolean('staffOnly', { description: 'Whether it and its submissions are closed to patients.' }),
   consent: t.expose('consent', { type: FormConsent, nullable: true, description: 'What signing it grants.' }),
-  source: t.exposeString('source', { description: 'The YAML or JSON that was published.' }),
 }));
 
 defineNode(formSubmissionEntity, 'The answers to one version of a form. Once signed, it never changes.', (t) => ({
@@ -75,14 +73,6 @@ defineNode(formSubmissionEntity, 'The answers to one version of a form. Once sig
 builder.objectField(typeOf(consentEntity), 'formSubmission', (t) =>
   optionalLink(t, formSubmissionEntity, 'formSubmissionId', 'The signed form that granted it.'),
 );
-
-export const FormFilter = builder.inputType('FormFilter', {
-  description: 'Narrows forms. All that is given must match.',
-  fields: (t) => ({
-    key: t.string({ description: 'Only this form.' }),
-    allVersions: t.boolean({ description: 'If true, earlier versions too.' }),
-  }),
-});
 
 export const FormSubmissionFilter = builder.inputType('FormSubmissionFilter', {
   description: 'Narrows form submissions. All that is given must match.',

@@ -21,7 +21,7 @@ import { children } from './connections.js';
 import { PastFailure } from './dead-letters.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const JobStatus = defineEnum<enums.JobStatus>('JobStatus', 'Where a job stands.', {
   READY: 'It can be claimed, from `availableAt` on.',
@@ -139,7 +139,7 @@ defineNode(jobEntity, 'A piece of work for one of your own workers.', (t) => ({
   sensitivity: t.expose('sensitivity', { type: Sensitivity, description: "As given, or its execution's." }),
   patients: t.stringList({ description: 'The patients whose data it holds.', resolve: namedPatients }),
   execution: optionalLink(t, executionEntity, 'executionId', 'The execution that made it.'),
-  stepRun: optionalLink(t, stepRunEntity, 'stepRunId', 'The run of the step that waits for it.'),
+  step: optionalLink(t, stepRunEntity, 'stepRunId', 'The run of the step that waits for it.'),
   deadLetter: t.field({
     type: typeOf(deadLetterEntity),
     nullable: true,
@@ -165,13 +165,7 @@ export const JobLease = builder.objectRef<Lease>('JobLease').implement({
 export const JobUpdate = defineUpdate(
   jobChannel,
   '`status` is the status at this change; `job` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: JobStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(JobStatus),
 );
 
 export const JobFilter = builder.inputType('JobFilter', {

@@ -74,7 +74,7 @@ defineNode(patientEntity, "The organization's record of a patient, made at the f
   reference: t.exposeString('reference', { description: "The patient's ID in the publisher's own system." }),
   name: t.exposeString('name', { nullable: true, description: 'The name that the organization has for them.' }),
   deletedAt: t.expose('deletedAt', { type: 'DateTime', nullable: true, description: 'When it was deleted.' }),
-  anonymisedAt: t.expose('anonymisedAt', { type: 'DateTime', nullable: true, description: 'When it was anonymised.' }),
+  anonymizedAt: t.expose('anonymizedAt', { type: 'DateTime', nullable: true, description: 'When it was anonymized.' }),
   profile: t.field({
     type: Profile,
     nullable: true,

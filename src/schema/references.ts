@@ -15,7 +15,8 @@ import { taskEntity } from '../core/tasks/tasks.js';
 import type * as enums from '../db/enums.js';
 import { builder, defineEnum, type InputFields, type ObjectFields } from './builder.js';
 import { defineNode, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
+import { versionFields } from './versioned.js';
 
 const ABOUT = 'The records of other systems that it is about, by kind, such as `{ "encounter": "e-17" }`.';
 
@@ -46,7 +47,7 @@ const ReferenceStatus = defineEnum<enums.ReferenceStatus>('ReferenceStatus', 'Wh
   RELEASED: 'Its holder has been let go on without the record.',
 });
 
-const ReferenceHolder = defineEnum<enums.ReferenceHolder>('ReferenceHolder', 'What has a reference.', {
+const ReferenceHolderType = defineEnum<enums.ReferenceHolder>('ReferenceHolderType', 'What has a reference.', {
   TASK: 'A task.',
   EXECUTION: 'An execution.',
   FORM_SUBMISSION: 'A form submission.',
@@ -60,15 +61,17 @@ const ReferenceRule = builder.objectRef<EventRule>('ReferenceRule').implement({
   }),
 });
 
-defineNode(referenceKindEntity, 'A kind of record that another system owns, such as an encounter.', (t) => ({
-  key: t.exposeString('key', { description: 'What references call it.' }),
-  name: t.exposeString('name', { description: 'The name to show.' }),
-  description: t.exposeString('description', { nullable: true, description: 'What it is.' }),
-  createdBy: t.expose('createdBy', { type: [ReferenceRule], description: 'The events that say that one exists.' }),
-  deletedBy: t.expose('deletedBy', { type: [ReferenceRule], description: 'The events that say that one is gone.' }),
-  referencedBy: t.expose('referencedBy', { type: [ReferenceRule], description: 'The events that refer to one.' }),
-  source: t.exposeString('source', { description: 'The YAML or JSON that was published.' }),
-}));
+defineNode(
+  referenceKindEntity,
+  'One version of a kind of record that another system owns, such as an encounter.',
+  (t) => ({
+    ...versionFields(t),
+    description: t.exposeString('description', { nullable: true, description: 'What it is.' }),
+    createdBy: t.expose('createdBy', { type: [ReferenceRule], description: 'The events that say that one exists.' }),
+    deletedBy: t.expose('deletedBy', { type: [ReferenceRule], description: 'The events that say that one is gone.' }),
+    referencedBy: t.expose('referencedBy', { type: [ReferenceRule], description: 'The events that refer to one.' }),
+  }),
+);
 
 defineNode(externalRecordEntity, "What the registry knows of another system's record.", (t) => ({
   kind: t.exposeString('kind', { description: "Its kind's key." }),
@@ -93,7 +96,7 @@ defineNode(referenceLinkEntity, 'One reference of a task, an execution or a form
     nullable: true,
     description: 'When a reconciliation published `caregate.reference.orphaned` for it.',
   }),
-  holderType: t.expose('holderType', { type: ReferenceHolder, description: 'What has it.' }),
+  holderType: t.expose('holderType', { type: ReferenceHolderType, description: 'What has it.' }),
   holderId: t.exposeID('holderId', { description: "Its holder's ID." }),
   task: optionalLink(t, taskEntity, holderOf('TASK'), 'Its holder, if that is a task.'),
   execution: optionalLink(t, executionEntity, holderOf('EXECUTION'), 'Its holder, if that is an execution.'),
@@ -103,13 +106,7 @@ defineNode(referenceLinkEntity, 'One reference of a task, an execution or a form
 export const ReferenceLinkUpdate = defineUpdate(
   referenceLinkChannel,
   'A reference was quarantined, reported, relinked or released, or its record came back.',
-  (t) => ({
-    status: t.field({
-      type: ReferenceStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(ReferenceStatus),
 );
 
 const byKind = (t: InputFields) => ({ kind: t.string({ description: 'Only this kind.' }) });

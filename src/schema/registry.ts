@@ -107,7 +107,7 @@ export const ImpactPartKind = defineEnum<PartKind>('ImpactPartKind', 'What impac
   SLA: 'An SLA, by its key.',
   WEBHOOK: 'A webhook, by its ID.',
   CONNECTION: 'A connection, by its key.',
-  CHANNEL: 'A notification channel: EMAIL, SMS or PUSH.',
+  NOTIFICATION_CHANNEL: 'A notification channel: EMAIL, SMS or PUSH.',
 });
 
 const partFields = <Parent extends Part>(t: ObjectFields<Parent>): FieldMap => ({

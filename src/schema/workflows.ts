@@ -1,5 +1,4 @@
 import { principalEntity } from '../core/identity/principals.js';
-import type { Review } from '../core/workflows/checks.js';
 import { draftEntity } from '../core/workflows/drafts.js';
 import {
   headsByKey,
@@ -9,8 +8,9 @@ import {
   type WorkflowHead,
 } from '../core/workflows/workflows.js';
 import type { Problem } from '../engine/definition/problems.js';
+import type { Missing } from '../engine/mistakes.js';
 import { required } from '../lib/collections.js';
-import { builder } from './builder.js';
+import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
 import { defineNode, optionalLink } from './nodes.js';
 import { defineUpdate } from './updates.js';
@@ -82,23 +82,42 @@ export const WorkflowUpdate = defineUpdate(
   'A workflow was published, switched, paused or resumed, its next run moved, or its circuit opened or closed.',
 );
 
-export const WorkflowProblem = builder.objectRef<Problem>('WorkflowProblem').implement({
-  description: "A mistake, or a likely one, in a workflow's source.",
+const ConfigurationKind = defineEnum<Missing['kind']>('ConfigurationKind', 'What a definition can name.', {
+  CALENDAR: 'A calendar, by its key.',
+  CONNECTION: 'A connection, by its key.',
+  DECISION: 'A decision, by its key.',
+  EVENT_TYPE: 'An event type, by its name or a glob.',
+  FORM: 'A form, by its key.',
+  NOTIFICATION_CHANNEL: 'A notification channel: `EMAIL`, `SMS` or `PUSH`.',
+  PURPOSE: 'A purpose, by its key.',
+  RECIPIENT: 'A recipient, by its name or ID.',
+  REFERENCE_KIND: 'A kind of reference, by its key.',
+  ROLE: 'A role, by its key.',
+  SLA: 'An SLA, by its key.',
+  WORKFLOW: 'A workflow, by its key.',
+});
+
+const MissingConfiguration = builder.objectRef<Missing>('MissingConfiguration').implement({
+  description: 'What a definition names, and the organization does not have.',
+  fields: (t) => ({
+    kind: t.expose('kind', { type: ConfigurationKind, description: 'What sort of thing it is.' }),
+    name: t.exposeString('name', { description: 'What the definition calls it.' }),
+  }),
+});
+
+export const DefinitionProblem = builder.objectRef<Problem>('DefinitionProblem').implement({
+  description: 'A mistake, or a likely one, in the source of a workflow, calendar, SLA, form or kind of reference.',
   fields: (t) => ({
     line: t.exposeInt('line', { description: 'Counts from 1.' }),
     column: t.exposeInt('column', { description: 'Counts from 1.' }),
     path: t.exposeString('path', { description: 'Such as `steps[1].then[0].role`.' }),
     message: t.exposeString('message', { description: 'What is wrong.' }),
     suggestion: t.exposeString('suggestion', { nullable: true, description: 'What to do about it.' }),
-  }),
-});
-
-export const WorkflowCheck = builder.objectRef<Review>('WorkflowCheck').implement({
-  description: 'What publishing a source would say.',
-  fields: (t) => ({
-    valid: t.boolean({ description: 'Whether it can be published.', resolve: ({ problems }) => problems.length === 0 }),
-    problems: t.expose('problems', { type: [WorkflowProblem], description: 'What stops it from being published.' }),
-    warnings: t.expose('warnings', { type: [WorkflowProblem], description: 'Likely mistakes that do not stop it.' }),
+    missing: t.expose('missing', {
+      type: MissingConfiguration,
+      nullable: true,
+      description: 'Set if the only fault is that this does not exist yet.',
+    }),
   }),
 });
 

@@ -70,7 +70,7 @@ export class Audiences {
       serialised(await execute({ contextValue, rootValue, ...args }));
     const { actor } = context.identity;
     // What a partner or an elevated operator reads is recorded for that reader, and a cursor is one subscriber's own.
-    if (!actor || actor.partner || actor.breakGlassId !== undefined || context.updateCursor !== undefined)
+    if (!actor || actor.partner || actor.elevationId !== undefined || context.updateCursor !== undefined)
       return { resolve: (update) => resolveIn(context, update), leave() {} };
 
     const variables = Object.fromEntries(

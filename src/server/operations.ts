@@ -67,8 +67,7 @@ export class Operations {
 
   private async perform(params: Params, call: Call, readOnly: boolean, observation?: Observation): Promise<Outcome> {
     try {
-      const identity = await this.authenticator.identify(call.credentials);
-      this.guards.charge(identity.actor, call.origin);
+      const identity = await this.authenticator.admit(call);
       const prepared = this.prepare(await this.sources.resolve(params, identity, call), params, call);
       if (!('args' in prepared)) return prepared;
       const { args, operation } = prepared;
@@ -128,7 +127,7 @@ export class Operations {
       return false;
     };
     try {
-      const context = new Context(this.services, identity, { ...origin, isGone });
+      const context = new Context(this.services, identity, Object.assign({}, origin, { isGone }));
       context.updateCursor = updateCursor;
       return await this.onRecord(await this.compiler.execute(prepared, context), prepared, context);
     } finally {
@@ -161,7 +160,7 @@ export class Operations {
     });
     const context = new Context(this.services, identity, call.origin, stream.signal);
     context.updateCursor = updateCursor;
-    if (identity.actor?.breakGlassId === undefined) return subscribe(this.audiences, prepared, context, stream, finish);
+    if (identity.actor?.elevationId === undefined) return subscribe(this.audiences, prepared, context, stream, finish);
     return subscribe(this.audiences, prepared, context, stream, async (result) => {
       const recorded = await this.onRecord(result, prepared, context);
       // Going on would pass over an update that was withheld.
@@ -172,7 +171,7 @@ export class Operations {
 
   /** Under an elevation, what was read is audited first. If that fails, the result is replaced by the error. */
   private async onRecord(result: ExecutionResult, { args, operation }: Prepared, context: Context) {
-    const elevated = context.identity.actor?.breakGlassId !== undefined;
+    const elevated = context.identity.actor?.elevationId !== undefined;
     if (!elevated || !result.data || operation.operation === OperationTypeNode.MUTATION) return result;
     const fields = rootFieldsOf(args, operation).map((field) => ({
       action: field.name.value,

@@ -93,7 +93,7 @@ export class Watches {
       // These rights can end with no change of version: with a consent, a representative's term or an elevation.
       const fleeting =
         watch.actor.own !== undefined ||
-        watch.actor.breakGlassId !== undefined ||
+        watch.actor.elevationId !== undefined ||
         watch.actor.actingSessionId !== undefined;
       if (!fleeting && version !== undefined) watch.passed = { version, expiresAt: expiresAt?.getTime() ?? Infinity };
     }
@@ -101,7 +101,7 @@ export class Watches {
 }
 
 function lossBetween(before: Actor, now: Actor): AppError | undefined {
-  if (before.breakGlassId !== now.breakGlassId) return notElevated();
+  if (before.elevationId !== now.elevationId) return notElevated();
   // A subscription goes by the patients that it began with.
   if (before.own && String(before.own.readableIds) !== String(now.own?.readableIds ?? ''))
     return new AppError('forbidden', 'The patients that you act for, or their terms, have changed. Connect again.');

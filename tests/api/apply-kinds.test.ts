@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 
 import { afterAll, beforeAll, expect, it } from 'vitest';
 
-import { kinds } from '../../src/cli/apply/kinds.js';
+import { kinds } from '../../src/cli/apply/kinds/index.js';
 import { useApp } from '../support/app.js';
 import { applier } from '../support/applier.js';
 
@@ -48,7 +48,7 @@ inboundWebhooks: [{ name: Results, eventType: visit, scheme: x_webhook_signature
 `,
   'roles/nurse.yaml': `key: nurse\nname: Nurse\npermissions: [tasks.work, tasks.read${n > 1 ? ', slas.read' : ''}]`,
   'hours.yaml': `key: days\nhours: { weekdays: 0${n}:00-17:00 }`,
-  'consent.yaml': `key: ok\nname: v${n}\nschema: {}\nconsent: { purpose: testing, recipients: [Lab], expiresOn: visit }`,
+  'consent.yaml': `key: ok\nname: v${n}\nschema: {}\nconsent: { purpose: testing, recipients: [Lab], expiresOnEvent: visit }`,
   'record.yaml': `key: chart\nname: v${n}\ncreatedBy: [{ event: vis*, path: $.id }]`,
   'decisions/Visit fee.csv': Buffer.from(`\uFEFFKind;Fee\r\na;${n},5\r\n`, 'utf16le'),
   'model.dmn': dmn(n + 1),

@@ -41,7 +41,7 @@ it('says which entry was edited, removed, inserted or reordered, in that organiz
     hourOldId(),
     (id: string, to: number) => `UPDATE caregate.audit_links SET position = ${to} WHERE id = '${id}';`,
   ];
-  await tamper(`UPDATE caregate.audit_entries SET break_glass_id = id WHERE id = '${at[1]}';
+  await tamper(`UPDATE caregate.audit_entries SET elevation_id = id WHERE id = '${at[1]}';
     DELETE FROM caregate.audit_entries WHERE id = '${at[2]}';
     ${move(at[3]!, 0)} ${move(at[4]!, 3)} ${move(at[3]!, 4)} ${insertion(log, [forged])}`);
   expect(await log.problems()).toEqual([

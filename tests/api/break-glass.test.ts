@@ -25,8 +25,8 @@ async function createClinic() {
     operator: connect(app.url, PLATFORM_KEY, { 'x-organization-id': organizationId }),
     open: async (scope: ElevationScope, more = {}) =>
       (await app.platform.openElevation({ organizationId, scope, reason, ...more })).elevation,
-    auditOf: async (breakGlassId: string) =>
-      (await tenant.admin.auditEntries({ filter: { breakGlassId } })).nodes
+    auditOf: async (elevationId: string) =>
+      (await tenant.admin.auditEntries({ filter: { elevationId } })).nodes
         .map(({ action, outcome, entityId }) => `${action} ${outcome} ${entityId}`)
         .reverse(),
   };

@@ -71,7 +71,7 @@ describe('runWorker', () => {
   it('reports failures and refused outputs, and repeats a report whose answer was lost', async () => {
     const { admin, network, onError, start, enqueue, statuses } = await setUp({
       perform({ input }) {
-        if (input === 'final') throw new JobFailure('No such chart.', { code: 'no_chart', retryable: false });
+        if (input === 'final') throw new JobFailure('No such chart.', { code: 'no_chart', transient: false });
         if (input === 'lost') network.answersToLose = 1;
         return { huge: 'x'.repeat(300_000), big: 1n }[input];
       },

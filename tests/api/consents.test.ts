@@ -56,7 +56,7 @@ it('names all that a consent for protected data lacks', async () => {
     expect(await fieldsOf(grant({ sensitivity }))).toEqual(['expiresAt', 'information', 'recipientIds', 'signedBy']);
   }
   expect(await fieldsOf(grant({ ...part2, expiresAt: inHours(-1) }))).toEqual(['expiresAt']);
-  expect(await fieldsOf(grant({ ...part2, expiresOn: 'unknown' }))).toEqual(['expiresOn']);
+  expect(await fieldsOf(grant({ ...part2, expiresOnEvent: 'unknown' }))).toEqual(['expiresOnEvent']);
   expect(await fieldsOf(grant({ recipientIds: [] }))).toEqual(['recipientIds']);
   expect(await fieldsOf(grant({ source: 'SELF' }))).toEqual(['source']);
   expect((await admin.patients()).nodes).toEqual([]);
@@ -100,8 +100,8 @@ it('ends a consent in the transaction that accepts its expiry event', async () =
   const { id, admin, grant, idsWith, part2, recipient, settle } = await clinic();
   await admin.registerEventType({ name: 'discharged' });
   await admin.publishEvent({ type: 'discharged', patient: 'p1' });
-  const consent = await grant({ ...part2, expiresOn: 'discharged', expiresAt: inHours(1) });
-  const another = await grant({ ...part2, expiresOn: 'discharged', patient: 'p2' });
+  const consent = await grant({ ...part2, expiresOnEvent: 'discharged', expiresAt: inHours(1) });
+  const another = await grant({ ...part2, expiresOnEvent: 'discharged', patient: 'p2' });
   const reason = async () => {
     const request = { recipientId: recipient.id, purpose: 'research', sensitivity: 'PART2' as const, patients: ['p1'] };
     return (await weigh(app.services.database.reader(id), app.clock.now(), [request]))[0]!.reason;
@@ -143,8 +143,8 @@ it('has the database refuse every change but the one withdrawal, to the owner to
   await owner.query(`CREATE FUNCTION caregate.reword(words text) RETURNS void LANGUAGE sql SECURITY DEFINER
     AS $$ ${set('information = words, signed_by = words')} $$; GRANT EXECUTE ON FUNCTION caregate.reword TO PUBLIC`);
   await expect(restricted.query('SELECT caregate.reword(NULL)')).rejects.toThrow('append-only');
-  await restricted.query(`UPDATE caregate.patients SET anonymised_at = now();
-    SELECT set_config('caregate.anonymising', patient_id::text, false) FROM caregate.consents`);
+  await restricted.query(`UPDATE caregate.patients SET anonymized_at = now();
+    SELECT set_config('caregate.anonymizing', patient_id::text, false) FROM caregate.consents`);
   await expect(restricted.query(`SELECT caregate.reword('Everything')`)).rejects.toThrow('can only be withdrawn');
   await restricted.query('SELECT caregate.reword(NULL)');
   expect((await owner.query('SELECT signed_by FROM caregate.consents')).rows).toEqual([{ signed_by: null }]);

@@ -1,27 +1,22 @@
-import { readFileSync } from 'node:fs';
-
 import { expect, it } from 'vitest';
 
 import { pruneEvaluations } from '../../src/core/decisions/evaluations.js';
 import { useApp } from '../support/app.js';
+import { exampleIn } from '../support/manual.js';
 import { dmn, literal } from '../unit/decisions/reading.js';
 
 const app = useApp({ workers: false });
 
-const manual = (language: string) =>
-  [...readFileSync('docs/reference/decisions.md', 'utf8').matchAll(RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(
-    ([, text]) => text!,
-  );
+const manual = (beginning: string) => exampleIn('docs/reference/decisions.md', beginning);
 
 it("runs the manual's examples", async () => {
   const { admin } = await app.createTenant();
-  const [[plain, marked], [workflow, yaml]] = [manual('csv'), manual('yaml')];
-  expect(await admin.query(manual('graphql')[0]!, { csv: plain })).toEqual({
+  expect(await admin.query(manual('mutation'), { csv: manual('Payer,') })).toEqual({
     importDecisions: { decisions: [{ key: 'prior-authorization', version: 1 }], warnings: [] },
     evaluateDecision: { result: 'Required', matchedRows: [2] },
   });
-  await admin.importDecisions({ format: 'CSV', name: 'level', source: marked! });
-  await admin.importDecisions({ format: 'YAML', source: yaml! });
+  await admin.importDecisions({ format: 'CSV', name: 'level', source: manual('Hit policy') });
+  await admin.importDecisions({ format: 'YAML', source: manual('key: visit-fee') });
   const resultOf = async (key: string, facts: object) => (await admin.evaluateDecision({ key, facts })).result;
   expect(await resultOf('level', { patient: { age: 9 }, phq9_score: 15, base: 0.7 })).toEqual({
     level: 'urgent',
@@ -29,7 +24,7 @@ it("runs the manual's examples", async () => {
   });
   expect(await resultOf('visit-fee', { service: 'IOP', minutes: 181 })).toBe(120.3);
   await admin.registerEventType({ name: 'visit.booked' });
-  expect((await admin.publishWorkflow({ source: workflow! })).warnings).toEqual([]);
+  expect((await admin.publishWorkflow({ source: manual('key: authorize-visit') })).warnings).toEqual([]);
 });
 
 it('keeps versions, through a sheet, the grid and a roll-back', async () => {
@@ -97,6 +92,29 @@ it('says where each problem is, and stores nothing', async () => {
   expect((await admin.decisions()).nodes).toEqual([]);
 });
 
+it('deletes a decision that nothing consults, and can roll back to it', async () => {
+  const { admin, define } = await app.createTenant();
+  const remove = (key: string) => admin.query(`mutation { deleteDecision(input: { key: "${key}" }) { deletedId } }`);
+  const needs = '<informationRequirement><requiredDecision href="#rate"/></informationRequirement>';
+  const source = dmn(
+    `<decision id="rate" name="Rate">${literal('2')}</decision><decision name="Total">${needs}${literal('Rate')}</decision>`,
+  );
+  await admin.importDecisions({ format: 'DMN', source });
+  const when = { fact: 'decision', params: { key: 'rate' }, operator: 'equal', value: 2 };
+  await define({ key: 'billing', steps: [{ type: 'decision', decision: 'rate' }] });
+  await admin.publishSla({ source: JSON.stringify({ key: 'paid', target: '1d', start: { event: 'billed', when } }) });
+  await expect(remove('rate')).rejects.toThrow('named by the workflow billing, the SLA paid, the decision total.');
+
+  await remove('Total');
+  await expect(admin.evaluateDecision({ key: 'total', facts: {} })).rejects.toMatchObject({ code: 'not_found' });
+  expect(await admin.decision({ key: 'total', version: 1 })).toMatchObject({ source });
+  expect(await admin.rollBackDecision({ key: 'total', version: 1, expectedVersion: 0 })).toMatchObject({
+    change: 'CREATED',
+    decision: { version: 2 },
+  });
+  expect((await admin.evaluateDecision({ key: 'total', facts: {} })).result).toBe(2);
+});
+
 it('follows the current version of a required decision, and records each evaluation, failed ones too', async () => {
   const { id, admin, keyWith } = await app.createTenant();
   const needs = '<informationRequirement><requiredDecision href="#rate"/></informationRequirement>';
@@ -127,8 +145,8 @@ it('follows the current version of a required decision, and records each evaluat
   expect((await admin.exportPatient({ patient: 'p-1' })).records).toMatchObject({
     decision_evaluations: { length: 6 },
   });
-  await admin.anonymisePatient({ patient: 'p-1' });
-  const erased = { facts: null, result: null, matchedRows: [], patients: [expect.stringMatching(/^anonymised-/)] };
+  await admin.anonymizePatient({ patient: 'p-1' });
+  const erased = { facts: null, result: null, matchedRows: [], patients: [expect.stringMatching(/^anonymized-/)] };
   for (const [wait, left] of [
     ['399d', [erased, erased, erased]],
     ['2d', []],

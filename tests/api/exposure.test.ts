@@ -64,6 +64,30 @@ describe('what work has seen', () => {
     expect(await admin.query(`{ execution(id: "${id}") { patients } }`)).toEqual({ execution: { patients: ['ann'] } });
   });
 
+  it("takes on the patient of a task that it waits for, as the answer is that patient's data", async () => {
+    const { admin, define, startedBy, grant, reaches, hook, statuses } = await clinic();
+    await grant('ann');
+    await hook(['out']);
+    await define('asks', 'dose', [
+      { type: 'task', title: 'Ask the sibling', patient: 'ben', wait: true },
+      { type: 'emit', event: 'out' },
+    ]);
+    const id = await startedBy('ann', 'dose');
+    await admin.completeTask({ id: (await reaches(id, 'WAITING')).tasks.nodes[0]!.id, output: 'About ben' });
+    await expect.poll(statuses).toEqual(['BLOCKED']);
+    expect((await admin.query(`{ execution(id: "${id}") { patients } }`)).execution.patients).toEqual(['ann', 'ben']);
+  });
+
+  it("replays an event at its type's present sensitivity", async () => {
+    const { admin, define, publish, hook, statuses } = await clinic();
+    await hook(['out']);
+    await publish('ann', 'visit');
+    await admin.registerEventType({ name: 'visit', sensitivity: 'PART2' });
+    await define('late', 'visit', [{ type: 'emit', event: 'out' }]);
+    await admin.query('mutation { replayEvents(input: { workflowKey: "late" }) { __typename } }');
+    await expect.poll(statuses).toEqual(['BLOCKED']);
+  });
+
   it('needs both consents after PART2 data and counselling notes', async () => {
     const { admin, define, startedBy, grant, publish, reaches, hook, statuses, seen, decisions } = await clinic();
     const receiver = await hook(['out']);
@@ -172,7 +196,7 @@ describe('locks', () => {
   it('a turn that may end a consent waits for the gate before it writes anything', async () => {
     const { id, admin, run, settle, settled, turn } = await steppedTenant(app);
     for (const name of ['go', 'discharged']) await admin.registerEventType({ name });
-    await admin.grantConsent({ patient: 'ann', purpose: 'research', expiresOn: 'discharged' });
+    await admin.grantConsent({ patient: 'ann', purpose: 'research', expiresOnEvent: 'discharged' });
     const execution = await run([hear('go'), { type: 'emit', event: 'discharged', patient: 'ann' }]);
     await settle();
     await admin.publishEvent({ type: 'go' });

@@ -6,7 +6,7 @@ import { matchesGlob } from '../../src/engine/globs.js';
 import { useApp } from '../support/app.js';
 import { race, times } from '../support/calls.js';
 import { runSql } from '../support/database.js';
-import { steppedTenant } from '../support/flows.js';
+import { ask, steppedTenant } from '../support/flows.js';
 import { connectPartner } from '../support/partners.js';
 import { signInFor } from '../support/patients.js';
 import { MARKER, rowsOf } from '../support/populate.js';
@@ -56,6 +56,27 @@ it('versions a form, and holds each submission to the version that it answered',
   expect(events[0]!.payload).toEqual({ submissionId: id, formKey: 'intake', formVersion: 1 });
 });
 
+it('deletes a form that no workflow or unfinished execution names, and keeps its versions', async () => {
+  const { admin, submit, define, trigger, taskOf, settle } = await clinic();
+  const remove = () => admin.query('mutation { deleteForm(input: { key: "intake" }) { deletedId } }');
+  const { id } = await submit('intake');
+  const asking = await define({ key: 'asking', steps: [{ ...ask, form: 'intake' }] });
+  const task = await taskOf(await trigger(asking));
+  await expect(remove()).rejects.toThrow('named by the workflow asking.');
+  await define({ key: 'asking', steps: [ask] });
+  await expect(remove()).rejects.toThrow('named by unfinished executions of asking.');
+  await admin.completeTask({ ...task, output: answers });
+  await settle();
+
+  await remove();
+  await expect(remove()).rejects.toMatchObject({ code: 'not_found' });
+  await expect(submit('intake')).rejects.toMatchObject({ code: 'not_found' });
+  expect((await admin.forms()).nodes).toMatchObject([{ key: 'release' }]);
+  expect(await admin.form({ key: 'intake', version: 1 })).toMatchObject({ schema });
+  await admin.signForm({ id, signedBy: 'Ann' });
+  expect(await admin.publishForm(sourceOf('intake'))).toMatchObject({ change: 'CREATED', form: { version: 2 } });
+});
+
 it('says where a form is wrong, including in the terms that the ledger would refuse', async () => {
   const { admin } = await clinic();
   const pathsOf = async (more: object) => (await admin.checkForm(sourceOf('x', more))).problems.map(({ path }) => path);
@@ -63,10 +84,10 @@ it('says where a form is wrong, including in the terms that the ledger would ref
   expect(await pathsOf({ schema: undefined })).toEqual(['schema']);
   expect(await pathsOf({ schema: { type: 'text' }, consents: {} })).toEqual(['schema', 'consents']);
   expect(await pathsOf({ consent: terms })).toEqual(['consent.expiresAfter']);
-  expect(await pathsOf({ consent: { purpose: 'reserch', recipients: ['Nobody'], expiresOn: 'form.signed' } })).toEqual([
+  expect(await pathsOf({ consent: { purpose: 'reserch', recipients: ['Nobody'], expiresOnEvent: 'form.signed' } })).toEqual([
     'consent.purpose',
     'consent.recipients[0]',
-    'consent.expiresOn',
+    'consent.expiresOnEvent',
   ]);
   expect(await pathsOf({ sensitivity: 'general', consent: { ...terms, expiresAfter: '1y' } })).toEqual(['sensitivity']);
   await expect(admin.publishForm({ source: 'key: x\nschema: {}\nconsent: { purpose: reserch }' })).rejects.toThrow(
@@ -113,7 +134,7 @@ it('signs once among those who race, with the event and the consent, and then ne
     );
   expect(await holding()).toEqual(['form_submissions']);
   expect((await admin.exportPatient({ patient: 'ann' })).records).toMatchObject({ form_submissions: [{ answers }] });
-  const { patient } = await admin.anonymisePatient({ patient: 'ann' });
+  const { patient } = await admin.anonymizePatient({ patient: 'ann' });
   expect(await holding()).toEqual([]);
   const erased = { patient: patient.reference, signedBy: null, contentHash: null };
   expect(await admin.formSubmission({ id })).toMatchObject({ ...erased, signedAt: signed.signedAt });

@@ -6,6 +6,7 @@ import { maintain } from '../../src/jobs/maintenance.js';
 import { useApp } from '../support/app.js';
 import { times } from '../support/calls.js';
 import { type Client, connect } from '../support/client.js';
+import { startNetwork } from '../support/network.js';
 import { MARKER, populate, rowsOf } from '../support/populate.js';
 import { mutations } from '../support/root-fields.js';
 import { forCarersOnly, forPeopleOnly, forPlatformOnly, sampleOf } from '../support/samples.js';
@@ -82,6 +83,28 @@ it('takes effect once when repeats race on two nodes', async () => {
   expect((await admin.claimJobs({ queue: 'faxes', limit: 3 })).leases).toHaveLength(2);
 });
 
+it('gives the first result to a caller who lost the response, on another node once that one has gone', async () => {
+  const { admin } = await app.createTenant();
+  await admin.registerEventType({ name: 'e' });
+  const first = await app.addNode({ workers: false });
+  const network = await startNetwork(first.url);
+  const calls = (url: string) => [
+    async () => (await keyed(admin, 'task', url).createTask({ title: 'Once' })).task.id,
+    async () => (await keyed(admin, 'event', url).publishEvent({ type: 'e' })).event.id,
+    async () => (await keyed(admin, 'key', url).createApiKey({ name: 'Unseen', role: 'staff' })).secret,
+  ];
+  network.answersToLose = 3;
+  for (const call of calls(network.url)) await expect(call()).rejects.toThrow('fetch failed');
+  const made = async () => [...(await admin.tasks()).nodes, ...(await admin.events()).nodes].map(({ id }) => id);
+  const committed = await made();
+  await first.close();
+
+  const [taskId, eventId, secret] = await Promise.all(calls(app.url).map((call) => call()));
+  expect([committed, await made()]).toEqual(times(2, () => [taskId, eventId]));
+  expect(await titles(connect(app.url, secret))).toEqual(['Once']);
+  expect((await admin.query('{ apiKeys { nodes { id } } }')).apiKeys.nodes).toHaveLength(2);
+});
+
 it('commits the result with the change, and goes on from the mutation that failed', async () => {
   const { id, admin } = await app.createTenant();
   const both = `mutation {
@@ -152,7 +175,7 @@ it('seals what it keeps, and repeats it only to a caller who may still ask', asy
   expect(JSON.stringify(await rowsOf(app, tenant.id))).not.toMatch(RegExp(`${secret}|${MARKER}`));
 });
 
-it("drops a patient's results with their anonymisation, and everyone's after 24 hours", async () => {
+it("drops a patient's results with their anonymization, and everyone's after 24 hours", async () => {
   const { id, admin } = await app.createTenant();
   await admin.registerEventType({ name: 'e' });
   const publish = async (patient: string) =>
@@ -160,7 +183,7 @@ it("drops a patient's results with their anonymisation, and everyone's after 24 
   await publish('gone');
   await keyed(admin, 'export').exportPatient({ patient: 'gone' });
   const kept = await publish('stays');
-  await admin.anonymisePatient({ patient: 'gone' });
+  await admin.anonymizePatient({ patient: 'gone' });
   expect(await stored(id)).toHaveLength(1);
 
   await app.advance('23h');

@@ -36,6 +36,7 @@ async function sessionAt(url: string) {
 const APPEND_ONLY = [
   'audit_entries',
   'audit_links',
+  'calendars',
   'decision_versions',
   'disclosures',
   'emergency_disclosures',
@@ -43,6 +44,8 @@ const APPEND_ONLY = [
   'forms',
   'persisted_operations',
   'purposes',
+  'reference_kinds',
+  'slas',
   'workflow_versions',
 ];
 
@@ -169,7 +172,7 @@ describe('the catalogue', () => {
        FROM pg_proc WHERE prosecdef ORDER BY 1`,
     );
     const names = [
-      'anonymise_patient',
+      'anonymize_patient',
       'backlog',
       'find_api_key',
       'find_memberships',

@@ -48,7 +48,7 @@ describe('a queue', () => {
     const leases = (await Promise.all(times(8, () => worker.claimJobs({ queue, limit: 3 })))).flatMap((c) => c.leases);
     expect(leases.map(({ job }) => job.input).sort()).toEqual(times(20, (n) => n).sort());
     const held = { id: leases[0]!.job.id, leaseId: leases[0]!.leaseId };
-    const ends = [worker.completeJob(held), worker.failJob({ ...held, message: 'No', retryable: false })];
+    const ends = [worker.completeJob(held), worker.failJob({ ...held, message: 'No', transient: false })];
     expect(await race([...ends, admin.cancelJob({ id: held.id })])).toEqual(['conflict', 'conflict', 'ok']);
   });
 
@@ -63,7 +63,7 @@ describe('a queue', () => {
       await expect(admin.enqueueJob({ ...job, ...other })).rejects.toMatchObject(conflict('deduplicationKey'));
     expect(await admin.enqueueJob({ ...job, queue: 'other' })).toMatchObject({ duplicate: false });
 
-    await worker.failJob({ ...held, message: 'No', retryable: false });
+    await worker.failJob({ ...held, message: 'No', transient: false });
     expect(await admin.enqueueJob(job)).toMatchObject({ duplicate: false });
     await admin.retryDeadLetter({ id: (await admin.job({ id: held.id })).deadLetter!.id });
     expect((await admin.queue({ name: queue })).backlog.ready).toBe(2);
@@ -138,7 +138,7 @@ describe('a lease', () => {
     expect(letter).toMatchObject({ context: { input: { n: 1 } }, sensitivity: 'PART2', patients: ['p-1'] });
 
     await app.advance('15m');
-    expect(await fail({ code: 'no_cover', retryable: false })).toMatchObject({ status: 'FAILED', attempt: 1 });
+    expect(await fail({ code: 'no_cover', transient: false })).toMatchObject({ status: 'FAILED', attempt: 1 });
     expect((await admin.deadLetters()).nodes).toMatchObject([
       { redrives: 1, nextRedriveAt: null, failures: [...history, { code: 'no_cover' }] },
     ]);
@@ -181,7 +181,7 @@ describe('the job step', () => {
   it('fails at once if its job is cancelled or cannot be retried, and only the execution is a dead letter', async () => {
     const { admin, worker, next, run, reaches } = await tenantWithWorker(app);
     const refused = await run([step]);
-    await worker.failJob({ ...(await next()).held, code: 'no_cover', message: 'Not covered', retryable: false });
+    await worker.failJob({ ...(await next()).held, code: 'no_cover', message: 'Not covered', transient: false });
     expect((await reaches(refused, 'FAILED')).error).toMatchObject({ code: 'no_cover', message: 'Not covered' });
     const cancelled = await run([step]);
     await admin.cancelJob({ id: (await next()).id });

@@ -7,6 +7,7 @@ import { maintain } from '../../src/jobs/maintenance.js';
 import { schema } from '../../src/resolvers/index.js';
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { useApp } from '../support/app.js';
+import { textOf } from '../support/manual.js';
 import { failing, MONITOR, scrape } from '../support/monitoring.js';
 import { webhookTenant } from '../support/webhooks.js';
 
@@ -86,7 +87,7 @@ it('shows each path, from the backlog to its end, in the series that the alert r
   await Promise.all([healthy.shows('DELIVERED 1'), broken.shows('FAILED 1')]);
   const [first, second] = (await admin.claimJobs({ queue: 'mailings', limit: 2 })).leases;
   await admin.completeJob({ id: first!.job.id, leaseId: first!.leaseId });
-  await admin.failJob({ id: second!.job.id, leaseId: second!.leaseId, message: 'No', retryable: false });
+  await admin.failJob({ id: second!.job.id, leaseId: second!.leaseId, message: 'No', transient: false });
   await expect
     .poll(() => scrape(worker))
     .toMatchObject({
@@ -119,7 +120,7 @@ it('shows each path, from the backlog to its end, in the series that the alert r
   const series = Object.keys({ ...before, ...(await scrape(worker)) });
   expect(unmatched(series)).toEqual([]);
   expect(unmatched(series.filter((each) => !each.includes('kind="timer"')))).not.toEqual([]);
-  const manual = readFileSync('docs/reference/monitoring.md', 'utf8');
+  const manual = textOf('docs/reference/monitoring.md');
   const names = series.flatMap((each) => /^caregate_\w+/.exec(each)?.[0].replace(/_(bucket|sum|count)$/, '') ?? []);
   expect([...names, ...rules.map(({ alert }) => alert)].filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

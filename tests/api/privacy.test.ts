@@ -166,7 +166,7 @@ it('exports and then erases all of one patient, once their work has ended, and n
   expect(JSON.stringify(records)).not.toMatch(/bystander|"v0\./);
   expect(Object.keys(records!)).toEqual(expect.arrayContaining(['disclosures', 'audit_entries']));
 
-  const refusal = await admin.anonymisePatient({ patient }).catch((error) => error);
+  const refusal = await admin.anonymizePatient({ patient }).catch((error) => error);
   expect(refusal).toMatchObject({ code: 'conflict' });
   const { unfinished } = refusal;
   expect(Object.keys(unfinished)).toEqual([
@@ -182,7 +182,7 @@ it('exports and then erases all of one patient, once their work has ended, and n
   await admin.cancelScheduledStart({ id: unfinished.scheduled_starts[0] });
   await admin.discardDeadLetter({ id: unfinished.dead_letters[0], note: MARKER });
   await settle(tenant);
-  const rest = (await admin.anonymisePatient({ patient }).catch((error) => error)).unfinished;
+  const rest = (await admin.anonymizePatient({ patient }).catch((error) => error)).unfinished;
   for (const id of rest.tasks) await admin.completeTask({ id, output: MARKER });
   for (const id of rest.jobs) await admin.cancelJob({ id });
 
@@ -205,11 +205,11 @@ it('exports and then erases all of one patient, once their work has ended, and n
       .map((row) => JSON.stringify(row).split('bystander').length - 1)
       .reduce((a, b) => a + b);
   const [before, head] = [await untouched(), await admin.auditHead()];
-  const { patient: after, withdrawnCount } = await admin.anonymisePatient({ patient });
+  const { patient: after, withdrawnCount } = await admin.anonymizePatient({ patient });
   expect(await tablesWith(tenant, MARKER)).toEqual([]);
   expect(await untouched()).toBe(before);
   expect({ after, withdrawnCount }).toMatchObject({
-    after: { reference: `anonymised-${after.id}`, name: null },
+    after: { reference: `anonymized-${after.id}`, name: null },
     withdrawnCount: 1,
   });
   expect(await tablesWith(neighbour, MARKER)).toEqual(expect.arrayContaining(['patients', 'tasks']));
@@ -226,7 +226,7 @@ it('exports and then erases all of one patient, once their work has ended, and n
   expect((await admin.approvals()).nodes).toHaveLength(2);
   expect((await admin.scheduledStarts()).nodes).toHaveLength(2);
   expect((await admin.patient({ reference: bystander })).id).not.toBe(after.id);
-  await expect(admin.anonymisePatient({ patient })).rejects.toMatchObject({ code: 'not_found' });
+  await expect(admin.anonymizePatient({ patient })).rejects.toMatchObject({ code: 'not_found' });
   await expect(admin.restorePatient({ patient: after.reference })).rejects.toThrow('final');
 });
 
@@ -253,7 +253,7 @@ it('pages an export, and withholds the content of what concerns another patient 
   const carer = await signInFor(app, tenant, 'ann', 'PARENT');
   await signInFor(app, tenant, 'ben', 'PARENT', carer.subject);
   await expect(carer.exportPatient({ patient: 'ann' })).rejects.toMatchObject({ code: 'forbidden' });
-  const { patient } = await admin.anonymisePatient({ patient: 'ann' });
+  const { patient } = await admin.anonymizePatient({ patient: 'ann' });
   expect((await carer.patients()).nodes).toMatchObject([{ reference: 'ben' }]);
   const [shared] = await app.database.sql('SELECT patient, payload, lineage FROM caregate.events WHERE id = $1', [
     events.at(-1)!.id,
@@ -265,7 +265,21 @@ it('pages an export, and withholds the content of what concerns another patient 
   });
 });
 
-it("lets the function at no event but the anonymised patient's, and nothing else at those", async () => {
+it("keeps one patient's data out of another's export, where a step has made a task about the other", async () => {
+  const tenant = await app.createTenant();
+  const step = { type: 'task', title: '{{ event.payload.note }}', patient: 'ben', assignRole: 'staff' };
+  const key = await tenant.define({ steps: [{ ...step, notification: { channels: ['in-app'] } }] });
+  await tenant.trigger(key, { note: MARKER }, { patient: 'ann' });
+  await tenant.trigger(key, { note: 'His own' }, { patient: 'ben' });
+  await tenant.trigger(key, { note: 'About nobody' });
+  await settle(tenant);
+  const [records] = await exportOf(tenant, 'ben');
+  expect(records!.tasks!.map(({ title }) => title)).toEqual([undefined, 'His own', 'About nobody']);
+  expect(records!.notifications).toHaveLength(3);
+  expect(JSON.stringify(records)).not.toContain(MARKER);
+});
+
+it("lets the function at no event but the anonymized patient's, and nothing else at those", async () => {
   const [tenant, other] = [await app.createTenant(), await app.createTenant()];
   await tenant.admin.registerEventType({ name: 'seen' });
   const { event } = await tenant.admin.publishEvent({ type: 'seen', patient: 'ben' });
@@ -273,12 +287,12 @@ it("lets the function at no event but the anonymised patient's, and nothing else
   const attempt = (url: string, { id }: Tenant, text: string) =>
     runSql(url, `SET caregate.organization_id = '${id}'; ${text}`);
   const { appUrl, ownerUrl } = app.database;
-  const call = `SELECT caregate.anonymise_patient('${patient.id}', '{${event.id}}')`;
-  await expect(attempt(appUrl, tenant, call)).rejects.toThrow('not being anonymised');
-  await attempt(appUrl, tenant, 'UPDATE caregate.patients SET anonymised_at = now()');
-  await expect(attempt(appUrl, other, call)).rejects.toThrow('not being anonymised');
+  const call = `SELECT caregate.anonymize_patient('${patient.id}', '{${event.id}}')`;
+  await expect(attempt(appUrl, tenant, call)).rejects.toThrow('not being anonymized');
+  await attempt(appUrl, tenant, 'UPDATE caregate.patients SET anonymized_at = now()');
+  await expect(attempt(appUrl, other, call)).rejects.toThrow('not being anonymized');
   await expect(attempt(appUrl, tenant, call)).rejects.toThrow('append-only');
-  const bySetting = `SELECT set_config('caregate.anonymising', id::text, false) FROM caregate.patients WHERE reference = 'ben';
+  const bySetting = `SELECT set_config('caregate.anonymizing', id::text, false) FROM caregate.patients WHERE reference = 'ben';
     UPDATE caregate.events SET payload = '{}'`;
   await expect(attempt(ownerUrl, tenant, bySetting)).rejects.toThrow('append-only');
 });

@@ -56,6 +56,16 @@ it('upserts a kind by key, and says where one is wrong', async () => {
   });
 });
 
+it('deletes a kind, after which its events say nothing, and keeps one nightly timer when it returns', async () => {
+  const { admin, rows, remove } = await clinic('here');
+  await admin.query(`mutation { deleteReferenceKind(input: { key: "${kind}" }) { deletedId } }`);
+  await remove('here');
+  await expect(admin.createTask({ title: 'Call', ...to('here') })).rejects.toThrow('is not a kind of reference');
+  expect(await admin.publishReferenceKind({ source })).toMatchObject({ change: 'CREATED' });
+  await admin.createTask({ title: 'Call', ...to('here') });
+  expect((await rows('timers')).filter(({ timer }) => timer.kind === 'reconcileReferences')).toHaveLength(1);
+});
+
 it("refuses a missing, a deleted and another organization's record alike, on every write path", async () => {
   const { id: organizationId, admin, define, run, settle, settled, remove } = await clinic('here', 'gone');
   await clinic('theirs');
@@ -245,7 +255,7 @@ it("keeps references from leaving by a step, and erases a patient's", async () =
   const about = { patient: 'ann', ...to(MARKER) };
   await admin.completeTask(await taskOf(await trigger(await define({ steps: [{ ...ask, wait: false }] }), {}, about)));
   await admin.submitForm({ formKey: 'note', answers: {}, ...about });
-  await admin.anonymisePatient({ patient: 'ann' });
+  await admin.anonymizePatient({ patient: 'ann' });
   const left = Object.entries(await rowsOf(app, id)).filter(([, rows]) => JSON.stringify(rows).includes(MARKER));
   expect(left.map(([name]) => name)).toEqual(['external_records']);
 });

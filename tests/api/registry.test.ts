@@ -166,7 +166,7 @@ describe('impact', () => {
     const seen = await impactOf(staff, 'WORKFLOW', 'intake');
     expect([seen.hidden, JSON.stringify(seen).includes(webhook)]).toEqual([1, false]);
     await expect(impactOf(staff, 'WEBHOOK', webhook)).rejects.toMatchObject({ code: 'forbidden' });
-    for (const kind of ['WORKFLOW', 'EVENT_TYPE', 'DECISION', 'SLA', 'WEBHOOK', 'CONNECTION', 'CHANNEL'])
+    for (const kind of ['WORKFLOW', 'EVENT_TYPE', 'DECISION', 'SLA', 'WEBHOOK', 'CONNECTION', 'NOTIFICATION_CHANNEL'])
       expect(await impactOf(admin, kind, 'missing\\u0000')).toBeNull();
   });
 

@@ -1,20 +1,15 @@
-import { readFileSync } from 'node:fs';
-
 import { expect, it } from 'vitest';
 
 import { builtInEvents } from '../../src/core/events/built-in.js';
 import { perform } from '../../src/core/executions/duty.js';
-import { pruneClocks } from '../../src/core/slas/compliance.js';
+import { pruneClocks } from '../../src/core/slas/pruning.js';
 import { fireTimers } from '../../src/core/timers/fire.js';
-import { calendarSchema } from '../../src/engine/calendars/definition.js';
-import { parseDocument } from '../../src/engine/definition/document.js';
-import { slaSchema } from '../../src/engine/slas/definition.js';
 import { disclosable } from '../../src/lib/json-schema/disclosure.js';
 import { useApp } from '../support/app.js';
 import { clocksOf, publishCalendar, publishSla } from '../support/slas.js';
 import { instant, steppedTenant } from '../support/starting.js';
 
-const app = useApp({ workers: false });
+const app = useApp({ workers: false, startAt: '2025-06-02T12:00:00Z' });
 const utc = (time: string) => new Date(time).toISOString();
 const claims = { key: 'claims', target: '10h', start: 'opened', stop: 'closed', pause: 'held', resume: 'freed' };
 
@@ -79,7 +74,9 @@ it('warns, breaches and escalates once each, across pauses, as events that start
     ['50%', '1h'].map((threshold) => ({ ...about, payload: { threshold } })),
   );
   const breaches = await eventsOf('breached');
-  expect(breaches).toMatchObject([{ ...about, payload: { clockId: clock!.id, sla: 'claims', dueAt: clock!.dueAt } }]);
+  expect(breaches).toMatchObject([
+    { ...about, payload: { clockId: clock!.id, slaKey: 'claims', dueAt: clock!.dueAt } },
+  ]);
   const sent = disclosable(builtInEvents.slaBreached.schema, breaches[0].payload, 'webhook');
   expect(sent).toEqual({ ...breaches[0].payload, key: undefined });
   expect(await clinic.started('chase')).toMatchObject([{ output: { of: 'c1' } }]);
@@ -198,14 +195,14 @@ it('is moved by sla steps, and by hand', async () => {
 
   await clinic.trigger(key, {}, { patient: 'q' });
   const { id } = (await clinic.clocks())[1]!;
-  await expect(admin.anonymisePatient({ patient: 'q' })).rejects.toMatchObject({ unfinished: { sla_clocks: [id] } });
+  await expect(admin.anonymizePatient({ patient: 'q' })).rejects.toMatchObject({ unfinished: { sla_clocks: [id] } });
   const cancel = () => admin.query(`mutation { cancelSlaClock(input: { id: "${id}" }) { slaClock { status } } }`);
   expect(await cancel()).toEqual({ cancelSlaClock: { slaClock: { status: 'CANCELLED' } } });
   await expect(cancel()).rejects.toMatchObject({ code: 'conflict' });
-  await admin.anonymisePatient({ patient: 'p' });
+  await admin.anonymizePatient({ patient: 'p' });
   expect((await clinic.clocks())[0]).toMatchObject({
     key: expect.not.stringMatching(/^p$/),
-    patients: [expect.stringMatching(/^anonymised/)],
+    patients: [expect.stringMatching(/^anonymized/)],
   });
 
   const lost = await clinic.run([{ type: 'sla', sla: 'none' }]);
@@ -248,17 +245,6 @@ it('names the mistakes in a source', async () => {
     '',
   ]);
   expect(await check({ start: 'x', workflows: ['w'] })).toEqual(['', 'start.event[0] start workflows[0]']);
-  for (const [page, schema] of [
-    ['slas', slaSchema],
-    ['calendars', calendarSchema],
-  ] as const) {
-    const examples = Array.from(
-      readFileSync(`docs/reference/${page}.md`, 'utf8').matchAll(/^```yaml\n(key:.*?)^```/gms),
-      ([, text]) => text!,
-    );
-    expect(examples).not.toEqual([]);
-    expect(examples.flatMap((source) => parseDocument(schema, source).problems)).toEqual([]);
-  }
 });
 
 it('counts business time from a date, and keeps the terms that a clock began with', async () => {

@@ -22,6 +22,8 @@ interface AppOptions {
   /** False leaves executions queued until a test adds a node that has workers. */
   workers?: boolean;
   issuers?: Issuer[];
+  /** Where the clock starts, for tests that depend on the date or the hour. By default, at the real time. */
+  startAt?: string;
   /** In place of a new one on the run's server. */
   database?: TestDatabase;
   /** For every node. It is called before the first starts. */
@@ -40,7 +42,7 @@ export async function startApp(options: AppOptions = {}) {
   /** Every line logged, and every statement sent, by any node. */
   const logs: string[] = [];
   const statements: string[] = [];
-  let offset = 0;
+  let offset = options.startAt === undefined ? 0 : Date.parse(options.startAt) - Date.now();
   const clock = { now: () => new Date(Date.now() + offset) };
 
   /** Another gateway and worker on the same database. */

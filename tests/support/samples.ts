@@ -340,6 +340,14 @@ export const mutationSamples: Record<string, Sample> = {
       return { key: table.key, version: 1 };
     },
   ],
+  deleteDecision: [
+    'Decision',
+    async ({ admin }) => {
+      const table = oneRowTable(unique('fees'));
+      await admin.publishDecisionTable({ table });
+      return { key: table.key };
+    },
+  ],
   evaluateDecision: [
     'DecisionEvaluation',
     ({ names }) => ({ key: names.workflow, facts: { note: MARKER }, patient: MARKER }),
@@ -358,7 +366,7 @@ export const mutationSamples: Record<string, Sample> = {
   claimJobs: ['Job', async (organization) => ({ queue: (await newJob(organization)).queue })],
   heartbeatJob: ['Job', leaseWith({ visibilityTimeout: '2h' })],
   completeJob: ['Job', leaseWith({ output: MARKER })],
-  failJob: ['Job', leaseWith({ message: MARKER, retryable: false })],
+  failJob: ['Job', leaseWith({ message: MARKER, transient: false })],
   cancelJob: ['Job', async (organization) => ({ id: (await newJob(organization)).id })],
 
   approve: ['Approval', async ({ question }) => ({ ...(await question()), comment: MARKER })],
@@ -408,7 +416,7 @@ export const mutationSamples: Record<string, Sample> = {
   savePatient: ['Patient', () => ({ patient: unique(MARKER), name: MARKER })],
   deletePatient: ['Patient', newPatient],
   exportPatient: ['Patient', newPatient],
-  anonymisePatient: ['Patient', newPatient],
+  anonymizePatient: ['Patient', newPatient],
   exportAuditEntries: ['Organization', () => ({ format: 'CSV' })],
   restorePatient: [
     'Patient',
@@ -457,10 +465,24 @@ export const mutationSamples: Record<string, Sample> = {
   leaveOrganization: ['Patient', newPatient],
 
   publishForm: ['Form', () => ({ source: `key: ${unique('form')}\nschema: {}` })],
+  deleteForm: [
+    'Form',
+    async ({ admin }) => ({
+      key: (await admin.publishForm({ source: `key: ${unique('form')}\nschema: {}` })).form.key,
+    }),
+  ],
   submitForm: ['FormSubmission', ({ forms }) => forms.filling()],
   correctForm: ['FormSubmission', async ({ forms }) => ({ ...(await forms.submission()), answers: { note: MARKER } })],
   signForm: ['FormSubmission', async ({ forms }) => ({ ...(await forms.submission()), signedBy: MARKER })],
   publishReferenceKind: ['ReferenceKind', () => ({ source: `key: ${unique('kind')}` })],
+  deleteReferenceKind: [
+    'ReferenceKind',
+    async ({ admin }) => {
+      const key = unique('kind');
+      await admin.publishReferenceKind({ source: `key: ${key}` });
+      return { key };
+    },
+  ],
   loadExternalRecords: ['ReferenceKind', ({ forms }) => ({ kind: forms.key, existing: [MARKER] })],
   relinkReferences: [
     'ReferenceLink',
@@ -500,7 +522,7 @@ export const mutationSamples: Record<string, Sample> = {
     'NotificationChannel',
     (organization) => ({ ...channelOf(organization), channel: 'SMS', path: unique('/sms') }),
   ],
-  removeNotificationChannel: [
+  deleteNotificationChannel: [
     'NotificationChannel',
     async (organization) => {
       await organization.admin.configureNotificationChannel({ ...channelOf(organization), channel: 'PUSH' });

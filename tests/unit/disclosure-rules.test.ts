@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 
-import { type Consent, type Question, rule, type Standing } from '../../src/core/disclosures/rules.js';
+import type { Consent } from '../../src/core/consents/consents.js';
+import { type Question, rule, type Standing } from '../../src/core/disclosures/rules.js';
 import type { LegalBasis } from '../../src/db/enums.js';
 import { toCsv } from '../../src/lib/csv.js';
 import type { Json } from '../../src/lib/json.js';
@@ -18,7 +19,7 @@ describe('the rule', () => {
     patient: unknown = {},
   ) {
     const standing = {
-      patient: patient && { id: 'p', deletedAt: null, anonymisedAt: null, ...patient },
+      patient: patient && { id: 'p', deletedAt: null, anonymizedAt: null, ...patient },
       consents: consents.map((consent, index) => ({ ...valid, id: `c${index}`, ...consent })),
     };
     return rule({ ...question, ...asked }, basis ?? undefined, standing as Standing);
@@ -52,7 +53,7 @@ describe('the rule', () => {
     ['UNKNOWN_PURPOSE', [{}], general, null],
     ['UNKNOWN_PATIENT', [], {}, 'CONTRACT', null],
     ['PATIENT_DELETED', [{}], general, 'CONTRACT', { deletedAt: at }],
-    ['PATIENT_DELETED', [{}], {}, 'CONTRACT', { anonymisedAt: at }],
+    ['PATIENT_DELETED', [{}], {}, 'CONTRACT', { anonymizedAt: at }],
   ])('gives %s for the consents %j, asked %j', (reason, ...given) => {
     expect(ruleOn(...given)).toMatchObject({ reason, allowed: reason === 'CONSENT' || reason === 'LEGAL_BASIS' });
   });

@@ -16,8 +16,8 @@ export function byWhom(source: ConsentSource, who: { name: string } | null | und
 
 /** When it ends or ended, and how. */
 export function endOf(consent: ConsentEntryFragment): { when: string; how?: string } {
-  const { status, expiresAt, expiresOn, withdrawnAt, withdrawalSource, withdrawnBy } = consent;
-  if (withdrawnAt && status === 'EXPIRED') return { when: formatDay(withdrawnAt), how: `at ${expiresOn}` };
+  const { status, expiresAt, expiresOnEvent, withdrawnAt, withdrawalSource, withdrawnBy } = consent;
+  if (withdrawnAt && status === 'EXPIRED') return { when: formatDay(withdrawnAt), how: `at ${expiresOnEvent}` };
   if (withdrawnAt)
     return {
       when: formatDay(withdrawnAt),
@@ -26,9 +26,9 @@ export function endOf(consent: ConsentEntryFragment): { when: string; how?: stri
   if (expiresAt)
     return {
       when: formatDay(expiresAt),
-      how: expiresOn && status === 'ACTIVE' ? `or sooner, at ${expiresOn}` : undefined,
+      how: expiresOnEvent && status === 'ACTIVE' ? `or sooner, at ${expiresOnEvent}` : undefined,
     };
-  return { when: expiresOn ? `At ${expiresOn}` : 'When withdrawn' };
+  return { when: expiresOnEvent ? `At ${expiresOnEvent}` : 'When withdrawn' };
 }
 
 export function Withdraw({ consent }: { consent: ConsentEntryFragment }) {

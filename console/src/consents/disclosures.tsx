@@ -10,15 +10,16 @@ import {
   type DisclosureFilter,
   DisclosureLogDocument,
 } from '../generated/graphql';
-import { Input, Search, Select } from '../ui/fields';
+import { Input, optionsOf, valuesOf } from '../ui/fields';
+import { ChoiceFilter, TextFilter } from '../ui/filters';
 import { Card } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
+import { Empty } from '../ui/states';
 import { labelOf, Status } from '../ui/status';
-import { Pager, Table } from '../ui/table';
+import { PagedTable } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter, useChoice, useParam } from '../ui/url-state';
-import { PatientLink, periodOf, useChoices, useReach } from './parts';
-import { optionsOf, reasons, routes, valuesOf } from './wording';
+import { PatientLink, periodOf, useChoices, useMayFollow } from './parts';
+import { reasons, routes } from './wording';
 
 /** A partner's reads make no delivery, and so no update to follow. */
 const REFRESH_MS = 10_000;
@@ -28,16 +29,18 @@ const outcomes = ['ALLOWED', 'BLOCKED'] as const;
 /** Of one patient, by reference, or else of the organization. */
 export function Disclosures({ patient }: { patient?: string }) {
   const { purposes, recipients } = useChoices();
-  const [sought, setSought] = useParam('patient');
-  const [outcome, setOutcome] = useChoice('outcome', outcomes);
-  const [reason, setReason] = useChoice('reason', valuesOf(reasons));
-  const [route, setRoute] = useChoice('route', valuesOf(routes));
-  const [[purpose, setPurpose], [recipientId, setRecipientId]] = [useParam('purpose'), useParam('recipient')];
-  const [[from, setFrom], [to, setTo]] = [useParam('from'), useParam('to')];
+  const [sought] = useParam('patient');
+  const outcome = useChoice('outcome', outcomes);
+  const reason = useChoice('reason', valuesOf(reasons));
+  const route = useChoice('route', valuesOf(routes));
+  const [purpose] = useParam('purpose');
+  const [recipientId] = useParam('recipient');
+  const [from, setFrom] = useParam('from');
+  const [to, setTo] = useParam('to');
   const chosen = {
-    outcome,
-    reason,
-    route,
+    outcome: outcome && [outcome],
+    reason: reason && [reason],
+    route: route && [route],
     purpose: purpose || undefined,
     recipientId: recipientId || undefined,
     ...periodOf(from, to),
@@ -53,42 +56,12 @@ export function Disclosures({ patient }: { patient?: string }) {
   return (
     <>
       <div className="filters consent-filters">
-        {!patient && <Search label="Patient ID" value={sought} onChange={setSought} />}
-        <Select
-          label="Outcome"
-          none="Any"
-          options={outcomes}
-          value={outcome ?? ''}
-          onChange={({ target }) => setOutcome(target.value)}
-        />
-        <Select
-          label="Reason"
-          none="Any"
-          options={optionsOf(reasons)}
-          value={reason ?? ''}
-          onChange={({ target }) => setReason(target.value)}
-        />
-        <Select
-          label="Recipient"
-          none="Anyone"
-          options={recipients}
-          value={recipientId}
-          onChange={({ target }) => setRecipientId(target.value)}
-        />
-        <Select
-          label="Purpose"
-          none="Any"
-          options={purposes}
-          value={purpose}
-          onChange={({ target }) => setPurpose(target.value)}
-        />
-        <Select
-          label="Route"
-          none="Any"
-          options={optionsOf(routes)}
-          value={route ?? ''}
-          onChange={({ target }) => setRoute(target.value)}
-        />
+        {!patient && <TextFilter name="patient" label="Patient ID" />}
+        <ChoiceFilter name="outcome" label="Outcome" none="Any" options={outcomes} />
+        <ChoiceFilter name="reason" label="Reason" none="Any" options={optionsOf(reasons)} />
+        <ChoiceFilter name="recipient" label="Recipient" none="Anyone" options={recipients} />
+        <ChoiceFilter name="purpose" label="Purpose" none="Any" options={purposes} />
+        <ChoiceFilter name="route" label="Route" none="Any" options={optionsOf(routes)} />
         <Input
           label="From"
           type="date"
@@ -119,7 +92,7 @@ export function DisclosureTable({
   empty: ReactNode;
 }) {
   const canDeliveries = useViewer().can('deliveries.read');
-  const { canPatients, canRecipients, canConsents } = useReach();
+  const { canPatients, canRecipients, canConsents } = useMayFollow();
   const { nameOfPurpose } = useChoices();
   const query = useQuery(
     DisclosureLogDocument,
@@ -133,50 +106,44 @@ export function DisclosureTable({
     </small>
   );
   return (
-    <Loaded query={query}>
-      {({ disclosures: { nodes, pageInfo } }) => (
-        <>
-          <Table
-            label="Disclosures"
-            rows={nodes}
-            empty={empty}
-            columns={[
-              { header: 'Outcome', cell: ({ outcome }) => <Status value={outcome} /> },
-              {
-                header: 'Why',
-                cell: (disclosure) => (
-                  <>
-                    <Link className="row-link" href={`/consents/disclosures/${disclosure.id}`}>
-                      {reasons[disclosure.reason]}
-                    </Link>
-                    <div>{links(disclosure)}</div>
-                  </>
-                ),
-              },
-              showsPatient === true &&
-                canPatients && { header: 'Patient', cell: ({ patient }) => <PatientLink patient={patient} /> },
-              {
-                header: 'To',
-                cell: ({ recipient, route }) => (
-                  <>
-                    {recipient?.name} <small>{routes[route]}</small>
-                  </>
-                ),
-              },
-              {
-                header: 'For',
-                cell: ({ purpose, sensitivity }) => (
-                  <>
-                    {nameOfPurpose(purpose)} <small>{labelOf(sensitivity)}</small>
-                  </>
-                ),
-              },
-              { header: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
-            ]}
-          />
-          <Pager pageInfo={pageInfo} />
-        </>
-      )}
-    </Loaded>
+    <PagedTable
+      label="Disclosures"
+      query={query}
+      list={({ disclosures }) => disclosures}
+      empty={empty}
+      columns={[
+        { header: 'Outcome', cell: ({ outcome }) => <Status value={outcome} /> },
+        {
+          header: 'Why',
+          cell: (disclosure) => (
+            <>
+              <Link className="row-link" href={`/consents/disclosures/${disclosure.id}`}>
+                {reasons[disclosure.reason]}
+              </Link>
+              <div>{links(disclosure)}</div>
+            </>
+          ),
+        },
+        showsPatient === true &&
+          canPatients && { header: 'Patient', cell: ({ patient }) => <PatientLink patient={patient} /> },
+        {
+          header: 'To',
+          cell: ({ recipient, route }) => (
+            <>
+              {recipient?.name} <small>{routes[route]}</small>
+            </>
+          ),
+        },
+        {
+          header: 'For',
+          cell: ({ purpose, sensitivity }) => (
+            <>
+              {nameOfPurpose(purpose)} <small>{labelOf(sensitivity)}</small>
+            </>
+          ),
+        },
+        { header: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
+      ]}
+    />
   );
 }

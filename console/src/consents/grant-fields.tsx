@@ -3,7 +3,8 @@ import { useState } from 'react';
 import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { ConsentEndingsDocument } from '../generated/graphql';
-import { Checkbox, Input, Select, textIn } from '../ui/fields';
+import { Checkbox, Input, Select } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { formatLocal } from '../ui/format';
 import { startOfDay } from './parts';
 import { AddRecipient } from './recipients';
@@ -75,7 +76,7 @@ export function Ending({ mustEnd }: { mustEnd: boolean }) {
       {byEvent && (
         <Select
           label="Event that ends it"
-          name="expiresOn"
+          name="expiresOnEvent"
           required
           none="Choose an event"
           options={(data?.eventTypes.nodes ?? []).map(({ name }) => ({ value: name, label: name }))}
@@ -88,5 +89,5 @@ export function Ending({ mustEnd }: { mustEnd: boolean }) {
 /** A consent lasts to the last second of its last day. */
 export function endingIn(form: FormData) {
   const after = startOfDay(textIn(form, 'expiresAt'), 1);
-  return { expiresAt: after && new Date(after.getTime() - 1000).toISOString(), expiresOn: textIn(form, 'expiresOn') };
+  return { expiresAt: after && new Date(after.getTime() - 1000).toISOString(), expiresOnEvent: textIn(form, 'expiresOnEvent') };
 }

@@ -8,6 +8,6 @@ export const sections = [
   { label: 'API keys', path: '/operations/keys', permission: 'api_keys.read' },
   { label: 'Members', path: '/operations/members', permission: 'members.read' },
   { label: 'Roles', path: '/operations/roles', permission: 'members.read' },
-  { label: 'Persisted operations', path: '/operations/persisted', permission: 'operations.read' },
+  { label: 'Persisted operations', path: '/operations/persisted', permission: 'persisted_operations.read' },
   { label: 'Audit log', path: '/operations/audit', permission: 'audit.read' },
 ];

@@ -9,7 +9,7 @@ const pages = new Map<string, [path: string, ...permissions: string[]]>([
   ['Disclosure', ['/consents/disclosures', 'disclosures.read']],
   ['Event', ['/operations/events', 'events.read']],
   ['Execution', ['/executions', 'executions.read']],
-  ['OperationManifest', ['/operations/persisted', 'operations.read']],
+  ['OperationManifest', ['/operations/persisted', 'persisted_operations.read']],
   ['Patient', ['/consents/patients', 'patients.read', 'consents.read']],
   ['Role', ['/operations/roles', 'members.read']],
   ['Task', ['/inbox/tasks', 'tasks.read']],

@@ -9,7 +9,7 @@ export const kindLabels: Record<ImpactPartKind, string> = {
   WEBHOOK: 'Webhook',
   EVENT_TYPE: 'Event',
   CONNECTION: 'Connection',
-  CHANNEL: 'Channel',
+  NOTIFICATION_CHANNEL: 'Channel',
 };
 
 const homes: Partial<Record<ImpactPartKind, string>> = {

@@ -26,7 +26,7 @@ export interface Actor {
   actingSessionId?: string;
   partner?: Partner;
   /** The elevation under which the operator is in this organization. */
-  breakGlassId?: string;
+  elevationId?: string;
 }
 
 export interface Origin {
@@ -63,7 +63,7 @@ export const outsideElevation = () =>
 
 export function authorize(actor: Actor, requirement: Requirement): void {
   if (holds(actor, requirement)) return;
-  if (actor.breakGlassId !== undefined) throw outsideElevation();
+  if (actor.elevationId !== undefined) throw outsideElevation();
   const codes = [requirement].flat();
   const missing = codes.includes('self.read') ? (actor.own?.missingConsents ?? []) : [];
   if (missing.length > 0) {

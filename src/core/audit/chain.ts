@@ -10,7 +10,6 @@ import type { JsonObject } from '../../lib/json.js';
 /** What is hashed, and how. Chains are stored and heads are exported, so this is a data format. */
 
 export const ENTRIES_PER_PAGE = 1000;
-export const LOWEST_ID = '00000000-0000-0000-0000-000000000000';
 
 export type Link = Omit<typeof auditLinks.$inferSelect, 'organizationId'>;
 export type Head = Pick<Link, 'position' | 'hash'>;
@@ -51,7 +50,7 @@ export function parseHead(text: string): Head | undefined {
 }
 
 /** Of a row of `audit_entries`: whether it records a use of break-glass, by the operator or in a medical emergency. */
-export const isPermanent = sql`coalesce(break_glass_id IS NOT NULL OR entity_type IN ('Elevation', 'EmergencyDisclosure')
+export const isPermanent = sql`coalesce(elevation_id IS NOT NULL OR entity_type IN ('Elevation', 'EmergencyDisclosure')
   OR action = 'issueAdminKey' AND outcome = 'SUCCEEDED', false)`;
 
 /** Of a row called `entry`. A scalar subquery stays one index probe, where EXISTS may be planned as a hash of all links. */

@@ -1,6 +1,6 @@
 import { and } from 'drizzle-orm';
 
-import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
+import { equalsIfGiven, madeBetween, oneOfIfGiven } from '../../db/conditions.js';
 import type { AuditOutcome } from '../../db/enums.js';
 import { auditEntries } from '../../db/tables/audit.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -13,24 +13,25 @@ export const auditEntryEntity = defineEntity({
   audited: [],
 });
 
-export type AuditFilter = Optional<{
+export type AuditEntryFilter = Optional<{
   action: string;
-  outcome: AuditOutcome;
+  outcome: AuditOutcome[];
   actorId: string;
   entityType: string;
   entityId: string;
   requestId: string;
-  breakGlassId: string;
+  elevationId: string;
   since: Date;
   until: Date;
 }>;
 
-export const auditListing: Listing<RowOf<typeof auditEntryEntity>, AuditFilter> = {
+export const auditListing: Listing<RowOf<typeof auditEntryEntity>, AuditEntryFilter> = {
   entity: auditEntryEntity,
   where: (filter) =>
     and(
-      ...(['action', 'outcome', 'actorId', 'entityType', 'entityId', 'requestId', 'breakGlassId'] as const).map(
-        (field) => equalsIfGiven(auditEntries[field], filter[field]),
+      oneOfIfGiven(auditEntries.outcome, filter.outcome),
+      ...(['action', 'actorId', 'entityType', 'entityId', 'requestId', 'elevationId'] as const).map((field) =>
+        equalsIfGiven(auditEntries[field], filter[field]),
       ),
       madeBetween(auditEntries.id, filter.since, filter.until),
     ),

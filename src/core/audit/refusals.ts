@@ -7,7 +7,7 @@ import { runWork } from '../work.js';
 
 export interface Refusal {
   /** Absent if the credential is unknown; the row then goes to the platform's log. */
-  actor: Pick<Actor, 'organizationId' | 'principalId' | 'kind' | 'actingSessionId' | 'breakGlassId'> | undefined;
+  actor: Pick<Actor, 'organizationId' | 'principalId' | 'kind' | 'actingSessionId' | 'elevationId'> | undefined;
   origin: Origin;
   action: string;
   code: ErrorCode;
@@ -31,7 +31,7 @@ const batcherOf = perProcess((services) =>
             requestId: origin.requestId,
             ipAddress: origin.ipAddress,
             actingSessionId: actor?.actingSessionId,
-            breakGlassId: actor?.breakGlassId,
+            elevationId: actor?.elevationId,
           });
         }
         return refusals.map(() => fulfilled(undefined));

@@ -34,8 +34,8 @@ function inOrganization<Input extends { organizationId: string }, Result>(
       authorize(caller, action.permission);
       const { organizationId } = parseInput(z.object({ organizationId: recordId }), input);
       if (!isUuid(organizationId)) throw notFound('The organization');
-      const breakGlassId = await elevationOf(services, organizationId);
-      return action.perform(services, { ...caller, organizationId, breakGlassId }, input);
+      const elevationId = await elevationOf(services, organizationId);
+      return action.perform(services, { ...caller, organizationId, elevationId }, input);
     },
   };
 }
@@ -63,7 +63,7 @@ export const openElevation = inOrganization(
       await act.find(organizationEntity, act.organizationId);
       const last = await openElevationIn(act.orm, act.services);
       if (last) close(act, last);
-      const id = required(act.caller.breakGlassId, "the elevation's ID");
+      const id = required(act.caller.elevationId, "the elevation's ID");
       const expiresAt = new Date(act.now.getTime() + (ms ?? HOUR_MS));
       const elevation = { ...act.newRecord(), id, scope, reason, expiresAt, closedAt: null, closedById: null };
       act.insert(elevations, elevation);
@@ -101,7 +101,7 @@ export const issueAdminKey = inOrganization(
     async run(act) {
       lockElevations(act);
       const elevation = await openElevationIn(act.orm, act.services);
-      if (elevation?.scope !== 'RECOVERY' || elevation.id !== act.caller.breakGlassId) {
+      if (elevation?.scope !== 'RECOVERY' || elevation.id !== act.caller.elevationId) {
         throw new AppError('forbidden', 'This needs an open elevation with the scope RECOVERY in that organization.');
       }
       const role = await act.find(roleEntity, eq(roles.key, ADMIN_ROLE));

@@ -98,7 +98,7 @@ export async function identifyOperator(services: Services, organizationId: strin
     kind: 'SYSTEM',
     role: null,
     permissions: new Set([...scopes[elevation.scope], 'elevations.read', 'elevations.manage']),
-    breakGlassId: elevation.id,
+    elevationId: elevation.id,
   };
   return { actor };
 }

@@ -13,11 +13,11 @@ export interface Read {
 
 /** Return no data unless this has succeeded. It throws if the elevation has ended meanwhile. */
 export function auditReads(services: Services, caller: Caller, reads: readonly Read[]): Promise<void> {
-  const { principalId: actorId, kind: actorKind, requestId, ipAddress, breakGlassId } = caller;
+  const { principalId: actorId, kind: actorKind, requestId, ipAddress, elevationId } = caller;
   return runWork(services, caller.organizationId, async (work) => {
     lockElevations(work, { shared: true });
-    if ((await openElevationIn(work.orm, services))?.id !== breakGlassId) throw notElevated();
-    const author = { actorId, actorKind, requestId, ipAddress, breakGlassId };
+    if ((await openElevationIn(work.orm, services))?.id !== elevationId) throw notElevated();
+    const author = { actorId, actorKind, requestId, ipAddress, elevationId };
     for (const read of reads)
       work.insert(auditEntries, { ...work.newRecord(), ...author, ...read, outcome: 'SUCCEEDED' });
   });

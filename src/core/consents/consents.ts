@@ -1,6 +1,6 @@
 import { and, gt, inArray, isNotNull, isNull, lte, not, or, type SQL, sql } from 'drizzle-orm';
 
-import { equalsIfGiven } from '../../db/conditions.js';
+import { equalsIfGiven, oneOfIfGiven } from '../../db/conditions.js';
 import type { ConsentStatus, Sensitivity } from '../../db/enums.js';
 import { consents, patients } from '../../db/tables/index.js';
 import { defineEntity, type Listing, type Relation } from '../entity.js';
@@ -25,7 +25,7 @@ export const consentEntity = defineEntity({
     'formSubmissionId',
     'grantedById',
     'expiresAt',
-    'expiresOn',
+    'expiresOnEvent',
     'withdrawnAt',
     'withdrawnById',
     'withdrawalSource',
@@ -61,7 +61,7 @@ export const isOfPatient = (reference: string) =>
   inArray(consents.patientId, sql`(SELECT id FROM ${patients} WHERE ${equalsIfGiven(patients.reference, reference)})`);
 
 type UpdateFilter = Optional<{ patient: string; purpose: string; status: ConsentStatus[] }>;
-export type ConsentFilter = UpdateFilter & Optional<{ sensitivity: Sensitivity; inForceAt: Date }>;
+export type ConsentFilter = UpdateFilter & Optional<{ sensitivity: Sensitivity[]; inForceAt: Date }>;
 
 export const consentListing: Listing<Consent, ConsentFilter & { now: Date }> = {
   entity: consentEntity,
@@ -69,7 +69,7 @@ export const consentListing: Listing<Consent, ConsentFilter & { now: Date }> = {
     and(
       patient == null ? undefined : isOfPatient(patient),
       equalsIfGiven(consents.purpose, purpose),
-      equalsIfGiven(consents.sensitivity, sensitivity),
+      oneOfIfGiven(consents.sensitivity, sensitivity),
       status ? or(sql`false`, ...status.map((each) => hasStatus[each](now))) : undefined,
       inForceAt ? wasInForce(inForceAt) : undefined,
     ),

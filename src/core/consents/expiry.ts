@@ -31,7 +31,7 @@ export function endConsentsOn(work: Work, catalog: Catalog, { id, type, patient 
     WITH ended AS (
       UPDATE ${consents}
       SET withdrawn_at = ${work.now}, withdrawn_by_id = ${catalog.systemPrincipalId}, expiry_event_id = ${id}
-      WHERE ${and(eq(consents.expiresOn, type), isOfPatient(patient), isActive(work.now))}
+      WHERE ${and(eq(consents.expiresOnEvent, type), isOfPatient(patient), isActive(work.now))}
       RETURNING organization_id, id, withdrawn_at
     )
     INSERT INTO ${timers} (organization_id, due_at, timer)

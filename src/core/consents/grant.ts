@@ -37,7 +37,7 @@ const grant = z.object({
   information: line(20_000).nullable().default(null),
   signedBy: line().nullable().default(null),
   expiresAt: z.date().nullable().default(null),
-  expiresOn: eventName.nullable().default(null),
+  expiresOnEvent: eventName.nullable().default(null),
   source: z.enum(consentSources).nullish(),
 });
 
@@ -49,18 +49,19 @@ export function sourceOf({ own, kind }: Caller, patientId: string): ConsentSourc
 }
 
 export function mistakesIn(given: Omit<Grant, 'patient'>, { eventTypes }: Catalog, now: Date): FieldErrors {
-  const { sensitivity, expiresAt, expiresOn } = given;
+  const { sensitivity, expiresAt, expiresOnEvent } = given;
   const mistakes: FieldErrors = {};
   if (expiresAt && expiresAt <= now) mistakes.expiresAt = 'must be in the future';
-  if (expiresOn !== null && isBuiltInEvent(expiresOn)) mistakes.expiresOn = 'must be one of your own event types';
-  else if (expiresOn !== null && !eventTypes.has(expiresOn))
-    mistakes.expiresOn = `"${expiresOn}" is not a registered event type.${didYouMean(expiresOn, eventTypes.keys())}`;
+  if (expiresOnEvent !== null && isBuiltInEvent(expiresOnEvent))
+    mistakes.expiresOnEvent = 'must be one of your own event types';
+  else if (expiresOnEvent !== null && !eventTypes.has(expiresOnEvent))
+    mistakes.expiresOnEvent = `"${expiresOnEvent}" is not a registered event type.${didYouMean(expiresOnEvent, eventTypes.keys())}`;
   if (sensitivity === 'GENERAL') return mistakes;
   for (const field of ['recipientIds', 'information', 'signedBy'] as const) {
     if (given[field] === null) mistakes[field] = `is required in a consent for ${sensitivity} data`;
   }
-  if (expiresAt === null && expiresOn === null && !MAY_BE_OPEN_ENDED.includes(given.purpose))
-    mistakes.expiresAt = `is required, or else expiresOn, in a consent for ${sensitivity} data with this purpose`;
+  if (expiresAt === null && expiresOnEvent === null && !MAY_BE_OPEN_ENDED.includes(given.purpose))
+    mistakes.expiresAt = `is required, or else expiresOnEvent, in a consent for ${sensitivity} data with this purpose`;
   return mistakes;
 }
 
@@ -82,7 +83,7 @@ export function appendConsent(act: Act, patientId: string, purpose: Purpose, sco
     source: sourceOf(act.caller, patientId),
     formSubmissionId: null,
     grantedById: act.caller.principalId,
-    ...{ recipientIds: null, information: null, signedBy: null, expiresAt: null, expiresOn: null },
+    ...{ recipientIds: null, information: null, signedBy: null, expiresAt: null, expiresOnEvent: null },
     ...{ withdrawnAt: null, withdrawnById: null, withdrawalSource: null, expiryEventId: null },
     ...scope,
   });
@@ -95,7 +96,7 @@ export async function addGrant(
   given: Grant,
   formSubmissionId: string | null = null,
 ): Promise<Consent> {
-  const { sensitivity, information, signedBy, expiresAt, expiresOn } = given;
+  const { sensitivity, information, signedBy, expiresAt, expiresOnEvent } = given;
   const catalog = await catalogOf(act);
   const purpose = await findPurpose(act.orm, given.purpose, given.purposeVersion);
   const mistakes = { ...(await unknownRecipients(act, given.recipientIds)), ...mistakesIn(given, catalog, act.now) };
@@ -106,13 +107,22 @@ export async function addGrant(
   if (source !== capacity && source !== 'FORM') throw invalidInput({ source: `must be ${capacity} or FORM` });
 
   const recipientIds = given.recipientIds && [...new Set(given.recipientIds)];
-  const scope = { sensitivity, recipientIds, information, signedBy, expiresAt, expiresOn, source, formSubmissionId };
+  const scope = {
+    sensitivity,
+    recipientIds,
+    information,
+    signedBy,
+    expiresAt,
+    expiresOnEvent,
+    source,
+    formSubmissionId,
+  };
   const consent = appendConsent(act, patient.id, purpose, scope);
   const news = { consent, patient: patient.reference, status: 'ACTIVE' } as const;
   announceConsent(act, catalog, [act.caller, action], news);
   setTimer(act, { kind: 'wakeConsentWaits', patientId: patient.id });
   if (expiresAt) setTimer(act, { kind: 'expireConsent', id: consent.id }, expiresAt);
-  if (expiresOn !== null && !catalog.expiryEvents.has(expiresOn)) raiseCatalogVersion(act);
+  if (expiresOnEvent !== null && !catalog.expiryEvents.has(expiresOnEvent)) raiseCatalogVersion(act);
   return consent;
 }
 

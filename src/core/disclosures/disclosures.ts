@@ -1,6 +1,6 @@
 import { and, eq, sql } from 'drizzle-orm';
 
-import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
+import { equalsIfGiven, madeBetween, oneOfIfGiven } from '../../db/conditions.js';
 import type { DisclosureOutcome, DisclosureReason, Route } from '../../db/enums.js';
 import { disclosures, patients } from '../../db/tables/index.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
@@ -19,9 +19,9 @@ export type Disclosure = RowOf<typeof disclosureEntity>;
 
 export type DisclosureFilter = Optional<{
   patient: string;
-  outcome: DisclosureOutcome;
-  reason: DisclosureReason;
-  route: Route;
+  outcome: DisclosureOutcome[];
+  reason: DisclosureReason[];
+  route: Route[];
   recipientId: string;
   purpose: string;
   consentId: string;
@@ -31,12 +31,14 @@ export type DisclosureFilter = Optional<{
   until: Date;
 }>;
 
-const exact = ['outcome', 'reason', 'route', 'recipientId', 'purpose', 'consentId', 'subjectId', 'deliveryId'] as const;
+const listed = ['outcome', 'reason', 'route'] as const;
+const exact = ['recipientId', 'purpose', 'consentId', 'subjectId', 'deliveryId'] as const;
 
 export const disclosureListing: Listing<Disclosure, DisclosureFilter> = {
   entity: disclosureEntity,
   where: (filter) =>
     and(
+      ...listed.map((field) => oneOfIfGiven(disclosures[field], filter[field])),
       ...exact.map((field) => equalsIfGiven(disclosures[field], filter[field])),
       filter.patient == null
         ? undefined

@@ -17,7 +17,7 @@ export const reasonsInWords: Record<DisclosureReason, string> = {
   CONSENT: 'A consent in force covers this recipient, purpose and sensitivity.',
   MEDICAL_EMERGENCY: 'It was disclosed without consent, in a medical emergency.',
   UNKNOWN_PATIENT: "This needs the patient's consent, and no known patient is named.",
-  PATIENT_DELETED: 'The patient has been deleted or anonymised.',
+  PATIENT_DELETED: 'The patient has been deleted or anonymized.',
   UNKNOWN_PURPOSE: 'The organization has no such purpose.',
   NO_CONSENT: 'The patient has given no consent for this purpose.',
   RECIPIENT_NOT_NAMED: "The patient's consent for this purpose does not name this recipient.",

@@ -29,7 +29,7 @@ export function likelyAllowed(exposed: Exposed<unknown>, { recipientId, purpose 
       AND ${consents.withdrawnAt} IS NULL AND coalesce(${consents.expiresAt} > ${at}, true))`;
   const consented = sql`CASE WHEN ${general} THEN ${has('GENERAL', 'PART2')}
     ELSE (NOT ${part2} OR ${has('PART2')}) AND (NOT ${notes} OR ${has('SUD_COUNSELING_NOTES')}) END`;
-  const allowed = sql`${basis} IS NOT NULL AND ${patients.deletedAt} IS NULL AND ${patients.anonymisedAt} IS NULL
+  const allowed = sql`${basis} IS NOT NULL AND ${patients.deletedAt} IS NULL AND ${patients.anonymizedAt} IS NULL
     AND ((${general} AND ${basis} <> 'CONSENT') OR ${consented})`;
   return sql`(SELECT coalesce(bool_and(${allowed}), ${general})
     FROM unnest(array_remove(${patientsOf(exposed)}, ${ALSO_PART2}::text)) AS involved(reference)

@@ -1,10 +1,8 @@
 import type { DisclosureReason, LegalBasis, Sensitivity } from '../../db/enums.js';
-import type { consents } from '../../db/tables/consents.js';
 import type { patients } from '../../db/tables/patients.js';
+import type { Consent } from '../consents/consents.js';
 
 /** The gate's policy, with no I/O. */
-
-export type Consent = typeof consents.$inferSelect;
 
 export interface Question {
   recipientId: string;
@@ -57,7 +55,7 @@ export function rule(question: Question, legalBasis: LegalBasis | undefined, { p
     patientId: patient?.id ?? null,
   });
   if (legalBasis === undefined) return ruling(false, 'UNKNOWN_PURPOSE');
-  if (patient?.deletedAt || patient?.anonymisedAt) return ruling(false, 'PATIENT_DELETED');
+  if (patient?.deletedAt || patient?.anonymizedAt) return ruling(false, 'PATIENT_DELETED');
   if (question.sensitivity === 'GENERAL' && legalBasis !== 'CONSENT') return ruling(true, 'LEGAL_BASIS');
   if (!patient) return ruling(false, 'UNKNOWN_PATIENT');
 

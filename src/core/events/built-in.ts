@@ -48,7 +48,7 @@ const form = {
 
 const slaClock = {
   clockId: "The clock's ID.",
-  sla: "The SLA's key.",
+  slaKey: "The SLA's key.",
   slaVersion: 'The version that the clock runs by.',
   startedAt: 'When it began to count.',
   dueAt: 'When its time is up.',

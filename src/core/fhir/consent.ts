@@ -35,7 +35,7 @@ const covered: Record<Sensitivity, Element> = {
 };
 
 export async function consentAsFhir(view: View, consent: Consent, now: Date): Promise<JsonObject> {
-  const { organizationId, purpose, withdrawnAt, expiresAt, expiresOn } = consent;
+  const { organizationId, purpose, withdrawnAt, expiresAt, expiresOnEvent } = consent;
   const [patient, recipients] = await Promise.all([
     linked(view, patientEntity, consent.patientId),
     Promise.all((consent.recipientIds ?? []).map((id) => linked(view, recipientEntity, id))),
@@ -56,7 +56,7 @@ export async function consentAsFhir(view: View, consent: Consent, now: Date): Pr
     performer: [{ display: consent.signedBy }],
     organization: [recordReference('Organization', { id: organizationId })],
     policyRule: {
-      text: `${purpose}, version ${consent.purposeVersion}${expiresOn ? `, until the event ${expiresOn}` : ''}`,
+      text: `${purpose}, version ${consent.purposeVersion}${expiresOnEvent ? `, until the event ${expiresOnEvent}` : ''}`,
     },
     provision: {
       period: {

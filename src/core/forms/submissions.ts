@@ -86,7 +86,7 @@ export async function lockUnsigned(
   const asStaff = holds(caller, permission) && reaches;
   if (!seen || !(asStaff || isOwn(act, seen))) throw notFound('The form submission');
 
-  // The patient first, as anonymisation takes them in that order.
+  // The patient first, as anonymization takes them in that order.
   const patient = seen.patientId === null ? undefined : await lockPatient(act, { id: seen.patientId });
   if (patient?.deletedAt) throw new AppError('conflict', 'This patient has been deleted. Call restorePatient first.');
   const [[locked], [form]] = await Promise.all([

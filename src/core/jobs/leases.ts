@@ -74,12 +74,12 @@ export const failJob = defineAction({
       .string()
       .regex(/^[a-z][a-z0-9_]{0,62}$/, 'must be snake_case, and at most 63 characters')
       .nullish(),
-    retryable: z.boolean().nullish(),
+    transient: z.boolean().nullish(),
   }),
-  async run(act, { id, leaseId, message, code, retryable }) {
+  async run(act, { id, leaseId, message, code, transient }) {
     const job = await act.find(jobEntity, id);
     assertHeld(act, job, leaseId);
-    const failure = { code: code ?? 'job_failed', message, transient: retryable ?? true };
+    const failure = { code: code ?? 'job_failed', message, transient: transient ?? true };
     const system = await asSystem(act, act.caller.requestId);
     return { job: await failAttempt(system, act.caller, 'failJob', job, failure) };
   },

@@ -55,8 +55,8 @@ export const configureNotificationChannel = defineAction({
   },
 });
 
-export const removeNotificationChannel = defineAction({
-  name: 'removeNotificationChannel',
+export const deleteNotificationChannel = defineAction({
+  name: 'deleteNotificationChannel',
   permission: 'connections.manage',
   input: z.object({ channel }),
   configures: true,

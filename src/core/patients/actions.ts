@@ -36,7 +36,7 @@ export const restorePatient = defineAction({
   input: z.object({ patient: reference }),
   async run(act, input) {
     const patient = await lockPatient(act, { reference: input.patient });
-    if (patient.anonymisedAt) throw new AppError('conflict', 'This patient has been anonymised, which is final.');
+    if (patient.anonymizedAt) throw new AppError('conflict', 'This patient has been anonymized, which is final.');
     if (!patient.deletedAt) return { patient };
     accessChanged(act);
     // Consents that outlasted the deletion count again.

@@ -24,7 +24,7 @@ export const patientEntity = defineEntity({
   permission: access.permission,
   visibleTo: (actor) =>
     and(access.visibleTo(actor), holds(actor, 'patients.manage') ? undefined : isNull(patients.deletedAt)),
-  audited: ['deletedAt', 'anonymisedAt'],
+  audited: ['deletedAt', 'anonymizedAt'],
 });
 
 export const patientListing: Listing<Patient, Optional<{ reference: string; search: string; deleted: boolean }>> = {

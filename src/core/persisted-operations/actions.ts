@@ -72,7 +72,7 @@ async function extend(act: Act, manifest: Manifest, operationIds: string[]): Pro
 
 export const registerOperations = defineAction({
   name: 'registerOperations',
-  permission: 'operations.manage',
+  permission: 'persisted_operations.manage',
   input: z.object({
     client: line(),
     version: line(),
@@ -98,7 +98,7 @@ export const registerOperations = defineAction({
 
 export const retireOperationManifest = defineAction({
   name: 'retireOperationManifest',
-  permission: 'operations.manage',
+  permission: 'persisted_operations.manage',
   input: z.object({ id: recordId }),
   async run(act, { id }) {
     beginChange(act);

@@ -12,7 +12,7 @@ export const digestOf = (text: string) => createHash('sha256').update(text).dige
 export const manifestEntity = defineEntity({
   name: 'OperationManifest',
   table: operationManifests,
-  permission: 'operations.read',
+  permission: 'persisted_operations.read',
   audited: ['client', 'version', 'recipientId', 'count', 'retiredAt'],
 });
 
@@ -33,7 +33,7 @@ export const manifestListing: Listing<Manifest, ManifestFilter> = {
 export const operationEntity = defineEntity({
   name: 'PersistedOperation',
   table: persistedOperations,
-  permission: 'operations.read',
+  permission: 'persisted_operations.read',
   audited: [],
   appendOnly: true,
   hidden: ['digest'],

@@ -86,7 +86,7 @@ export function refusalOf(problems: OperationProblem[], code: 'invalid_input' | 
 }
 
 export async function checkOperations(services: Services, caller: Caller, manifest: unknown, forPartner: boolean) {
-  authorize(caller, 'operations.manage');
+  authorize(caller, 'persisted_operations.manage');
   const { valid, problems } = await reviewManifest(services, manifest, forPartner);
   const { rebound } = await compareWithStored(services.database.reader(caller.organizationId), valid);
   return { count: valid.length + problems.length, problems: [...problems, ...rebound] };

@@ -26,8 +26,8 @@ const parentsOf = ({ through }: Tie) =>
 
 const anyOf = (conditions: SQL[]) => sql`(${sql.join([sql`false`, ...conditions], sql` OR `)})`;
 
-/** The SQL function `anonymise_patient` makes the same. */
-export const pseudonymOf = ({ id }: Patient) => `anonymised-${id}`;
+/** The SQL function `anonymize_patient` makes the same. */
+export const pseudonymOf = ({ id }: Patient) => `anonymized-${id}`;
 
 /** Follows the classification's ties. The IDs of a table that others lead through are read once. */
 export function holdingsOf(orm: Orm, patient: Patient) {

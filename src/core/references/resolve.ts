@@ -51,7 +51,7 @@ async function resolve(act: Act, { kind, externalId, holderId }: z.output<typeof
   }
   for (const link of links) announceLink(act, link);
   wakeHolders(act, links);
-  return { links, more: found.length > links.length };
+  return { links, hasMore: found.length > links.length };
 }
 
 export const relinkReferences = defineAction({

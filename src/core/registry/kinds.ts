@@ -20,7 +20,7 @@ export const partKinds: Record<PartKind, Kind> = {
   SLA: { permission: 'slas.read', inCatalog: ({ timing }) => timing.slas.current, runs: clockRuns },
   WEBHOOK: { permission: 'webhooks.read', runs: deliveryRuns },
   CONNECTION: { permission: 'connections.read', inCatalog: ({ connections }) => connections, runs: deliveryRuns },
-  CHANNEL: { permission: 'connections.read', inCatalog: ({ channels }) => channels, runs: deliveryRuns },
+  NOTIFICATION_CHANNEL: { permission: 'connections.read', inCatalog: ({ channels }) => channels, runs: deliveryRuns },
 };
 
 /** Gives how many of a part's runs have yet to end. It reads once for all the parts of a kind, when first asked. */
@@ -28,7 +28,7 @@ export function runningOf(orm: Orm, actor: Actor, catalog: Catalog, parts: reado
   const byKind = groupBy(parts, ({ kind }) => kind);
   const counts = new Map<PartKind, Promise<Map<string, number>>>();
   const storedKey = ({ kind, key }: Part) =>
-    (kind === 'CONNECTION' ? catalog.connections.get(key) : kind === 'CHANNEL' ? catalog.channels.get(key) : key) ??
+    (kind === 'CONNECTION' ? catalog.connections.get(key) : kind === 'NOTIFICATION_CHANNEL' ? catalog.channels.get(key) : key) ??
     key;
   return async (part: Part): Promise<number | undefined> => {
     const { runs } = partKinds[part.kind];

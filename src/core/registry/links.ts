@@ -11,7 +11,7 @@ import { builtInEvents } from '../events/built-in.js';
 
 /** How the parts of an organization's configuration depend on one another. */
 
-export type PartKind = 'WORKFLOW' | 'EVENT_TYPE' | 'DECISION' | 'SLA' | 'WEBHOOK' | 'CONNECTION' | 'CHANNEL';
+export type PartKind = 'WORKFLOW' | 'EVENT_TYPE' | 'DECISION' | 'SLA' | 'WEBHOOK' | 'CONNECTION' | 'NOTIFICATION_CHANNEL';
 
 export interface Part {
   kind: PartKind;
@@ -98,7 +98,7 @@ function gatherWorkflow({ key, definition }: LiveWorkflow, { links, listeners, u
         link('SLA', { out: 'action' in step ? clockLink(step.action) : 'STARTS_SLA', back: 'CALLED_BY' });
       if (kind === 'decision') link('DECISION', { back: 'CALLED_BY' });
       if (kind === 'connection') link('CONNECTION', { back: 'CALLED_BY' });
-      if (kind === 'channel') link('CHANNEL', { back: 'CALLED_BY' }, value.toUpperCase());
+      if (kind === 'channel') link('NOTIFICATION_CHANNEL', { back: 'CALLED_BY' }, value.toUpperCase());
     }
   }
 }
@@ -137,7 +137,7 @@ export function graphOf(catalog: Catalog, channels: { channel: string; connectio
     links.push({
       from: { kind: 'CONNECTION', key: connection },
       kind: 'CALLED_BY',
-      to: { kind: 'CHANNEL', key: channel },
+      to: { kind: 'NOTIFICATION_CHANNEL', key: channel },
     });
 
   const outgoing = groupBy(links, ({ from }) => idOf(from));

@@ -27,7 +27,7 @@ function publish(work: SystemWork, type: EventTypeRow, sla: Sla, clock: Clock, m
   const times = { startedAt: clock.startedAt.toISOString(), dueAt: clock.dueAt.toISOString() };
   const event = newEvent(work, work.system, type, {
     type: type.name,
-    payload: { clockId, sla: sla.key, slaVersion: sla.version, key, ...times, taskId, executionId, ...more },
+    payload: { clockId, slaKey: sla.key, slaVersion: sla.version, key, ...times, taskId, executionId, ...more },
     patient: namedPatients(clock)[0],
     ...{ correlationId, siteId, source: 'caregate' },
   });

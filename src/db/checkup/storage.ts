@@ -18,6 +18,22 @@ export const checkServer: Check = async (client) => {
   });
 };
 
+/** Payloads travel as parameters, and PostgreSQL's log is out of the reach of retention and anonymization. */
+export const checkLogging: Check = async (client) => {
+  const rows = await rowsOf<{ name: string }>(
+    client,
+    `SELECT name FROM pg_settings WHERE setting <> '0' AND (name = 'log_parameter_max_length_on_error'
+       OR name = 'log_parameter_max_length' AND EXISTS (SELECT FROM pg_settings WHERE
+         name = 'log_statement' AND setting IN ('mod', 'all')
+         OR name IN ('log_min_duration_statement', 'log_min_duration_sample') AND setting <> '-1'
+         OR name = 'log_transaction_sample_rate' AND setting <> '0'))
+     ORDER BY 1`,
+  );
+  return rows.map(({ name }) =>
+    warning("PostgreSQL logs the parameters of statements, which hold patients' data.", `Set ${name} to 0.`),
+  );
+};
+
 const MISSING_OR_FORBIDDEN = ['42P01', '42501'];
 
 /** Only a migration that has yet to be applied is a failure. */

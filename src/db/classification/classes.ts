@@ -20,7 +20,7 @@ export type DataClass =
   /** A regulated identifier, such as a birth date or a phone number. It must be sealed or hashed. */
   | 'regulated';
 
-/** What anonymisation puts in place of a value. Applied twice, it must give the same. */
+/** What anonymization puts in place of a value. Applied twice, it must give the same. */
 export type Eraser = (column: PgColumn, subject: Subject) => SQL;
 
 /** Each class lists its columns, with spaces between. */
@@ -31,7 +31,7 @@ interface Declaration extends Partial<Record<DataClass, string>> {
   ties?: Tie[];
   /** Of a patient's rows, those that work is still to be done on. */
   unfinished?: SQL;
-  /** By default anonymisation updates a patient's rows. Those that triggers guard are left to `anonymise_patient`. */
+  /** By default anonymization updates a patient's rows. Those that triggers guard are left to `anonymize_patient`. */
   erasure?: 'delete' | 'guarded';
   /** Caregate's own bookkeeping, which a patient's export leaves out. */
   internal?: true;
@@ -67,6 +67,9 @@ export const becomes =
   (text: string): Eraser =>
   () =>
     sql`${text}::text`;
+
+/** A correlation ID is the publisher's choice, and may well name the patient. */
+export const correlationId: Eraser = (_, { pseudonym }) => sql`${pseudonym}::text`;
 
 function usualEraser(name: string, column: PgColumn): Eraser {
   if (!column.notNull) return () => sql`NULL`;

@@ -7,7 +7,7 @@ import { byPatientId, isRelated, through } from './ties.js';
 /** Patients, those who act for them, and the records of what was allowed and done. */
 export const patientRecords = [
   classify(t.patients, {
-    plain: 'deletedAt anonymisedAt',
+    plain: 'deletedAt anonymizedAt',
     patient: 'reference',
     content: 'name profileId profileOwnerId',
   }),
@@ -46,7 +46,7 @@ export const patientRecords = [
     erasure: 'delete',
   }),
   classify(t.consents, {
-    plain: `patientId purposeId purpose purposeVersion sensitivity recipientIds source grantedById expiresAt expiresOn
+    plain: `patientId purposeId purpose purposeVersion sensitivity recipientIds source grantedById expiresAt expiresOnEvent
       withdrawnAt withdrawnById withdrawalSource expiryEventId formSubmissionId`,
     content: 'information signedBy',
     ties: [byPatientId(t.consents.patientId)],
@@ -64,9 +64,9 @@ export const patientRecords = [
     ties: [byPatientId(t.emergencyDisclosures.patientId)],
     erasure: 'guarded',
   }),
-  // A diff shows the values of plain columns alone, so anonymisation has nothing to do here and the chain holds.
+  // A diff shows the values of plain columns alone, so anonymization has nothing to do here and the chain holds.
   classify(t.auditEntries, {
-    plain: 'actorId actorKind action outcome errorCode entityType entityId diff requestId actingSessionId breakGlassId',
+    plain: 'actorId actorKind action outcome errorCode entityType entityId diff requestId actingSessionId elevationId',
     personal: 'ipAddress',
     ties: [{ through: 'all', about: (subject) => isRelated(t.auditEntries.entityId, subject) }],
   }),

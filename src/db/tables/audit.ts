@@ -19,7 +19,7 @@ export const auditEntries = caregate.table(
     ipAddress: text(),
     actingSessionId: uuid(),
     /** The operator's elevation that it happened under. */
-    breakGlassId: uuid(),
+    elevationId: uuid(),
   },
   (table) => [recordKey(table), index('audit_entries_entity').on(table.organizationId, table.entityId)],
 );

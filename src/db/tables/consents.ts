@@ -42,7 +42,7 @@ export const consents = caregate.table(
     grantedById: uuid().notNull(),
     expiresAt: time(),
     /** The type of event that ends it. */
-    expiresOn: text(),
+    expiresOnEvent: text(),
     /** Set by that event too, so that whatever honours a withdrawal honours such an expiry. */
     withdrawnAt: time(),
     withdrawnById: uuid(),
@@ -52,9 +52,9 @@ export const consents = caregate.table(
   (table) => [
     recordKey(table),
     index('consents_patient').on(table.organizationId, table.patientId, table.id),
-    index('consents_expires_on')
-      .on(table.organizationId, table.expiresOn)
-      .where(sql`expires_on IS NOT NULL`),
+    index('consents_expires_on_event')
+      .on(table.organizationId, table.expiresOnEvent)
+      .where(sql`expires_on_event IS NOT NULL`),
     belongsTo('consents_purpose_fk', table, table.purposeId, purposes),
     belongsTo('consents_patient_fk', table, table.patientId, patients),
   ],

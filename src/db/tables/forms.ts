@@ -4,6 +4,7 @@ import { consentSources, type References, sensitivities, type Sensitivity } from
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
 import { consents } from './consents.js';
 import { patients } from './patients.js';
+import { version } from './versions.js';
 
 /** What signing grants. Recipients are fixed at publishing, so that a name cannot come to mean someone else. */
 export type FormConsent = {
@@ -12,17 +13,13 @@ export type FormConsent = {
   recipientIds: string[] | null;
   information: string | null;
   expiresAfter: string | null;
-  expiresOn: string | null;
+  expiresOnEvent: string | null;
 };
 
-/** One row for each version. */
 export const forms = caregate.table(
   'forms',
   {
-    ...record(),
-    key: text().notNull(),
-    version: integer().notNull(),
-    name: text().notNull(),
+    ...version(),
     description: text(),
     schema: json().notNull(),
     sensitivity: text({ enum: sensitivities }).notNull(),

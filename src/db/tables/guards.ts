@@ -9,7 +9,7 @@ export const idempotentResults = caregate.table(
     ...record(),
     keyHash: text().notNull(),
     sealedResult: text().notNull(),
-    /** Every ID in the result, by which anonymisation finds it without opening it. */
+    /** Every ID in the result, by which anonymization finds it without opening it. */
     recordIds: uuid().array().notNull(),
   },
   (table) => [

@@ -16,7 +16,7 @@ export const patients = caregate.table(
     profileId: uuid(),
     profileOwnerId: uuid(),
     deletedAt: time(),
-    anonymisedAt: time(),
+    anonymizedAt: time(),
   },
   (table) => [recordKey(table), unique('patients_reference').on(table.organizationId, table.reference)],
 );

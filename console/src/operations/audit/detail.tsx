@@ -76,7 +76,7 @@ export function AuditEntryDetail({ id }: { id: string }) {
                 'From address': entry.ipAddress,
                 [inWords(entry.entityType ?? 'Record')]: entry.entityId && filtered('record', entry.entityId),
                 Request: filtered('request', entry.requestId),
-                'Break-glass': entry.breakGlassId && filtered('elevation', entry.breakGlassId, 'All under this access'),
+                'Break-glass': entry.elevationId && filtered('elevation', entry.elevationId, 'All under this access'),
                 'Acting for a patient': entry.actingSessionId && 'Yes',
                 'Entry ID': <code>{entry.id}</code>,
               }}

@@ -1,37 +1,36 @@
 import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
-import { type AuditFilter, OpsAuditChoicesDocument } from '../../generated/graphql';
-import { Select } from '../../ui/fields';
-import { byLabel, formatInstant, shortId } from '../../ui/format';
+import { type AuditEntryFilter, OpsAuditChoicesDocument } from '../../generated/graphql';
+import { ChoiceFilter, Filters, PeriodFilter, TextFilter, useFilters, usePeriod } from '../../ui/filters';
+import { byLabel, capital, formatInstant, shortId } from '../../ui/format';
 import { useChoice, useParam } from '../../ui/url-state';
-import { Filters, PeriodFilter, TextFilter, useFilters, usePeriod } from '../parts/filters';
 
 const outcomes = ['SUCCEEDED', 'REFUSED', 'FAILED'] as const;
 
 /** Create API key → CreateApiKey, so that a name can be typed as it is shown. One word is taken as the API spells it. */
 function nameOf(typed: string): string {
   const words = typed.includes(' ') ? typed.toLowerCase().split(/ +/) : [typed];
-  return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+  return words.map(capital).join('');
 }
 
-export function useAuditFilter(): AuditFilter {
+export function useAuditFilter(): AuditEntryFilter {
   const given = useFilters();
+  const outcome = useChoice('outcome', outcomes);
   const [action, type] = [given('action'), given('type')].map((typed) => typed && nameOf(typed));
   return {
     action: action && action.charAt(0).toLowerCase() + action.slice(1),
-    outcome: useChoice('outcome', outcomes)[0],
+    outcome: outcome && [outcome],
     actorId: given('actor'),
     entityType: type,
     entityId: given('record'),
     requestId: given('request'),
-    breakGlassId: given('elevation'),
+    elevationId: given('elevation'),
     ...usePeriod(),
   };
 }
 
 export function AuditFilters() {
   const { can } = useViewer();
-  const [outcome, setOutcome] = useChoice('outcome', outcomes);
   const members = can('members.read');
   const { data } = useQuery(OpsAuditChoicesDocument, {
     members,
@@ -49,13 +48,7 @@ export function AuditFilters() {
     <Filters>
       <TextFilter name="action" label="Action" placeholder="Such as Add member" />
       <IdFilter name="actor" label="By" options={actors} />
-      <Select
-        label="Outcome"
-        none="Any"
-        options={outcomes}
-        value={outcome ?? ''}
-        onChange={({ target }) => setOutcome(target.value)}
-      />
+      <ChoiceFilter name="outcome" label="Outcome" none="Any" options={outcomes} />
       <TextFilter name="type" label="Kind of record" placeholder="Such as Task" />
       <TextFilter name="record" label="Record ID" />
       <TextFilter name="request" label="Request ID" />
@@ -75,14 +68,10 @@ function IdFilter({
   label: string;
   options: { value: string; label: string }[];
 }) {
-  const [value, set] = useParam(name);
+  const [value] = useParam(name);
   const all =
     !value || options.some((option) => option.value === value)
       ? options
       : [{ value, label: shortId(value) }, ...options];
-  return (
-    all.length > 0 && (
-      <Select label={label} none="Any" options={all} value={value} onChange={({ target }) => set(target.value)} />
-    )
-  );
+  return all.length > 0 && <ChoiceFilter {...{ name, label }} none="Any" options={all} />;
 }

@@ -5,14 +5,13 @@ import { Link } from 'wouter';
 import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
 import { OpsAuditEntriesDocument, type OpsAuditEntryFragment } from '../../generated/graphql';
+import { NoneFound } from '../../ui/filters';
 import { shortId } from '../../ui/format';
 import { Card } from '../../ui/layout';
-import { Loaded } from '../../ui/states';
 import { none } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
-import { NoneFound } from '../parts/filters';
 import { Section } from '../parts/screens';
 import { actorOf, changesOf, inWords, outcomeOf } from './entry';
 import { ExportAudit } from './export';
@@ -54,60 +53,53 @@ export function AuditLog() {
       {verdict && <VerdictNotice {...verdict} onClose={() => setVerdict(undefined)} />}
       <AuditFilters />
       <Card flush>
-        <Loaded query={query}>
-          {({ auditEntries }) => (
-            <>
-              <Table
-                label="Audit log"
-                rows={auditEntries.nodes}
-                empty={<NoneFound icon={ScrollText} title="Nothing has been recorded" />}
-                columns={[
-                  {
-                    header: 'Action',
-                    cell: ({ id, action }) => (
-                      <Link className="row-link" href={`/operations/audit/${id}`}>
-                        {inWords(action)}
-                      </Link>
-                    ),
-                  },
-                  {
-                    header: 'By',
-                    cell: (entry) => (
-                      <>
-                        {actorOf(entry)}
-                        {entry.breakGlassId && <small>Under break-glass</small>}
-                      </>
-                    ),
-                  },
-                  {
-                    header: 'Record',
-                    cell: ({ entityType, entityId }) =>
-                      entityType ? (
-                        <>
-                          {inWords(entityType)}{' '}
-                          {entityId && <code className="muted ops-whole">{shortId(entityId)}</code>}
-                        </>
-                      ) : (
-                        none
-                      ),
-                  },
-                  { header: 'Changed', cell: (entry) => <span className="ops-clip muted">{summaryOf(entry)}</span> },
-                  {
-                    header: 'Outcome',
-                    cell: (entry) => (
-                      <>
-                        {outcomeOf(entry)}
-                        {entry.errorCode && <small>{entry.errorCode}</small>}
-                      </>
-                    ),
-                  },
-                  { header: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
-                ]}
-              />
-              <Pager pageInfo={auditEntries.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Audit log"
+          query={query}
+          list={({ auditEntries }) => auditEntries}
+          empty={<NoneFound icon={ScrollText} title="Nothing has been recorded" />}
+          columns={[
+            {
+              header: 'Action',
+              cell: ({ id, action }) => (
+                <Link className="row-link" href={`/operations/audit/${id}`}>
+                  {inWords(action)}
+                </Link>
+              ),
+            },
+            {
+              header: 'By',
+              cell: (entry) => (
+                <>
+                  {actorOf(entry)}
+                  {entry.elevationId && <small>Under break-glass</small>}
+                </>
+              ),
+            },
+            {
+              header: 'Record',
+              cell: ({ entityType, entityId }) =>
+                entityType ? (
+                  <>
+                    {inWords(entityType)} {entityId && <code className="muted ops-whole">{shortId(entityId)}</code>}
+                  </>
+                ) : (
+                  none
+                ),
+            },
+            { header: 'Changed', cell: (entry) => <span className="clamped muted">{summaryOf(entry)}</span> },
+            {
+              header: 'Outcome',
+              cell: (entry) => (
+                <>
+                  {outcomeOf(entry)}
+                  {entry.errorCode && <small>{entry.errorCode}</small>}
+                </>
+              ),
+            },
+            { header: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
+          ]}
+        />
       </Card>
     </Section>
   );

@@ -8,15 +8,14 @@ import {
   OpsRetireManifestDocument,
 } from '../../generated/graphql';
 import { FormDialog } from '../../ui/dialog';
+import { NoneFound, TextFilter, useFilters } from '../../ui/filters';
 import { formatNumber } from '../../ui/format';
-import { CopyButton } from '../../ui/json';
+import { Code } from '../../ui/json';
 import { Card, Facts } from '../../ui/layout';
-import { Loaded } from '../../ui/states';
 import { labelOf } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
-import { NoneFound, TextFilter, useFilters } from '../parts/filters';
 import { RecordPage } from '../parts/screens';
 import { audienceOf, lastUseOf, statusOf } from './manifest';
 
@@ -31,7 +30,7 @@ export function ManifestDetail({ id }: { id: string }) {
       header={(manifest) => ({
         title: `${manifest.client} ${manifest.version}`,
         badge: statusOf(manifest),
-        actions: !manifest.retiredAt && can('operations.manage') && <Retire manifest={manifest} />,
+        actions: !manifest.retiredAt && can('persisted_operations.manage') && <Retire manifest={manifest} />,
       })}
     >
       {(manifest) => (
@@ -69,36 +68,25 @@ function PersistedOperations({ manifestId }: { manifestId: string }) {
       }
       flush
     >
-      <Loaded query={query}>
-        {({ persistedOperations }) => (
-          <>
-            <Table
-              label="Operations"
-              rows={persistedOperations.nodes}
-              empty={<NoneFound title="It holds no operations" />}
-              columns={[
-                {
-                  header: 'Operation',
-                  cell: ({ name, text }) => (
-                    <details className="ops-operation">
-                      <summary>{name ?? 'Unnamed'}</summary>
-                      <div className="code">
-                        <pre role="group" aria-label={`Text of ${name ?? 'the operation'}`} tabIndex={0}>
-                          {text}
-                        </pre>
-                        <CopyButton text={text} label="the text" />
-                      </div>
-                    </details>
-                  ),
-                },
-                { header: 'Kind', cell: ({ kind }) => labelOf(kind) },
-                { header: 'ID', cell: ({ documentId }) => <code>{documentId}</code> },
-              ]}
-            />
-            <Pager pageInfo={persistedOperations.pageInfo} />
-          </>
-        )}
-      </Loaded>
+      <PagedTable
+        label="Operations"
+        query={query}
+        list={({ persistedOperations }) => persistedOperations}
+        empty={<NoneFound title="It holds no operations" />}
+        columns={[
+          {
+            header: 'Operation',
+            cell: ({ name, text }) => (
+              <details className="ops-operation">
+                <summary>{name ?? 'Unnamed'}</summary>
+                <Code label={`Text of ${name ?? 'the operation'}`} text={text} />
+              </details>
+            ),
+          },
+          { header: 'Kind', cell: ({ kind }) => labelOf(kind) },
+          { header: 'ID', cell: ({ documentId }) => <code>{documentId}</code> },
+        ]}
+      />
     </Card>
   );
 }

@@ -37,7 +37,7 @@ async function assertFinished(orm: Orm, held: Held[]): Promise<void> {
   throw new AppError('conflict', message, { unfinished });
 }
 
-/** Each column that anonymisation changes, and its new value. A null stays null. */
+/** Each column that anonymization changes, and its new value. A null stays null. */
 const blanksOf = ({ columns, subject }: Held) =>
   columns.flatMap(({ key, column, eraser }) => {
     if (!eraser) return [];
@@ -53,18 +53,18 @@ async function erase(orm: Orm, held: Held): Promise<void> {
     await orm.execute(sql`UPDATE ${table} SET ${sql.join(assignments, sql`, `)} WHERE ${about}`);
 }
 
-/** The SQL function has its own list of columns. One that it has fallen behind on undoes the whole anonymisation. */
+/** The SQL function has its own list of columns. One that it has fallen behind on undoes the whole anonymization. */
 async function assertErased(orm: Orm, held: Held, ids: string[]): Promise<void> {
   const differences = blanksOf(held).map(({ name, value }) => sql`${name}::text IS DISTINCT FROM (${value})::text`);
   const left = await orm.execute(
     sql`SELECT id FROM ${held.table} WHERE id = ANY(${sql.param(ids)}::uuid[]) AND (${sql.join(differences, sql` OR `)}) LIMIT 1`,
   );
-  if (left.length > 0) throw new Error(`anonymise_patient left content in ${held.name}.`);
+  if (left.length > 0) throw new Error(`anonymize_patient left content in ${held.name}.`);
 }
 
-export const anonymisePatient = defineAction({
-  name: 'anonymisePatient',
-  permission: 'patients.anonymise',
+export const anonymizePatient = defineAction({
+  name: 'anonymizePatient',
+  permission: 'patients.anonymize',
   input: z.object({ patient: reference }),
   conflicts: { patients_reference: 'Another patient has the reference that this one would be given.' },
   async run(act, input) {
@@ -72,7 +72,7 @@ export const anonymisePatient = defineAction({
     lockTurn(act);
     closeGate(act);
     const before = await lockPatient(act, { reference: input.patient });
-    if (before.anonymisedAt) throw new AppError('conflict', 'This patient has been anonymised already.');
+    if (before.anonymizedAt) throw new AppError('conflict', 'This patient has been anonymized already.');
 
     // All is found before anything changes, as erasing cuts the ties.
     const { holdingIn, idsIn } = holdingsOf(orm, before);
@@ -87,8 +87,8 @@ export const anonymisePatient = defineAction({
         ),
       );
 
-    act.update(patients, { id: before.id, anonymisedAt: act.now, deletedAt: before.deletedAt ?? act.now });
-    await orm.execute(sql`SELECT caregate.anonymise_patient(${before.id}, ${sql.param(await idsOf(events))}::uuid[])`);
+    act.update(patients, { id: before.id, anonymizedAt: act.now, deletedAt: before.deletedAt ?? act.now });
+    await orm.execute(sql`SELECT caregate.anonymize_patient(${before.id}, ${sql.param(await idsOf(events))}::uuid[])`);
     // Deletions come last, because a tie may look at the rows that they remove.
     for (const entry of held) {
       if (entry.erasure === 'guarded') await assertErased(orm, entry, await idsOf(entry.table));
@@ -98,7 +98,7 @@ export const anonymisePatient = defineAction({
 
     // Only now, so that the events and updates which tell of the withdrawals carry the new reference.
     const patient = await lockPatient(act, { id: before.id });
-    const withdrawnCount = await withdrawAll(act, 'anonymisePatient', patient, act.services.clock.now());
+    const withdrawnCount = await withdrawAll(act, 'anonymizePatient', patient, act.services.clock.now());
     act.record(patientEntity, patient.id, before, patient);
     accessChanged(act);
     return { patient, withdrawnCount };
