@@ -101,13 +101,7 @@ export class Reader {
     authorize(this.actor, entity.permission);
     const window = windowOf(request);
     const load: Lookup<Row[]> = async (orm, keys) => {
-      const child = this.selectWindow(
-        entity,
-        columns,
-        sql.raw(`${nameOf(column)} = parent.key`),
-        window,
-        oldestFirst,
-      );
+      const child = this.selectWindow(entity, columns, sql.raw(`${nameOf(column)} = parent.key`), window, oldestFirst);
       const parents = sql`unnest(${sql.param(keys)}::${sql.raw(column.getSQLType())}[]) as parent(key)`;
       const statement = sql`select parent.key as "parentKey", child.* from ${parents} cross join lateral (${child}) as child`;
       return groupBy(await rowsOf<Row & { parentKey: string }>(orm, columns, statement), (row) => row.parentKey);
@@ -176,11 +170,21 @@ export class Reader {
     return sql`${selectFrom(entity.table, columns)} where ${where}`;
   }
 
-  private selectWindow(entity: Entity<unknown>, columns: Entity['columns'], condition: SQL | undefined, window: Window, oldestFirst = false): SQL {
+  private selectWindow(
+    entity: Entity<unknown>,
+    columns: Entity['columns'],
+    condition: SQL | undefined,
+    window: Window,
+    oldestFirst = false,
+  ): SQL {
     const { id } = entity.table;
     const beyond = window.afterId === null ? undefined : (oldestFirst ? gt : lt)(id, window.afterId);
     const partner = this.gatedFor(entity);
-    const all = this.select(entity, columns, and(condition, beyond, partner && narrowingOf(this.services, partner, entity)));
+    const all = this.select(
+      entity,
+      columns,
+      and(condition, beyond, partner && narrowingOf(this.services, partner, entity)),
+    );
     return all
       .append(sql.raw(` order by ${nameOf(id)} ${oldestFirst ? 'asc' : 'desc'}`))
       .append(sql` limit ${window.size + 1}`);

@@ -8,10 +8,14 @@ import { notFound } from '../lib/errors.js';
 import { builder, defineEnum } from './builder.js';
 import { defineNode, typeOf } from './nodes.js';
 
-export const EventConsumerPosition = defineEnum<ConsumerPlace>('EventConsumerPosition', 'Where a consumer reads from.', {
-  NOW: 'The next event to be accepted.',
-  OLDEST: 'The oldest event that is kept for consumers, which reaches back at least 7 days.',
-});
+export const EventConsumerPosition = defineEnum<ConsumerPlace>(
+  'EventConsumerPosition',
+  'Where a consumer reads from.',
+  {
+    NOW: 'The next event to be accepted.',
+    OLDEST: 'The oldest event that is kept for consumers, which reaches back at least 7 days.',
+  },
+);
 
 const EventConsumerLag = builder.objectRef<Lag>('EventConsumerLag').implement({
   description: 'How far a consumer is behind.',
@@ -34,7 +38,10 @@ defineNode(consumerEntity, 'A named reader of events, whose place Caregate keeps
   name: t.exposeString('name', { description: 'Unique in the organization.' }),
   types: t.exposeStringList('types', { description: 'The names or globs of the event types that it reads.' }),
   offset: t.string({
- description: 'Where it stands.', resolve: async (consumer, _, { services }) => encodeOffset(consumer, await marked(services, consumer.organizationId, consumer)) }),
+    description: 'Where it stands.',
+    resolve: async (consumer, _, { services }) =>
+      encodeOffset(consumer, await marked(services, consumer.organizationId, consumer)),
+  }),
   committedAt: t.expose('committedAt', { type: 'DateTime', nullable: true, description: 'When it last committed.' }),
   lag: t.field({
     type: EventConsumerLag,

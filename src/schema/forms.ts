@@ -23,7 +23,10 @@ const FormConsent = builder.objectRef<Terms>('FormConsent').implement({
       nullable: true,
       description: 'How long it lasts from the signing.',
     }),
-    expiresOnEvent: t.exposeString('expiresOnEvent', { nullable: true, description: 'The type of event that ends it.' }),
+    expiresOnEvent: t.exposeString('expiresOnEvent', {
+      nullable: true,
+      description: 'The type of event that ends it.',
+    }),
   }),
 });
 

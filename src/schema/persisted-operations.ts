@@ -71,7 +71,10 @@ export const OperationsCheck = builder.objectRef<{ count: number; problems: Prob
   description: 'What was found in a manifest.',
   fields: (t) => ({
     count: t.exposeInt('count', { description: 'How many operations it holds.' }),
-    valid: t.boolean({ description: 'Whether it can be registered.', resolve: ({ problems }) => problems.length === 0 }),
+    valid: t.boolean({
+      description: 'Whether it can be registered.',
+      resolve: ({ problems }) => problems.length === 0,
+    }),
     problems: t.expose('problems', { type: [OperationProblem], description: 'What stops it from being registered.' }),
   }),
 });

@@ -84,11 +84,9 @@ it('says where a form is wrong, including in the terms that the ledger would ref
   expect(await pathsOf({ schema: undefined })).toEqual(['schema']);
   expect(await pathsOf({ schema: { type: 'text' }, consents: {} })).toEqual(['schema', 'consents']);
   expect(await pathsOf({ consent: terms })).toEqual(['consent.expiresAfter']);
-  expect(await pathsOf({ consent: { purpose: 'reserch', recipients: ['Nobody'], expiresOnEvent: 'form.signed' } })).toEqual([
-    'consent.purpose',
-    'consent.recipients[0]',
-    'consent.expiresOnEvent',
-  ]);
+  expect(
+    await pathsOf({ consent: { purpose: 'reserch', recipients: ['Nobody'], expiresOnEvent: 'form.signed' } }),
+  ).toEqual(['consent.purpose', 'consent.recipients[0]', 'consent.expiresOnEvent']);
   expect(await pathsOf({ sensitivity: 'general', consent: { ...terms, expiresAfter: '1y' } })).toEqual(['sensitivity']);
   await expect(admin.publishForm({ source: 'key: x\nschema: {}\nconsent: { purpose: reserch }' })).rejects.toThrow(
     /The form cannot be published. line 3.*Did you mean "research"/,

@@ -89,5 +89,8 @@ export function Ending({ mustEnd }: { mustEnd: boolean }) {
 /** A consent lasts to the last second of its last day. */
 export function endingIn(form: FormData) {
   const after = startOfDay(textIn(form, 'expiresAt'), 1);
-  return { expiresAt: after && new Date(after.getTime() - 1000).toISOString(), expiresOnEvent: textIn(form, 'expiresOnEvent') };
+  return {
+    expiresAt: after && new Date(after.getTime() - 1000).toISOString(),
+    expiresOnEvent: textIn(form, 'expiresOnEvent'),
+  };
 }

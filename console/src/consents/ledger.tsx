@@ -23,7 +23,12 @@ export function Ledger({ patient }: { patient?: string }) {
   const status = useChoice('status', statuses);
   const sensitivity = useChoice('sensitivity', valuesOf(sensitivities));
   const [purpose] = useParam('purpose');
-  const filter = { patient, sensitivity: sensitivity && [sensitivity], purpose: purpose || undefined, status: status && [status] };
+  const filter = {
+    patient,
+    sensitivity: sensitivity && [sensitivity],
+    purpose: purpose || undefined,
+    status: status && [status],
+  };
   const query = useQuery(
     ConsentLedgerDocument,
     { filter, after: useAfter(), canPatients, canRecipients, canName },

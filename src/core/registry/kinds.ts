@@ -28,8 +28,11 @@ export function runningOf(orm: Orm, actor: Actor, catalog: Catalog, parts: reado
   const byKind = groupBy(parts, ({ kind }) => kind);
   const counts = new Map<PartKind, Promise<Map<string, number>>>();
   const storedKey = ({ kind, key }: Part) =>
-    (kind === 'CONNECTION' ? catalog.connections.get(key) : kind === 'NOTIFICATION_CHANNEL' ? catalog.channels.get(key) : key) ??
-    key;
+    (kind === 'CONNECTION'
+      ? catalog.connections.get(key)
+      : kind === 'NOTIFICATION_CHANNEL'
+        ? catalog.channels.get(key)
+        : key) ?? key;
   return async (part: Part): Promise<number | undefined> => {
     const { runs } = partKinds[part.kind];
     if (!runs || !holds(actor, runs.permission)) return undefined;

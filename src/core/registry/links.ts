@@ -11,7 +11,8 @@ import { builtInEvents } from '../events/built-in.js';
 
 /** How the parts of an organization's configuration depend on one another. */
 
-export type PartKind = 'WORKFLOW' | 'EVENT_TYPE' | 'DECISION' | 'SLA' | 'WEBHOOK' | 'CONNECTION' | 'NOTIFICATION_CHANNEL';
+export type PartKind =
+  'WORKFLOW' | 'EVENT_TYPE' | 'DECISION' | 'SLA' | 'WEBHOOK' | 'CONNECTION' | 'NOTIFICATION_CHANNEL';
 
 export interface Part {
   kind: PartKind;
