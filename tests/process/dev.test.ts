@@ -1,5 +1,5 @@
 import { exec } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 
@@ -7,7 +7,9 @@ import { decodeJwt } from 'jose';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 
+import { startEmbeddedPostgres } from '../../src/db/embedded/index.js';
 import { connect } from '../support/client.js';
+import { runSql } from '../support/database.js';
 import { expectRefusal, run, scratchFolder, start } from '../support/processes.js';
 import { findProgram } from '../support/programs.js';
 import { createTenant } from '../support/tenant.js';
@@ -49,6 +51,22 @@ it('starts empty, and keeps a waiting execution across kill -9 and a restart', L
   await expect.poll(() => nurse.execution({ id })).toMatchObject({ status: 'COMPLETED' });
   expect(await second.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
   expect(readdirSync(join(dataDir, 'postgres'))).not.toContain('postmaster.pid');
+
+  // Released folders have this layout. Under another name a secret would be made anew, and what it sealed be lost.
+  const secrets = [
+    'app.password',
+    'encryption.key',
+    'owner.password',
+    'platform.key',
+    'postgres.password',
+    'token-key.pem',
+  ];
+  expect(readdirSync(dataDir)).toEqual(expect.arrayContaining(secrets));
+  expect(readFileSync(join(dataDir, 'postgres', 'PG_VERSION'), 'utf8')).toBe('18\n');
+  const postgres = await startEmbeddedPostgres({ dataDir });
+  const inCaregate = Object.assign(new URL(postgres.superuserUrl), { pathname: '/caregate' }).href;
+  const owners = `SELECT DISTINCT tableowner FROM pg_tables WHERE schemaname = 'caregate'`;
+  expect(await runSql(inCaregate, owners).finally(postgres.stop)).toEqual([{ tableowner: 'caregate_owner' }]);
 });
 
 it('sets up the demo once, and prints a key and a curl line that work', LONG, async () => {
