@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Calendar } from './calendars/calendar.js';
 import { anyDuration, businessSpanOf, isBusinessDuration, nominalMs } from './durations.js';
 
-export const backoffs = ['fixed', 'linear', 'exponential'] as const;
+const backoffs = ['fixed', 'linear', 'exponential'] as const;
 
 export const retryPolicy = z.strictObject({
   attempts: z.int().min(1).max(100).default(4).describe('How many times to try in all, the first included.'),

@@ -3,6 +3,7 @@ import type { Failure } from './protocol.js';
 
 /** An execution's place in its definition, between turns. It is stored, so this is a data format. */
 export interface State {
+  /** It also stands for the pages that the state names, and for the `memory` of each type of step. */
   format: 1;
   root: Thread;
   deadline?: number;

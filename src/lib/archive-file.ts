@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
+
+import { flushToDisk } from './files.js';
 
 /** Writes gzipped text. The file has its name only once it is on disk and has read back the same. No text, no file. */
 export async function writeArchive(path: string, chunks: AsyncIterable<string>): Promise<void> {
@@ -27,15 +29,8 @@ export async function writeArchive(path: string, chunks: AsyncIterable<string>):
     });
     if (!read.digest().equals(written.digest())) throw new Error(`${partial} does not read back as it was written.`);
     await rename(partial, path);
-    await flushFolder(dirname(path));
+    await flushToDisk(dirname(path));
   } finally {
     await rm(partial, { force: true });
   }
-}
-
-/** Until then, a power cut could lose the file's name. Windows cannot open a folder. */
-async function flushFolder(folder: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const handle = await open(folder, 'r');
-  await handle.sync().finally(() => handle.close());
 }

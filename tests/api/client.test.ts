@@ -37,6 +37,16 @@ function watch(client: ReturnType<typeof clientOf>, more: object = {}, document:
 
 const VIEWER = '{ viewer { organization { id } } }';
 
+it('exports only what is kept for ever', async () => {
+  expect(Object.keys(await import('../../src/client/index.js')).sort()).toEqual([
+    'CaregateError',
+    'JobFailure',
+    'createClient',
+    'runWorker',
+    'verifyWebhook',
+  ]);
+});
+
 describe('requests', () => {
   it('take text, a DocumentNode or a generated string, and fail with the code, fields and request ID', async () => {
     const { id, admin } = await app.createTenant();

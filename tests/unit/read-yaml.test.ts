@@ -111,3 +111,15 @@ describe('readYaml', () => {
     expect(readYaml(`${'['.repeat(128)}1${']'.repeat(128)}`).problems).toEqual([]);
   });
 });
+
+it('names what a paste from a web page brings along', () => {
+  const first = (source: string) => readYaml(source).problems[0];
+  expect(first('key:\u00A0a\nname: b\n')).toMatchObject({
+    line: 1,
+    message: expect.stringContaining('no-break space'),
+  });
+  expect(first('```yaml\nkey: a\n```\n')).toMatchObject({
+    line: 1,
+    message: expect.stringContaining('Markdown fence'),
+  });
+});

@@ -2,12 +2,20 @@ import { required } from '../../lib/collections.js';
 import type { Pace } from '../../lib/pacing.js';
 import { createBudget } from '../conditions/budget.js';
 import { MAX_PROBLEMS } from '../definition/problems.js';
-import { StepError } from '../steps/step-type.js';
 import { Interpreter } from './feel/interpreter.js';
 import type { ParsedTable } from './feel/syntax.js';
 import { equal, type Value } from './feel/values.js';
 import type { DecisionProblem } from './model.js';
-import { constantReader, EVERYTHING, intersect, type Region, regionsOf, subtract, withNull } from './regions.js';
+import {
+  constantReader,
+  EVERYTHING,
+  intersect,
+  type Region,
+  regionsOf,
+  subtract,
+  unlessTooCostly,
+  withNull,
+} from './regions.js';
 import { byRank, expectation, ranksOf } from './table.js';
 
 /** A row's region in each column. */
@@ -129,15 +137,6 @@ function disagree(a: Row, b: Row): boolean {
       value !== undefined && !Array.isArray(value) && !(value instanceof Map);
     return isSimple(ours) && isSimple(theirs) && !equal(ours, theirs, () => undefined);
   });
-}
-
-function unlessTooCostly<Result>(compute: () => Result): Result | undefined {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof StepError || error instanceof RangeError) return undefined;
-    throw error;
-  }
 }
 
 /** A row whose outputs depend on the facts may stand anywhere, so it is left out. */

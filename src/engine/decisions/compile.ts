@@ -3,9 +3,10 @@ import { limits } from '../../lib/limits.js';
 import type { Pace } from '../../lib/pacing.js';
 import { MAX_PROBLEMS } from '../definition/problems.js';
 import { quote, suggestOneOf } from '../mistakes.js';
-import type { Program } from './evaluate.js';
-import { type Parsed, parseTests, parseValue } from './feel/parse.js';
+import { type Program, PROGRAM_FORMAT } from './evaluate.js';
+import { parseTests, parseValue } from './feel/parse.js';
 import { type Expression, type ParsedTable, simpleTypes, type Tests, type Type } from './feel/syntax.js';
+import type { Parsed } from './feel/tree-reader.js';
 import { foldName } from './keys.js';
 import {
   type Column,
@@ -16,6 +17,7 @@ import {
   problemOf,
   type Table,
 } from './model.js';
+import { temporalMistake } from './temporal-cells.js';
 
 export interface Compiled {
   /** Absent if there are problems. */
@@ -111,10 +113,33 @@ export async function compile(model: Model, pace: Pace): Promise<Compiled> {
     };
   }
 
+  function checkTemporal(
+    type: Column['type'],
+    cell: Expression[],
+    place: Place,
+    options: { readsText: boolean },
+  ): void {
+    const mistake = problems.length < MAX_PROBLEMS && temporalMistake(type, cell, options);
+    if (mistake) refuse(mistake, place);
+  }
+
   async function columnOf({ name, type, values }: Column, column: number) {
     const types: readonly string[] = simpleTypes;
     if (type && !types.includes(type)) refuse(`${quote(type)} is not a type. ${suggestOneOf(type, types)}`, { column });
-    return { name, type: await typeOf({ is: type ?? undefined, values: values ?? undefined }, { column }) };
+    const parsed = await typeOf({ is: type ?? undefined, values: values ?? undefined }, { column });
+    checkTemporal(type, parsed.values?.any ?? [], { column }, { readsText: true });
+    return { name, type: parsed };
+  }
+
+  async function inputCell(text: string, type: Column['type'], place: Place): Promise<Tests> {
+    const parsed = await tests(text, place);
+    checkTemporal(type, parsed.any, place, { readsText: false });
+    return parsed;
+  }
+  async function outputCell(text: string, type: Column['type'], place: Place): Promise<Expression> {
+    const parsed = await value(text, place);
+    checkTemporal(type, [parsed], place, { readsText: true });
+    return parsed;
   }
 
   async function tableOf(table: Table): Promise<Expression> {
@@ -129,7 +154,9 @@ export async function compile(model: Model, pace: Pace): Promise<Compiled> {
     }));
     const outputs = await each(table.outputs, async (output, index): Promise<ParsedTable['outputs'][number]> => ({
       ...(await columnOf(output, inputs.length + index + 1)),
-      default: output.default?.trim() ? await value(output.default, { column: inputs.length + index + 1 }) : undefined,
+      default: output.default?.trim()
+        ? await outputCell(output.default, output.type, { column: inputs.length + index + 1 })
+        : undefined,
       cells: [],
     }));
     const seen = new Map<number, Map<string, number>>();
@@ -140,8 +167,9 @@ export async function compile(model: Model, pace: Pace): Promise<Compiled> {
         if (!places.has(text)) {
           places.set(text, places.size);
           const place = { row: index + 1, column: column + 1 };
-          inputs[column]?.cells.push(await tests(text, place));
-          outputs[column - inputs.length]?.cells.push(await value(text, place));
+          const [input, output] = [inputs[column], outputs[column - inputs.length]];
+          input?.cells.push(await inputCell(text, input.type.is, place));
+          output?.cells.push(await outputCell(text, output.type.is, place));
         }
         row.push(places.get(text) ?? 0);
       }
@@ -187,6 +215,7 @@ export async function compile(model: Model, pace: Pace): Promise<Compiled> {
   }
 
   const program: Program = {
+    format: PROGRAM_FORMAT,
     facts: await each(model.facts, async ({ name, type }): Promise<[string, Type]> => [name, await typeOf(type)]),
     requires: model.requires,
     functions: await each(model.functions, async ({ name, logic }): Promise<[string, Expression]> => [

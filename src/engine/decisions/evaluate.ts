@@ -13,8 +13,12 @@ import { foldName } from './keys.js';
 import type { Model, RuleSet } from './model.js';
 import { applyTable, expectation } from './table.js';
 
+/** Of a stored program, and of the model beside it. Raise it for anything that an earlier release would misread. */
+export const PROGRAM_FORMAT = 1;
+
 /** A model with all of its FEEL parsed. It is stored, so that running it takes no parser. */
 export interface Program {
+  format: number;
   facts: [name: string, type: Type][];
   requires: Model['requires'];
   functions: [name: string, body: Expression][];
@@ -86,6 +90,7 @@ export function decide(decision: LiveDecision, facts: JsonObject, find: FindDeci
   }
 
   function compute({ program }: LiveDecision, matched: (rows: number[]) => void): Value {
+    if (program.format > PROGRAM_FORMAT) throw failure('It was published by a later release than this one.');
     const { logic } = program;
     if (!Array.isArray(logic)) {
       spend(50 * logic.rules.length);

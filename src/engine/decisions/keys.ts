@@ -21,6 +21,8 @@ export const decisionKey = checkedString((text) =>
       },
 );
 
+export const tidyName = (name: string) => name.trim().replace(/\s+/g, ' ');
+
 /** What `Payer Type`, `payer_type` and `payerType` have in common. */
 export const foldName = (name: string) =>
   name

@@ -1,4 +1,5 @@
 import type { Json } from '../../lib/json.js';
+import { limits } from '../../lib/limits.js';
 import type { Condition } from '../conditions/schema.js';
 import type { Type } from './feel/syntax.js';
 
@@ -107,6 +108,11 @@ export class Refusal extends Error {
   ) {
     super(message);
   }
+}
+
+export function withinCellLimit(text: string): string {
+  if (text.length <= limits.decisionCellLength) return text;
+  throw new Refusal(`This is longer than ${limits.decisionCellLength} characters.`, 'TOO_LARGE');
 }
 
 export function problemOf(error: unknown, place: Place = {}): DecisionProblem {

@@ -45,19 +45,23 @@ const unite = (stretches: Region) =>
     ),
   );
 
+export function unlessTooCostly<Result>(compute: () => Result): Result | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof StepError || error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 /** Gives the value of an expression that reads no fact, and otherwise undefined. All its calls share one budget. */
 export function constantReader(): (expression: Expression) => Value | undefined {
   const spend = createBudget();
   return (expression) => {
     let reads = false;
     const get = (name: string) => void (reads ||= !/^(date|time|date and time|duration)$/.test(name));
-    try {
-      const value = new Interpreter(spend).run(expression, { names: { get } });
-      return reads ? undefined : value;
-    } catch (error) {
-      if (error instanceof StepError || error instanceof RangeError) return undefined;
-      throw error;
-    }
+    const value = unlessTooCostly(() => new Interpreter(spend).run(expression, { names: { get } }));
+    return reads ? undefined : value;
   };
 }
 

@@ -96,6 +96,7 @@ export function applyTable(
     case 'RULE_ORDER':
     case 'OUTPUT_ORDER':
     case 'COLLECT':
+      // Also with no hit, where DMN has null: `forEach` would fail on that, and `doesNotContain` be false.
       return results;
     case 'COLLECT_COUNT':
       return isDefault ? first : new Exact(results.length);

@@ -4,7 +4,7 @@ import { explainIssues } from './explain.js';
 import { firstInFileOrder, type Locate, place, type Problem } from './problems.js';
 import { readYaml } from './read-yaml.js';
 
-/** What calendars and SLAs have in common as files. */
+/** What workflows, calendars and SLAs have in common as files. */
 
 export const documentKey = z
   .string()

@@ -10,7 +10,7 @@ export interface Draft {
   path: Path;
 }
 
-export const MAX_STEP_DEPTH = 32;
+const MAX_STEP_DEPTH = 32;
 
 /** In the order of the file. Stops at the first step that passes a limit. */
 export function findDrafts(definition: Json): Draft[] | Mistake {

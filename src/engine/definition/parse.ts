@@ -1,8 +1,9 @@
 import type { Json } from '../../lib/json.js';
 import type { Mistake } from '../mistakes.js';
+import type { Document } from './document.js';
 import { assignIds, findDrafts, repeatedIds } from './drafts.js';
 import { explainIssues } from './explain.js';
-import { firstInFileOrder, type Locate, place, type Problem } from './problems.js';
+import { firstInFileOrder, place } from './problems.js';
 import { readYaml } from './read-yaml.js';
 import { unknownStepReferences } from './references.js';
 import { type Definition, definitionSchema } from './schema.js';
@@ -11,8 +12,7 @@ import { shapeMistakes } from './shape.js';
 export type { Locate, Problem } from './problems.js';
 export { readYaml } from './read-yaml.js';
 
-export type ParseResult =
-  { definition: Definition; problems: []; locate: Locate } | { definition?: undefined; problems: Problem[] };
+export type ParseResult = Document<Definition>;
 
 export function parseDefinition(source: string): ParseResult {
   const read = readYaml(source);

@@ -56,14 +56,7 @@ if (!firstType) throw new Error('There are no step types.');
 export const stepSchema = z.discriminatedUnion('type', [firstType, ...otherTypes]);
 
 export const definitionSchema = z.strictObject({
-  key: z
-    .string()
-    .max(100)
-    .regex(
-      /^[a-z0-9][a-z0-9._-]*$/,
-      'A key starts with a lower-case letter or a digit, and has only those and the signs - _ .',
-    )
-    .describe('What names the workflow across its versions, such as crisis-response.'),
+  key: documentKey.describe('What names the workflow across its versions, such as crisis-response.'),
   name: z.string().max(MAX_NAME_LENGTH).optional().describe('A title for people.'),
   description: z.string().optional().describe('What the workflow is for.'),
   ...ownershipFields,
@@ -77,4 +70,5 @@ export const definitionSchema = z.strictObject({
   steps: z.array(stepSchema).min(1).describe('The list of steps, which run in order.'),
 });
 
+/** Stored as it is parsed, with its defaults filled in. So a field that a later release adds is absent from old versions. */
 export type Definition = Omit<z.output<typeof definitionSchema>, 'steps'> & { steps: Step[] };

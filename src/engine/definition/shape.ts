@@ -1,6 +1,6 @@
 import { longestElapsed, openTimeAgainst } from '../calendars/bounds.js';
 import type { Calendar } from '../calendars/calendar.js';
-import { businessSpanOf, nominalMs } from '../durations.js';
+import { businessSpanOf, DAY, HOUR, nominalMs } from '../durations.js';
 import type { Mistake } from '../mistakes.js';
 import { stepTypeOf } from '../steps/index.js';
 import type { Measure, Step } from '../steps/step-type.js';
@@ -61,7 +61,7 @@ export function outlasts(
   const wait = longestWait(steps, { dueTimes, length: within && longestElapsed(within.calendar, within.since) });
   if (wait <= nominalMs(timeout)) return undefined;
   const overClosures = wait > longestWait(steps, { dueTimes });
-  const [size, unit] = wait >= 86_400_000 ? [86_400_000, 'd'] : wait >= 3_600_000 ? [3_600_000, 'h'] : [1000, 's'];
+  const [size, unit] = wait >= DAY ? [DAY, 'd'] : wait >= HOUR ? [HOUR, 'h'] : [1000, 's'];
   return {
     path: ['timeout'],
     message: overClosures ? `${message} Business time takes longer over nights, weekends and holidays.` : message,
@@ -82,8 +82,7 @@ export function shapeMistakes(definition: Definition): Mistake[] {
     });
   }
   for (const { step, path } of walkSteps(definition.steps)) {
-    if (!path.includes('compensate')) continue;
-    if (step.compensate) {
+    if (step.compensate && path.includes('compensate')) {
       mistakes.push({
         path: [...path, 'compensate'],
         message: 'A compensation is never itself undone.',

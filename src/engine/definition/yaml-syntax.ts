@@ -87,6 +87,10 @@ function explainAll(errors: YAMLError[], text: string): Finding[] {
 }
 
 const tabIndent = { message: 'YAML cannot be indented with tabs.', suggestion: 'Indent with spaces.' };
+const noBreakSpace = {
+  message: 'This line has a no-break space, which YAML does not take for a space.',
+  suggestion: 'Type an ordinary space in its place.',
+};
 const ALIGN = 'Line it up with the keys or items beside it.';
 const QUOTE = 'Put the value in quotes.';
 
@@ -104,7 +108,9 @@ const advice: Partial<Record<ErrorCode, string>> = {
 
 function explain({ code, message }: YAMLError, line: string): Mistake {
   if (/^ *\t/.test(line) && code === 'BAD_INDENT') return tabIndent;
+  if (line.startsWith('```')) return { message: 'This line is a Markdown fence.', suggestion: 'Remove both fences.' };
   const beforeQuotes = line.split(/["']/, 1)[0] ?? '';
+  if (/(^|:|^ *-) *\u00A0/.test(beforeQuotes)) return noBreakSpace;
   const inBraces = /^[^{]*\{(?!\{)/.test(beforeQuotes);
   if (/[:-] \{\{/.test(beforeQuotes) || (inBraces && beforeQuotes.includes('{{'))) return unquotedPlaceholder;
   const suggestion =

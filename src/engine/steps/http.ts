@@ -7,7 +7,7 @@ import { awaitReply, defineStep, StepError } from './step-type.js';
 
 const MAX_PATH_LENGTH = 8000;
 
-export const connectionKey = z
+const connectionKey = z
   .string()
   .regex(/^[a-z0-9][a-z0-9_-]{0,62}$/, "A connection's key has at most 63 lower-case letters, digits, - and _.");
 

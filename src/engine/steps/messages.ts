@@ -40,7 +40,7 @@ export function messageNames(given: Given | undefined, at: Path): Name[] {
 }
 
 export function resolveMessage(given: Given, step: { id: string; name?: string }, run: Run): Message {
-  const word = ({ title, body }: Pick<Given, 'title' | 'body'>): Wording => ({
+  const wordingOf = ({ title, body }: Pick<Given, 'title' | 'body'>): Wording => ({
     title: renderAllButNotification(title ?? '', run.facts),
     body: body === undefined ? null : renderAllButNotification(body, run.facts),
   });
@@ -51,7 +51,7 @@ export function resolveMessage(given: Given, step: { id: string; name?: string }
     .some((part) => typeof part !== 'string' && part.fact !== 'notification');
   return {
     step: step.name ?? step.id,
-    inApp: (given.channels ?? ['in-app']).includes('in-app') ? word(given) : null,
-    external: channels.length > 0 ? { ...word(words), channels, readsData } : null,
+    inApp: (given.channels ?? ['in-app']).includes('in-app') ? wordingOf(given) : null,
+    external: channels.length > 0 ? { ...wordingOf(words), channels, readsData } : null,
   };
 }

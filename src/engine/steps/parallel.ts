@@ -21,8 +21,8 @@ export const parallelStep = defineStep({
   blocks: (step) => step.branches.map((steps, index) => ({ path: ['branches', index], steps })),
   waits(step, measure) {
     // A branch with no limit of its own measures 0, and lasts as long as the others let it.
-    const limits = step.branches.map((steps) => measure.of(steps)).filter((wait) => wait > 0);
-    return limits.length === 0 ? 0 : (step.join === 'all' ? Math.max : Math.min)(...limits);
+    const waits = step.branches.map((steps) => measure.of(steps)).filter((wait) => wait > 0);
+    return waits.length === 0 ? 0 : (step.join === 'all' ? Math.max : Math.min)(...waits);
   },
   width: (step, measure) => step.branches.reduce((sum, steps) => sum + measure.of(steps), 0),
   start(step, run) {

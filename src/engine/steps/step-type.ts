@@ -4,6 +4,7 @@ import type { Json } from '../../lib/json.js';
 import type { Calendar } from '../calendars/calendar.js';
 import type { Spend } from '../conditions/budget.js';
 import type { Facts } from '../facts.js';
+import type { Path } from '../mistakes.js';
 import type { Pages } from '../pages.js';
 import type { Command, Exposure, Failure, Reply, World } from '../protocol.js';
 import type { RetryPolicy } from '../retry.js';
@@ -100,8 +101,6 @@ export function awaitReply(run: Run): Done | undefined {
   return done(reply.output);
 }
 
-type Path = (string | number)[];
-
 /** How a definition is sized up before it runs. `of` measures a nested block. */
 export interface Measure {
   of(steps: readonly Step[] | undefined): number;
@@ -138,7 +137,7 @@ export interface StepType<Fields extends z.ZodRawShape = z.ZodRawShape, Memory =
   privateRounds?: true;
   /** It has no effect, so a retried execution computes it anew once an earlier step has run again. */
   pure?: true;
-  /** Ends the step, or gives the JSON that it must remember; `resume` then follows at once. */
+  /** Ends the step, or gives the JSON that it must remember, which is stored with the state. `resume` follows at once. */
   start(step: StepOf<Fields>, run: Run): Done | { memory: Memory };
   /** Called whenever the execution wakes, for whatever reason; gives nothing to go on waiting. May change `memory`. */
   resume?(step: StepOf<Fields>, memory: Memory, run: Run): Done | undefined;

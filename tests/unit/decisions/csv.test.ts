@@ -117,6 +117,7 @@ it('names the cell and the cause where a file is ambiguous', async () => {
   expect(await first('a,b,r', 'x,y,1', 'Printed on Monday')).toMatch(/^cell A3: .*a rule or a remark/);
   expect(await first('a,b,r', 'x,y,1', 'Total,,1')).toMatch(/^cell A3: .*row of totals/);
   expect(await first('a,b,r', '-,,-', 'x,y,1')).toMatch(/^cell A2: .*a divider/);
+  expect(await first('a,b,r', ',(days),$', 'x,1,1')).toMatch(/^cell B2: .*row of units/);
   expect(await first('a,b,r')).toMatch(/no rule below the header/);
   expect(await first('a,r', 'x,"open', 'y,2')).toMatch(/^cell B2: A quotation mark is never closed/);
   expect(await first('Hit policy,frist', 'a,r')).toMatch(/^cell B1: .*Did you mean "FIRST"/);
@@ -128,6 +129,25 @@ it('warns of a cell that is unlike its column, and finds a result that is not la
   expect(await cellsOf('code,fee', '>= F10,1')).toEqual(['A2']);
   expect(await cellsOf('fee,visits', '1,> 10')).toEqual(['B2']);
   expect((await sheet('Result,visits', '1,> 10')).result({ visits: 11 })).toBe(1);
+});
+
+it("refuses a spreadsheet's serial numbers in a column of dates, and doubts them under a date's name", async () => {
+  const typed = (...rows: string[]) =>
+    sheet('#,in: seen,in: gap,out: due', 'type,date,days and time duration,date', ...rows);
+  expect((await typed('1,45658,,', '2,45658-45689,P3D,', '3,not(< 45658),,45700')).problems).toEqual([
+    expect.stringMatching(/cell B3: 45658 is a number, .* holds a date. Write it as 2026-03-24/),
+    expect.stringContaining('cell B4: 45658 is a number'),
+    expect.stringMatching(/cell C4: "P3D" is text, .* Write it as duration\("P3D"\)/),
+    expect.stringContaining('cell B5: 45658 is a number'),
+    expect.stringContaining('cell D5: 45700 is a number'),
+  ]);
+  const mended = await typed('1,< 2025-01-01,"duration(""P3D"")",2025-02-12');
+  expect(mended.result({ seen: '2024-12-31', gap: 'P3D' })).toBe('2025-02-12');
+  const listed = { inputs: [{ name: 'day', type: 'date' }], outputs: ['r'], rows: [[['2025-01-01', '2025-07-04'], 1]] };
+  expect((await readTable(listed)).result({ day: '2025-07-04' })).toBe(1);
+
+  const { warnings } = await sheet('admitDate,Code,Updates,r', '>= 45658,45658,45658,1');
+  expect(warnings).toMatchObject([{ cell: 'A2', message: expect.stringContaining('read as a number') }]);
 });
 
 it('decodes what Excel writes, and does not guess at other code pages', () => {

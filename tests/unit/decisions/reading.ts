@@ -1,5 +1,5 @@
 import type { DecisionFormat } from '../../../src/db/enums.js';
-import { decide } from '../../../src/engine/decisions/evaluate.js';
+import { decide, type Program } from '../../../src/engine/decisions/evaluate.js';
 import { describeDecisionProblem, type Table } from '../../../src/engine/decisions/model.js';
 import { readSource, review } from '../../../src/engine/decisions/review.js';
 import type { JsonObject } from '../../../src/lib/json.js';
@@ -21,6 +21,7 @@ export async function read(format: DecisionFormat, source: string) {
   }
   return {
     model: model!,
+    program: decisions.at(-1)?.program as Program,
     table: (model?.logic as { table: Table } | undefined)?.table as Table,
     kinds: problems.map(({ kind }) => kind),
     problems: problems.map(describeDecisionProblem),

@@ -1,7 +1,17 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
+import { decide } from '../../../src/engine/decisions/evaluate.js';
 import { read, readTable } from './reading.js';
+
+it('does not run a program that a later release has stored', async () => {
+  const { program } = await readTable({ inputs: [], outputs: ['r'], rows: [[1]] });
+  const resultIn = (format: number) =>
+    decide({ id: 't', key: 't', version: 1, program: { ...program, format } }, {}, () => undefined).evaluation;
+  expect(program.format).toBe(1);
+  expect(resultIn(1).result).toBe(1);
+  expect(resultIn(2).error?.message).toContain('a later release');
+});
 
 describe('hit policies', () => {
   const rows = [

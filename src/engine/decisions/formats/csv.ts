@@ -1,10 +1,9 @@
-import { limits } from '../../../lib/limits.js';
 import type { Pace } from '../../../lib/pacing.js';
 import { MAX_PROBLEMS } from '../../definition/problems.js';
 import { quote } from '../../mistakes.js';
 import { sizeProblem } from '../compile.js';
 import { foldName } from '../keys.js';
-import { type DecisionProblem, type Place, problemOf, Refusal, type Table } from '../model.js';
+import { type DecisionProblem, type Place, problemOf, Refusal, type Table, withinCellLimit } from '../model.js';
 import {
   type DecimalMark,
   factExpression,
@@ -29,6 +28,7 @@ const LABEL = /^(#|no\.|rule|row|rule (#|no\.?|id|number))$/i;
 const RESULT = /^(result|output|outcome)$/i;
 const TOTAL = /^((grand |sub-?)?totals?|sum):?$/i;
 const DEFAULT = /^(default|otherwise|else)$/i;
+const UNIT = /^([-–—$€£%]|[([][\p{L}$€£%][\p{L}/ ]*[)\]])$/u;
 
 const placeOf = ({ number }: SheetRow, at: number): Place => ({ line: number, cell: cellName(number, at) });
 const filled = ({ cells }: SheetRow) => cells.filter(Boolean);
@@ -94,6 +94,27 @@ function decimalMarkOf(setting: string | undefined, delimiter: string, cells: It
   return other ? undefined : mark;
 }
 
+/** Sheets hold rows for the eye too. As a rule, such a row could match everything. */
+function whyNoRule(
+  row: SheetRow,
+  outputs: Heading[],
+  { isFirst, isLast }: Record<'isFirst' | 'isLast', boolean>,
+): string | undefined {
+  const cells = filled(row);
+  if (cells.length === 1 && outputs.every(({ at }) => !row.cells[at])) {
+    return 'This row has one cell and no output, so it may be a rule or a remark. Remove it, or write - as its output.';
+  }
+  if (cells.every((text) => /^[-–—]+$/.test(text))) {
+    return 'This row has only dashes, so it may be a divider. Remove it, or write any to match everything.';
+  }
+  if (isFirst && !isLast && cells.every((text) => UNIT.test(text))) {
+    return 'This looks like a row of units. Remove it, or put its cells in "double quotes" if it is a rule.';
+  }
+  return isLast && TOTAL.test(cells[0] ?? '')
+    ? 'This looks like a row of totals. Remove it, or put the word in "double quotes" if it is a rule.'
+    : undefined;
+}
+
 export async function readCsv(source: string, naming: Naming, pace: Pace): Promise<Reading> {
   const { rows, delimiter } = await pace(() => readSheet(source));
   const start = findHeader(rows);
@@ -136,10 +157,7 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
 
   const cellOf = (row: SheetRow, { at }: Heading, read: (text: string, mark: DecimalMark) => string) =>
     attempt(placeOf(row, at), () => {
-      const text = row.cells[at] ?? '';
-      if (text.length > limits.decisionCellLength) {
-        throw new Refusal(`This is longer than ${limits.decisionCellLength} characters.`, 'TOO_LARGE');
-      }
+      const text = withinCellLimit(row.cells[at] ?? '');
       if (/^#(NAME\?|VALUE!|REF!|DIV\/0!|N\/A|#+)$/.test(text)) {
         throw new Refusal(`${text} is a spreadsheet's error. To keep a formula as text, type an apostrophe before it.`);
       }
@@ -179,19 +197,9 @@ export async function readCsv(source: string, naming: Naming, pace: Pace): Promi
     if (isLast && DEFAULT.test(first) && others.every((text) => /^(any|-|)$/i.test(text)))
       return describeColumns(row, 'default');
     if ([...inputs, ...outputs].every(({ at }) => !row.cells[at])) return;
-    if (filled(row).length === 1 && outputs.every(({ at }) => !row.cells[at])) {
-      const message =
-        'This row has one cell and no output, so it may be a rule or a remark. Remove it, or write - as its output.';
-      return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.length - 1) });
-    }
-    if (filled(row).every((text) => /^[-–—]+$/.test(text))) {
-      const message = 'This row has only dashes, so it may be a divider. Remove it, or write any to match everything.';
-      return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.findIndex(Boolean)) });
-    }
-    if (isLast && TOTAL.test(filled(row)[0] ?? '')) {
-      const message = 'This looks like a row of totals. Remove it, or put the word in "double quotes" if it is a rule.';
-      return void problems.push({ kind: 'AMBIGUOUS', message, ...placeOf(row, row.cells.findIndex(Boolean)) });
-    }
+    const doubt = whyNoRule(row, outputs, { isFirst: ruleRows.length === 0, isLast });
+    if (doubt)
+      return void problems.push({ kind: 'AMBIGUOUS', message: doubt, ...placeOf(row, row.cells.findIndex(Boolean)) });
     ruleRows.push(row);
     table.rows.push({
       inputs: inputs.map((heading) => cellOf(row, heading, readTests)),

@@ -2,8 +2,8 @@ import type { Element } from 'dmn-moddle';
 
 import { limits } from '../../../lib/limits.js';
 import { quote } from '../../mistakes.js';
-import { tidyName } from '../feel/parse.js';
 import { simpleTypes, type Type } from '../feel/syntax.js';
+import { tidyName } from '../keys.js';
 import { type Column, type Logic, Refusal, type Table } from '../model.js';
 import { readHitPolicy } from './cells.js';
 

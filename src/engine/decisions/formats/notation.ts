@@ -1,9 +1,8 @@
 import { remember } from '../../../lib/collections.js';
-import { limits } from '../../../lib/limits.js';
 import type { Pace } from '../../../lib/pacing.js';
 import { MAX_PROBLEMS } from '../../definition/problems.js';
 import { sizeProblem } from '../compile.js';
-import { type DecisionProblem, type Place, problemOf, Refusal, type Table } from '../model.js';
+import { type DecisionProblem, type Place, problemOf, type Table, withinCellLimit } from '../model.js';
 import { factExpression, readTests, readValue, readValueList, tidy } from './cells.js';
 import { spell } from './csv-export.js';
 
@@ -41,9 +40,7 @@ export async function readSheetNotation(
   const problems: DecisionProblem[] = [];
   function cell(text: string, read: typeof readValue, place: Place): string {
     try {
-      if (text.length > limits.decisionCellLength)
-        throw new Refusal(`This is longer than ${limits.decisionCellLength} characters.`, 'TOO_LARGE');
-      return read(text.startsWith('=') ? text : tidy(text), '.');
+      return read(withinCellLimit(text).startsWith('=') ? text : tidy(text), '.');
     } catch (error) {
       problems.push(problemOf(error, place));
       return '';

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 
 import { isObject, type Json } from '../../../lib/json.js';
-import { limits } from '../../../lib/limits.js';
 import { explainIssues } from '../../definition/explain.js';
 import { firstInFileOrder, type Locate, place, type Problem } from '../../definition/problems.js';
 import { readYaml } from '../../definition/read-yaml.js';
 import { type Mistake, type Path, quote, suggestOneOf } from '../../mistakes.js';
 import { Exact } from '../feel/values.js';
-import { type DecisionProblem, type Place, problemOf, Refusal, type Table } from '../model.js';
+import { type DecisionProblem, type Place, problemOf, Refusal, type Table, withinCellLimit } from '../model.js';
 import {
   factExpression,
   readHitPolicy,
@@ -52,22 +51,15 @@ const fromYaml = ({ line, path, message, suggestion, code }: Problem): DecisionP
 });
 
 function literalOf(value: Json): string {
+  if (typeof value === 'string') return textLiteral(value);
+  if (typeof value === 'number') return new Exact(value).toFixed();
   if (Array.isArray(value)) return `[${value.map(literalOf).join(', ')}]`;
-  if (!isObject(value))
-    return typeof value === 'string'
-      ? textLiteral(value)
-      : typeof value === 'number'
-        ? new Exact(value).toFixed()
-        : String(value);
-  return `{${Object.entries(value)
-    .map(([key, entry]) => `${textLiteral(key)}: ${literalOf(entry)}`)
-    .join(', ')}}`;
+  if (!isObject(value)) return String(value);
+  const entries = Object.entries(value).map(([key, entry]) => `${textLiteral(key)}: ${literalOf(entry)}`);
+  return `{${entries.join(', ')}}`;
 }
 
-function textIn(text: string): string {
-  if (text.length <= limits.decisionCellLength) return text.trim();
-  throw new Refusal(`This is longer than ${limits.decisionCellLength} characters.`, 'TOO_LARGE');
-}
+const textIn = (text: string) => withinCellLimit(text).trim();
 
 /** YAML has its own numbers, so text in an output stays text, unless it is a formula. */
 const outputOf = (value: Json = null) =>
@@ -82,15 +74,13 @@ function testsOf(value: Json = null): string {
   if (typeof value === 'string') return readTests(textIn(value), '.');
   if (!Array.isArray(value)) return literalOf(value);
   if (value.length === 0) throw new Refusal('An empty list matches nothing. Write any to match everything.');
-  return value
-    .map((item) =>
-      typeof item === 'string' && !/^[<>[(]|\.\./.test(item)
-        ? textLiteral(item)
-        : item === null
-          ? 'null'
-          : testsOf(item),
-    )
-    .join(', ');
+  return value.map(itemOf).join(', ');
+}
+
+/** In a list, text is one value whatever commas it holds, unless it is a bound, a range or a date. */
+function itemOf(item: Json): string {
+  const isValue = item === null || (typeof item === 'string' && !/^[<>[(]|\.\.|^\d{4}-\d\d-\d\d$/.test(item));
+  return isValue ? literalOf(item) : testsOf(item);
 }
 
 export function readYamlDecision(source: string, naming: Naming): Reading {
