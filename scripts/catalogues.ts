@@ -1,4 +1,4 @@
-// The pages of docs/reference/, each made from the declarations that the product itself runs on.
+// The catalogues in docs/reference/, each made from the declarations that the product itself runs on.
 import { z } from 'zod';
 
 import type { Setting } from '../src/cli/setting.js';
@@ -15,10 +15,9 @@ function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => '---'), ...rows].map(line).join('\n');
 }
 
-/** Links in the blocks start from docs/, as everywhere in the code. */
 function page(title: string, source: string, ...blocks: string[]): string {
   const notice = `<!-- Generated from ${source}. Change that, and run: npm run generate -->`;
-  return [notice, `# ${title}`, ...blocks].join('\n\n').replace(/\]\((?!https?:)/g, '](../');
+  return [notice, `# ${title}`, ...blocks].join('\n\n');
 }
 
 const errors = page(
@@ -51,7 +50,7 @@ const payloadSchema = z.object({
 const events = page(
   'Built-in events',
   'src/core/events/built-in.ts',
-  'Caregate publishes these [events](events.md) itself, in every organization. A field that is marked internal is not sent to webhooks or by any other route out.',
+  'Caregate publishes these [events](events.md#built-in-events) itself, in every organization. A field that is marked internal is not sent to webhooks or by any other route out.',
   ...Object.values(builtInEvents)
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap(({ name, description, schema }) => [

@@ -32,7 +32,7 @@ export const port = wholeNumber(0, 65_535);
 export const settingCatalog = {
   DATABASE_URL: setting(
     postgresUrl.optional(),
-    'For `migrate` and retention, the database as the role that owns the tables. For `serve` and `worker`, see [Production](operations.md#production).',
+    'For `migrate` and retention, the database as the role that owns the tables. For `serve` and `worker`, see [Production](../operations.md#production).',
   ),
   DATABASE_APP_URL: setting(
     postgresUrl.optional(),
@@ -40,7 +40,7 @@ export const settingCatalog = {
   ),
   REDIS_URL: setting(
     urlOf(/^rediss?:\/\//, 'redis://host:6379').optional(),
-    'Moves jobs, live wake-ups, channels and rate counts from PostgreSQL to [Redis](operations.md#redis).',
+    'Moves jobs, live wake-ups, channels and rate counts from PostgreSQL to [Redis](../operations.md#redis).',
   ),
   PORT: setting(port.default(4000), "The gateway's port. `--port` overrides it, and 0 picks a free one."),
   CAREGATE_PLATFORM_KEY: setting(
@@ -110,7 +110,7 @@ export const settingCatalog = {
   ),
   CAREGATE_PREPARED_STATEMENTS: setting(
     z.stringbool('must be true or false').default(true),
-    '`false` for a [pooler](operations.md#pgbouncer) that does not keep track of them.',
+    '`false` for a [pooler](../operations.md#pgbouncer) that does not keep track of them.',
   ),
   CAREGATE_METRICS_PORT: setting(
     port.optional(),

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 
-/** One variable of the environment. docs/reference/settings.md is generated from these, and links start from docs/. */
+/** One variable of the environment. docs/reference/settings.md is generated from these, and links start from its folder. */
 export interface Setting<Parser extends z.ZodType = z.ZodType> {
   parser: Parser;
   description: `${string}.`;

@@ -1,4 +1,4 @@
-/** `status` is the HTTP status outside GraphQL. `description` goes into docs/reference/, and its links start from docs/. */
+/** `status` is the HTTP status outside GraphQL. `description` goes into docs/reference/, and its links start there. */
 const failure = (status: number, description: `${string}.`) => ({ status, description });
 
 /** Every code that a client can see. Codes are public: never rename one. */
@@ -23,11 +23,11 @@ export const errorCatalog = {
   ),
   consent_required: failure(
     412,
-    'A patient or caregiver has [terms to accept](consent.md#required-terms); `missing` lists them.',
+    'A patient or caregiver has [terms to accept](patients.md#required-terms); `missing` lists them.',
   ),
   limit_exceeded: failure(
     413,
-    'The input is past a [limit](api.md#limits), or the operation is [too large or one too many](limits.md).',
+    'The input is past a [limit](limits.md#sizes), or the operation is [too large or one too many](limits.md).',
   ),
   invalid_input: failure(
     422,

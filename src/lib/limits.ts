@@ -1,6 +1,6 @@
 const KiB = 1024;
 
-/** Input past any of these is refused with `limit_exceeded`. docs/reference/api.md lists them. */
+/** Input past any of these is refused with `limit_exceeded`. docs/reference/limits.md lists them, or links to where they are. */
 export const limits = {
   payloadBytes: 256 * KiB,
   jsonDepth: 32,

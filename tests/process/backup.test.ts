@@ -1,5 +1,4 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -13,6 +12,7 @@ import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { startApp } from '../support/app.js';
 import { connect } from '../support/client.js';
 import { runSql } from '../support/database.js';
+import { exampleIn } from '../support/manual.js';
 import { findOutsidePostgres, startOutsidePostgres } from '../support/outside-postgres.js';
 import { builtPackage, run, scratchFolder, start } from '../support/processes.js';
 import { describeEachBackend } from '../support/redis.js';
@@ -24,9 +24,7 @@ const task = { type: 'task', title: 'Assess', assignRole: 'staff', wait: true };
 
 /** Runs the manual's block of commands that begins with these words. */
 async function runFromManual(beginning: string, cwd: string, settings: Record<string, string> = {}) {
-  const blocks = readFileSync('docs/operations.md', 'utf8').split(/^```.*\n/m);
-  const commands = blocks.find((block) => block.startsWith(beginning));
-  if (!commands) throw new Error(`No example in the manual begins with ${beginning}`);
+  const commands = exampleIn('docs/operations.md', beginning);
   const PATH = [bin ?? [], process.env.PATH].flat().join(delimiter);
   const env = { ...settings, PATH, NODE: process.execPath, MAIN: join(await builtPackage(), 'dist/cli/main.js') };
   const script = `caregate() { "$NODE" "$MAIN" "$@"; }\n${commands}`;
@@ -78,7 +76,7 @@ describeEachBackend('a dump restored into a fresh server', (backend) => {
     const kept = { head: await clinic.admin.auditHead(), cursor: await clinic.admin.updateCursor() };
 
     await expect(runFromManual('pg_dump', folder, { BACKUP_URL: source.ownerUrl })).rejects.toThrow('row-level');
-    await source.sql(`CREATE ROLE backup LOGIN PASSWORD 'backup' BYPASSRLS IN ROLE pg_read_all_data`);
+    await source.sql(exampleIn('docs/operations.md', 'CREATE ROLE backup').replace('…', 'backup'));
     const BACKUP_URL = Object.assign(new URL(source.ownerUrl), { username: 'backup', password: 'backup' }).href;
     await runFromManual('pg_dump', folder, { BACKUP_URL });
     const catalogue = await source.sql(CATALOGUE);
@@ -101,7 +99,7 @@ describeEachBackend('a dump restored into a fresh server', (backend) => {
     onTestFinished(after.close);
     const admin = connect(after.url, clinic.admin.secret);
     const ahead = admin.subscribe(ExecutionUpdatedDocument, { after: lost.cursor });
-    await expect.poll(() => ahead.error).toMatchObject({ code: 'invalid_input' });
+    await expect.poll(() => ahead.error).toMatchObject({ code: 'cursor_expired' });
     expect(await admin.consent({ id: consent.id })).toMatchObject({ status: 'ACTIVE' });
 
     const resumed = admin.subscribe(ExecutionUpdatedDocument, { after: kept.cursor });
