@@ -28,7 +28,13 @@ export function assertStorableJson(
   const refuse = (message: string) => invalidInput({ [makePath()]: message });
   const makePath = () => formatPath(path).toWellFormed();
 
+  const tooLarge = () => invalidInput({ [field]: `is larger than ${formatBytes(maxBytes)}` }, 'limit_exceeded');
+  /** Never more than the true size, so that a value far over the limit is not walked to its end. */
+  let leastBytes = 0;
+
   function visit(node: unknown): void {
+    if (node !== undefined) leastBytes += typeof node === 'string' ? node.length : 1;
+    if (leastBytes > maxBytes) throw tooLarge();
     if (typeof node === 'string') {
       if (!isStorable(node)) throw refuse(UNSTORABLE);
     } else if (typeof node === 'number') {
@@ -47,9 +53,7 @@ export function assertStorableJson(
   }
 
   visit(value);
-  if (Buffer.byteLength(JSON.stringify(value) ?? '') > maxBytes) {
-    throw invalidInput({ [field]: `is larger than ${formatBytes(maxBytes)}` }, 'limit_exceeded');
-  }
+  if (Buffer.byteLength(JSON.stringify(value) ?? '') > maxBytes) throw tooLarge();
 }
 
 /**

@@ -18,8 +18,7 @@ export function createEventsRoute(services: Services, authenticator: Authenticat
     let identity: Identity | undefined;
     let opened: Opened | undefined;
     try {
-      identity = await authenticator.identify(call.credentials);
-      guards.charge(identity.actor, call.origin);
+      identity = await authenticator.admit(call);
       if (!identity.actor) throw identity.refusal;
       const caller = { ...identity.actor, ...call.origin };
       authorize(caller, publishEvent.permission);

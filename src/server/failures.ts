@@ -12,6 +12,8 @@ import { TurnedAway } from './guards/turned-away.js';
 export interface Call {
   credentials: Credentials;
   origin: Origin;
+  /** Whether it has been put to a rate. */
+  counted: boolean;
   /** The client's header, unchecked. */
   traceparent?: string;
   /** The `Idempotency-Key` header. */

@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 
 import { sql } from 'drizzle-orm';
 
@@ -11,7 +9,7 @@ import { Authenticator, type Trust } from './authenticator.js';
 import { CONSOLE_PATH, loadConsole } from './console.js';
 import { createDemoRoute, type DemoOptions } from './demo-route.js';
 import { createEventsRoute } from './events-route.js';
-import { type Call, disclose } from './failures.js';
+import { disclose } from './failures.js';
 import { type GraphiqlOptions, sendGraphiql, wantsGraphiql } from './graphiql.js';
 import { createGraphqlRoute } from './graphql-http.js';
 import { createSocketRoute } from './graphql-socket.js';
@@ -20,7 +18,8 @@ import { Guards } from './guards/guards.js';
 import { applyCors } from './guards/origins.js';
 import type { GuardSettings } from './guards/settings.js';
 import { createHooksRoute, HOOK_PATH } from './hooks-route.js';
-import { callOf, sendError, sendJson } from './http.js';
+import { callOf, type Route, sendError, sendJson } from './http.js';
+import { listen } from './listening.js';
 import { observed } from './observation.js';
 import { Operations } from './operations.js';
 import { Sources } from './persisted/sources.js';
@@ -51,9 +50,18 @@ export interface Gateway {
   close(): Promise<void>;
 }
 
-type Handler = (request: IncomingMessage, response: ServerResponse, call: Call) => void | Promise<void>;
-
 const pathOf = (request: IncomingMessage) => (request.url ?? '').split('?', 1)[0]?.replace(/(.)\/$/, '$1') ?? '';
+
+/** A request that is too malformed to reach an operation counts against its sender's rate all the same. */
+function counted(authenticator: Authenticator, route: Route): Route {
+  return async (request, response, call) => {
+    try {
+      await route(request, response, call);
+    } finally {
+      if (!call.counted) await authenticator.admit(call);
+    }
+  };
+}
 
 export async function startGateway(
   services: Services,
@@ -63,7 +71,7 @@ export async function startGateway(
   const home = webConsole ? '/console/' : graphiql && '/graphql';
   const counter = await openCounter(services, redisUrl);
   const guards = new Guards(services, given, counter);
-  const authenticator = new Authenticator(services, trust);
+  const authenticator = new Authenticator(services, trust, guards);
   const operations = new Operations(
     services,
     schema,
@@ -71,10 +79,10 @@ export async function startGateway(
     guards,
     new Sources(services, builtInDocuments ?? webConsole?.documents),
   );
-  const graphql = createGraphqlRoute(operations);
+  const graphql = counted(authenticator, createGraphqlRoute(operations));
   const sockets = createSocketRoute(services, schema, authenticator, operations, guards);
 
-  const routes: Record<string, Record<string, Handler> | undefined> = {
+  const routes: Record<string, Record<string, Route> | undefined> = {
     '/graphql': {
       POST: graphql,
       GET: (request, response, call) =>
@@ -94,7 +102,7 @@ export async function startGateway(
     '/': home ? { GET: (_, response) => void response.writeHead(302, { location: home }).end() } : undefined,
   };
 
-  const hooks: Record<string, Handler> = {
+  const hooks: Record<string, Route> = {
     POST: observed(services, 'POST /hooks', createHooksRoute(services, guards)),
   };
 
@@ -102,7 +110,7 @@ export async function startGateway(
     GET: (request: IncomingMessage, response: ServerResponse) => webConsole.serve(request, response, pathOf(request)),
   };
 
-  function methodsAt(path: string): Record<string, Handler> | undefined {
+  function methodsAt(path: string): Record<string, Route> | undefined {
     if (HOOK_PATH.test(path)) return hooks;
     if (CONSOLE_PATH.test(path)) return pages;
     return path.startsWith('/') ? routes[path] : undefined;
@@ -133,8 +141,8 @@ export async function startGateway(
       );
     } catch (error) {
       const reason = disclose(services, error, call.origin);
-      if (response.headersSent) response.destroy();
-      else sendError(response, errorCatalog[reason.code].status, reason, requestId);
+      if (!response.headersSent) sendError(response, errorCatalog[reason.code].status, reason, requestId);
+      else if (!response.writableEnded) response.destroy();
     }
   }
 
@@ -166,7 +174,7 @@ export async function startGateway(
   }
 
   try {
-    await once(server.listen(port, host), 'listening');
+    return { url: await listen(server, host, port), close };
   } catch (error) {
     await close();
     const taken = codeOf(error) === 'EADDRINUSE';
@@ -176,6 +184,4 @@ export async function startGateway(
         : `Cannot listen on ${host}:${port}: ${messageOf(error)}`,
     );
   }
-  const address = server.address() as AddressInfo; // It listens on TCP.
-  return { url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`, close };
 }

@@ -11,6 +11,7 @@ import { failed, toGraphQLError } from './graphql-errors.js';
 import { mediaTypeOf, readJson, retryHeaders, sendError } from './http.js';
 import { MutationNotAllowed, type Operations } from './operations.js';
 import { ID_PARAMETERS, withIds } from './persisted/ids.js';
+import { dropOnceStalled } from './stalls.js';
 
 interface ServerContext {
   call: Call;
@@ -35,6 +36,7 @@ export function createGraphqlRoute(operations: Operations) {
           if (!(Symbol.asyncIterator in outcome)) return withStatus(outcome);
           // Yoga ends only a stream that it has begun to send.
           finished(response, () => void outcome.return(undefined));
+          dropOnceStalled(response);
           return outcome;
         } catch (error) {
           if (!(error instanceof MutationNotAllowed)) throw error;

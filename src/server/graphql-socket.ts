@@ -31,6 +31,8 @@ interface Connection {
   socket: WebSocket;
   stream: Duplex;
   call: Call;
+  /** Called once it has shown a credential. */
+  introduced: () => void;
 }
 
 interface Request {
@@ -75,8 +77,7 @@ export function createSocketRoute(
 
   async function admit({ socket, call }: Connection): Promise<boolean> {
     try {
-      const identity = await authenticator.identify(call.credentials);
-      guards.charge(identity.actor, call.origin);
+      const identity = await authenticator.admit(call);
       if (identity.actor) {
         if (socket.readyState !== socket.OPEN) return false;
         socket.once('close', guards.holdSocket(identity.actor));
@@ -96,6 +97,7 @@ export function createSocketRoute(
 
   const protocol = makeServer<Record<string, unknown>, Connection>({
     onConnect({ extra: connection, connectionParams }) {
+      connection.introduced();
       connection.call.credentials = credentialsOf(connectionParams ?? {}, connection.call.credentials);
       return admit(connection);
     },
@@ -124,16 +126,24 @@ export function createSocketRoute(
       idempotencyKey: undefined,
       socket: stream,
     };
+    let introduced: () => void;
     try {
       assertSocketOrigin(request, guards.settings);
       stream.once('close', guards.holdConnection());
+      introduced = guards.holdNewcomer(call.origin);
     } catch (error) {
       return refuseUpgrade(stream, disclose(services, error, call.origin), call.origin.requestId);
     }
-    sockets.handleUpgrade(request, stream, head, (socket) => serve(socket, call, stream));
+    stream.once('close', () => {
+      introduced();
+      // It never sent `connection_init`. Nobody is left to tell that the rate is used up.
+      if (!call.counted) authenticator.admit(call).catch(() => undefined);
+    });
+    sockets.handleUpgrade(request, stream, head, (socket) => serve({ socket, stream, call, introduced }));
   }
 
-  function serve(socket: WebSocket, call: Call, stream: Duplex): void {
+  function serve(connection: Connection): void {
+    const { socket, stream, call } = connection;
     const messages = new SocketMessages();
     let unread = 0;
     /** A client that does not read its answers is not listened to, or it could have any number of them pile up. */
@@ -156,7 +166,7 @@ export function createSocketRoute(
               .catch((error: unknown) => refuse(socket, disclose(services, error, call.origin)));
           }),
       },
-      { socket, stream, call },
+      connection,
     );
     socket.on('error', (err) => services.log.debug({ err }, 'A socket failed'));
     services.metrics?.sockets.inc();

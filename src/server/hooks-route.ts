@@ -20,7 +20,8 @@ export function createHooksRoute(services: Services, guards: Guards) {
     // Until its signature holds, a request counts against its address: knowing the URL must not use up the hook's rate.
     const admit = (actor: Actor) => guards.charge((sender = actor), origin);
     try {
-      hook = await guards.whileBusy(undefined, () => findHook(services, organizationId, id));
+      const find = () => guards.whileBusy(undefined, () => findHook(services, organizationId, id));
+      hook = await guards.lookUp(`${organizationId}/${id}`, origin, find, Boolean);
       const posted = { body: await readBody(request), header: (name: string) => headerOf(request, name) };
       const { event, duplicate } = await guards.whileBusy(hook && actorOf(hook), () =>
         receive(services, hook, posted, origin, admit),

@@ -8,6 +8,8 @@ import type { Call } from './failures.js';
 import { clientAddressOf } from './guards/addresses.js';
 import type { GuardSettings } from './guards/settings.js';
 
+export type Route = (request: IncomingMessage, response: ServerResponse, call: Call) => void | Promise<void>;
+
 export function headerOf(request: IncomingMessage, name: string): string | undefined {
   const value = request.headers[name];
   return Array.isArray(value) ? value[0] : value;
@@ -25,6 +27,7 @@ export function callOf(request: IncomingMessage, newId: () => string, { proxies 
       authorization: request.headers.authorization,
       organizationId: headerOf(request, 'x-organization-id'),
     },
+    counted: false,
     traceparent: headerOf(request, 'traceparent'),
     idempotencyKey: headerOf(request, 'idempotency-key'),
     origin: {

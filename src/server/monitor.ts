@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 
 import { sql } from 'drizzle-orm';
 import { collectDefaultMetrics, Registry } from 'prom-client';
@@ -11,6 +10,7 @@ import type { Services } from '../core/services.js';
 import type { Workers } from '../jobs/workers.js';
 import { messageOf, SetupError } from '../lib/errors.js';
 import { sendJson } from './http.js';
+import { listen } from './listening.js';
 
 export interface MonitorOptions {
   host: string;
@@ -72,12 +72,11 @@ export async function startMonitor(
       response.destroy();
     });
   });
-  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+  const url = await listen(server, host, port).catch((error: unknown) => {
     throw new SetupError(`Cannot listen on ${host}:${port} for CAREGATE_METRICS_PORT: ${messageOf(error)}`);
   });
-  const address = server.address() as AddressInfo; // It listens on TCP.
   return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`,
+    url,
     async close() {
       const closed = once(server.close(), 'close');
       server.closeAllConnections();

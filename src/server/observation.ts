@@ -1,10 +1,9 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-
 import type { ExecutionResult } from 'graphql';
 
 import type { Services } from '../core/services.js';
 import { AppError } from '../lib/errors.js';
 import type { Call } from './failures.js';
+import type { Route } from './http.js';
 
 /** The codes that mean a fault of the server's. Any other is the caller's to mend. */
 const FAULTS = new Set(['internal_error', 'unavailable']);
@@ -38,8 +37,6 @@ export function observe({ metrics, tracer }: Services, call: Call, operation: st
 /** A subscription that has begun has none. */
 export const codesOf = (outcome: ExecutionResult | AsyncIterable<unknown>): string[] =>
   Symbol.asyncIterator in outcome ? [] : (outcome.errors ?? []).map(({ extensions }) => String(extensions.code));
-
-type Route = (request: IncomingMessage, response: ServerResponse, call: Call) => Promise<void>;
 
 /** For a route that is not GraphQL, and so throws its refusals. */
 export function observed(services: Services, operation: string, route: Route): Route {

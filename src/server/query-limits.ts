@@ -50,7 +50,10 @@ export function assertValidatable({ definitions }: DocumentNode): void {
       entered.add(set);
       for (const node of set.selections) {
         if (++count > queryLimits.selections) throw tooMuch(`selects more than ${queryLimits.selections} fields.`);
-        if (++total > queryLimits.documentSelections) throw tooMuch('holds too many operations and fragments.');
+        if (++total > queryLimits.documentSelections)
+          throw tooMuch(
+            `selects more than ${queryLimits.documentSelections} fields in all its operations and fragments.`,
+          );
         if (node.kind === Kind.FIELD && node.arguments?.length) withArguments.add(node);
         visit((node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node)?.selectionSet);
       }
@@ -62,7 +65,7 @@ export function assertValidatable({ definitions }: DocumentNode): void {
       compared += (fields.length - 1) * fields.reduce((sum, field) => sum + lengthOfArguments(field), 0);
     }
     if (compared > queryLimits.comparedArguments)
-      throw tooMuch('repeats a field with arguments too often. Use aliases.');
+      throw tooMuch(`repeats fields with over ${queryLimits.comparedArguments} characters of arguments. Use aliases.`);
   }
 }
 

@@ -111,6 +111,37 @@ it('has its unread events kept for 30 days and no longer', async () => {
   expect([await read(), await lag()]).toMatchObject([{ numbers: [] }, { expired: false }]);
 });
 
+it("refuses an offset, and a subscriber's cursor, from updates that a restore has undone", async () => {
+  const { id, admin, publish, read, commit } = await clinic();
+  await admin.createEventConsumer({ name });
+  await publish([1]);
+  const take = async () => ({ offset: (await read()).offset, cursor: await admin.updateCursor() });
+  const watch = (after: string) =>
+    admin.subscribe('subscription ($after: String) { eventPublished(after: $after) { cursor } }', { after });
+  const kept = await take();
+  await publish([2, 3]);
+  const lost = await take();
+  const [midBatch] = await watch(kept.cursor).take(2);
+  await app.database.sql(
+    `WITH head AS (UPDATE caregate.feed_heads SET position = position - 1 WHERE organization_id = $1 RETURNING position)
+     DELETE FROM caregate.feed_batches WHERE organization_id = $1 AND position > (SELECT position FROM head)`,
+    [id],
+  );
+  await expect(commit(lost.offset)).rejects.toMatchObject({ code: 'conflict' });
+
+  for (const numbers of [[4, 5], [6]]) await publish(numbers);
+  const uses = [
+    read({ after: lost.offset }),
+    commit(lost.offset),
+    admin.resetEventConsumer({ name, offset: lost.offset }),
+  ];
+  expect(await race(uses)).toEqual(['conflict', 'conflict', 'conflict']);
+  for (const stream of [lost.cursor, midBatch.cursor].map(watch))
+    await expect.poll(() => stream.error).toMatchObject({ code: 'cursor_expired' });
+  expect((await commit(kept.offset)).consumer.offset).toBe(kept.offset);
+  expect((await read()).numbers).toEqual([4, 5, 6]);
+});
+
 it('bounds the search and the count, and gets through a long stretch of other changes', async () => {
   const { id, admin, publish, read, commit, lag } = await clinic();
   await admin.createEventConsumer({ name });

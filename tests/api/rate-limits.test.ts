@@ -1,5 +1,9 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+
 import { Webhook } from 'standardwebhooks';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import WebSocket from 'ws';
 
 import { maintain } from '../../src/jobs/maintenance.js';
 import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
@@ -103,6 +107,55 @@ describeEachBackend('rate limits', (backend) => {
     };
     const deliver = async () => (await from('203.0.113.1').post(inboundWebhook.path, '{}', signed)).status;
     expect([await deliver(), await deliver()]).toEqual([202, 429]);
+  });
+
+  it('look up few new keys and hooks for an address that is past its rate, and still serve known ones', async () => {
+    const clock = stoppedClock();
+    let statements = 0;
+    const onStatement = ({ text }: { text: string }) =>
+      void (statements += Number(/api_key|inbound_webhooks/.test(text)));
+    const { url } = await guardedNode(app, { ratePerAddress: 1 }, { clock, onStatement });
+    const [known, newcomer] = [await app.createTenant(), await app.createTenant()];
+    expect([await ping(connect(url, known.admin.secret)), await ping(connect(url))]).toEqual(['ok', 'ok']);
+    statements = 0;
+    for (let round = 0; round < 15; round++) {
+      expect(await ping(connect(url, `cgk_${round}`))).toBe('rate_limited');
+      expect(await connect(url).post(`/hooks/${known.id}/${randomUUID()}`, '{}')).toMatchObject({ status: 429 });
+    }
+    expect(statements).toBe(10);
+    expect(await ping(connect(url, known.admin.secret))).toBe('ok');
+    clock.move(1000);
+    expect(await ping(connect(url, newcomer.admin.secret))).toBe('ok');
+  });
+
+  it('count malformed requests, and sockets that never say whose they are', async () => {
+    const guards = { ratePerAddress: 2, ratePerKey: 2, proxies: parseAllowedHosts('127.0.0.1') };
+    const { url } = await guardedNode(app, guards, { clock: stoppedClock() });
+    const { admin } = await app.createTenant();
+    for (const client of [connect(url, admin.secret), connect(url, undefined, { 'x-forwarded-for': '203.0.113.7' })]) {
+      const statuses = [];
+      for (const body of [{ query: 1 }, '{', '{', { query: PING }])
+        statuses.push((await client.post('/graphql', body)).status);
+      expect(statuses).toEqual([400, 400, 429, 429]);
+    }
+
+    const headers = { 'x-forwarded-for': '203.0.113.8' };
+    async function openMute() {
+      const socket = new WebSocket(`${url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws', { headers });
+      onTestFinished(() => socket.terminate());
+      await once(socket, 'open');
+      return socket;
+    }
+    for (const socket of await Promise.all(times(2, openMute))) socket.close();
+    await expect
+      .poll(() => app.database.sql(`SELECT count FROM caregate.request_counts WHERE subject = '203.0.113.8'`))
+      .toEqual([{ count: 2 }]);
+    // The server would otherwise close each of these after three seconds.
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    const opened = await Promise.allSettled(times(101, openMute)).finally(() => vi.useRealTimers());
+    expect(opened.flatMap((each) => (each.status === 'rejected' ? String(each.reason) : []))).toEqual([
+      expect.stringContaining('429'),
+    ]);
   });
 
   it('cost a request no statement at the default rates, and leave no old counts behind', async () => {

@@ -62,6 +62,22 @@ it('stops listening to a client that asks and does not read, until it has caught
   expect(await run('{ viewer { role } }')).toEqual({ data: { viewer: { role: 'admin' } } });
 });
 
+it('drops a stream of server-sent events that its client has stopped reading, and keeps one that is only idle', async () => {
+  const { admin } = await app.createTenant();
+  const intervals = vi.spyOn(globalThis, 'setInterval');
+  const idle = await openEventStream(admin, watch('title'), { after: await admin.updateCursor() });
+  // One update is more than the network's buffers hold.
+  const fields = times(100, (n) => `p${n}: payload`).join(' ');
+  await openEventStream(admin, `subscription { eventPublished { event { ${fields} } } }`);
+  await followers(2);
+  await admin.registerEventType({ name: 'e' });
+  await admin.publishEvent({ type: 'e', payload: { text: 'x'.repeat(250_000) } });
+  const checks = intervals.mock.calls.filter(([, ms]) => ms === 30_000);
+  await expect.poll(() => (checks.forEach(([check]) => check()), followerCount(app.services))).toBe(1);
+  await admin.createTask({ title: 'Heard' });
+  expect(await idle.read(1)).toMatchObject([{ data: { taskUpdated: { task: { title: 'Heard' } } } }]);
+});
+
 it('turns away a subscription that was on its way in when the gateway began to stop', async () => {
   const { admin } = await app.createTenant();
   const node = await app.addNode({ workers: false });

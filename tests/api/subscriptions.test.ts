@@ -110,7 +110,7 @@ describe('updates', () => {
     for (const [client, after, code] of [
       [admin, old, 'cursor_expired'],
       [admin, 'nonsense', 'invalid_input'],
-      [stranger, idle, 'invalid_input'],
+      [stranger, idle, 'cursor_expired'],
     ] as const) {
       const stream = client.subscribe(TaskUpdatedDocument, { after });
       await expect.poll(() => stream.error).toMatchObject({ code });

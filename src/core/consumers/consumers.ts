@@ -62,11 +62,12 @@ export const commitEventConsumer = defineAction({
   input: named.extend({ offset: cursorText }),
   async run(act, { name, offset }) {
     const consumer = await findConsumer(act, name);
-    const cursor = decodeCurrentOffset(consumer, offset, 'offset', (await keptStretch(act.orm)).head);
-    if (compareCursors(cursor, consumer) < 0) {
+    const { head } = await keptStretch(act.orm);
+    const { position, index } = await decodeCurrentOffset(act.orm, consumer, offset, 'offset', head);
+    if (compareCursors({ position, index }, consumer) < 0) {
       throw new AppError('conflict', 'A later offset has been committed. To go back, use resetEventConsumer.');
     }
-    return { consumer: act.change(consumerEntity, consumer, { ...cursor, committedAt: act.now }) };
+    return { consumer: act.change(consumerEntity, consumer, { position, index, committedAt: act.now }) };
   },
 });
 
@@ -87,9 +88,9 @@ export const resetEventConsumer = defineAction({
 
 async function keptOffset({ orm }: Act, consumer: Consumer, offset: string): Promise<FeedCursor> {
   const { oldest, head } = await keptStretch(orm);
-  const { cursor } = decodeOffset(consumer, offset, 'offset', head);
-  if (cursor.position < oldest) throw consumerExpired();
-  return cursor;
+  const { position, index } = (await decodeOffset(orm, consumer, offset, 'offset', head)).cursor;
+  if (position < oldest) throw consumerExpired();
+  return { position, index };
 }
 
 export const deleteEventConsumer = defineAction({

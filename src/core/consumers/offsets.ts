@@ -1,5 +1,7 @@
+import type { Orm } from '../../db/connection.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
-import { compareCursors, type FeedCursor } from '../feed/cursor.js';
+import { isFromFeed, type MarkedCursor, readCursor, writeCursor } from '../feed/cursor.js';
+import { markedIn } from '../feed/marks.js';
 import { UNREAD_RETENTION_DAYS } from '../feed/store.js';
 
 /**
@@ -12,22 +14,19 @@ interface Owner {
   resets: number;
 }
 
-export function encodeOffset({ id, resets }: Owner, { position, index }: FeedCursor): string {
-  return Buffer.from(`${id}:${resets}:${position}:${index}`).toString('base64url');
+export const encodeOffset = ({ id, resets }: Owner, cursor: MarkedCursor) => writeCursor(`${id}:${resets}`, cursor);
+
+export async function decodeOffset(orm: Orm, owner: Owner, text: string, field: string, head: number) {
+  const read = readCursor(text);
+  if (!read?.label.startsWith(`${owner.id}:`)) throw invalidInput({ [field]: 'is not an offset of this consumer' });
+  if (!isFromFeed(read.cursor, await markedIn(orm, read.cursor), head))
+    throw new AppError('conflict', 'This offset is newer than a backup that was restored. Read again.');
+  return { cursor: read.cursor, isCurrent: read.label === `${owner.id}:${owner.resets}` };
 }
 
-export function decodeOffset(owner: Owner, text: string, field: string, head: number) {
-  const [, id, resets, position, index] =
-    /^([^:]+):(\d{1,10}):([1-9]\d{0,14}):(\d{1,4})$/.exec(Buffer.from(text, 'base64url').toString()) ?? [];
-  const cursor: FeedCursor = { position: Number(position), index: Number(index) };
-  if (id !== owner.id || compareCursors(cursor, { position: head + 1, index: 0 }) > 0)
-    throw invalidInput({ [field]: 'is not an offset of this consumer' });
-  return { cursor, resets: Number(resets) };
-}
-
-export function decodeCurrentOffset(owner: Owner, text: string, field: string, head: number): FeedCursor {
-  const { cursor, resets } = decodeOffset(owner, text, field, head);
-  if (resets === owner.resets) return cursor;
+export async function decodeCurrentOffset(orm: Orm, owner: Owner, text: string, field: string, head: number) {
+  const { cursor, isCurrent } = await decodeOffset(orm, owner, text, field, head);
+  if (isCurrent) return cursor;
   throw new AppError('conflict', 'The consumer has been reset since this offset was read. Read again.');
 }
 

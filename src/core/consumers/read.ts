@@ -5,7 +5,8 @@ import { fitsGlob } from '../../engine/globs.js';
 import { limits } from '../../lib/limits.js';
 import type { Caller } from '../access/caller.js';
 import { eventEntity, type EventRow } from '../events/events.js';
-import { changesFrom, type FeedCursor } from '../feed/cursor.js';
+import { changesFrom, type MarkedCursor } from '../feed/cursor.js';
+import { marked } from '../feed/marks.js';
 import { readBatches, settleHead } from '../feed/store.js';
 import { cursorText, overLimit, parseInput } from '../input.js';
 import { Reader } from '../reader.js';
@@ -35,12 +36,12 @@ const request = z.object({
 });
 
 interface Scan {
-  found: { id: string; next: FeedCursor }[];
-  end: FeedCursor;
+  found: { id: string; next: MarkedCursor }[];
+  end: MarkedCursor;
   hasMore: boolean;
 }
 
-async function scan(orm: Orm, types: string[], from: FeedCursor, head: number, most: number): Promise<Scan> {
+async function scan(orm: Orm, types: string[], from: MarkedCursor, head: number, most: number): Promise<Scan> {
   const found: Scan['found'] = [];
   let end = from;
   for (let reads = 0; end.position <= head && found.length < most && reads < READS_PER_SCAN; reads++) {
@@ -68,15 +69,16 @@ export async function readUnread(
   const reader = new Reader(services, caller);
   const consumer = await reader.first(consumerListing, { name });
   if (!consumer) return null;
+  const orm = services.database.reader(organizationId);
   const start =
     after == null
-      ? consumer
-      : decodeCurrentOffset(consumer, after, 'after', await settleHead(services, organizationId));
+      ? await marked(services, organizationId, consumer)
+      : await decodeCurrentOffset(orm, consumer, after, 'after', await settleHead(services, organizationId));
 
   let last: Scan = { found: [], end: start, hasMore: false };
   await pollWhileWaiting(services, caller, { hint: 'feed', seconds: waitSeconds ?? 0 }, async () => {
     const head = await settleHead(services, organizationId);
-    last = await scan(services.database.reader(organizationId), consumer.types, last.end, head, first ?? 50);
+    last = await scan(orm, consumer.types, last.end, head, first ?? 50);
     return last.found.length > 0 || last.hasMore ? last : undefined;
   });
   const entries = await Promise.all(

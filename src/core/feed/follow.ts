@@ -5,7 +5,8 @@ import { assertFilterOpen } from '../disclosures/partners.js';
 import type { Entity } from '../entity.js';
 import { perProcess, type Services } from '../services.js';
 import type { Change, ChangeOf, Topic } from './changes.js';
-import { changesFrom, decodeCursor, encodeCursor, type FeedCursor, notACursor } from './cursor.js';
+import { changesFrom, decodeCursor, encodeCursor, type FeedCursor, isFromFeed } from './cursor.js';
+import { marked } from './marks.js';
 import { cursorFor, cursorFrom, throughGate } from './partner-updates.js';
 import { FEED_RETENTION_DAYS, settleHead } from './store.js';
 import { type Follower, Tail } from './tail.js';
@@ -60,7 +61,7 @@ export function followerCount(services: Services): number {
 /** A cursor from which a subscription gets every change that commits after this call. */
 export async function currentCursor(services: Services, actor: Actor): Promise<string> {
   const position = (await settleHead(services, actor.organizationId)) + 1;
-  return cursorFor(services, actor, encodeCursor({ position, index: 0 }));
+  return cursorFor(services, actor, encodeCursor(await marked(services, actor.organizationId, { position, index: 0 })));
 }
 
 /** Pages of the matching changes, in commit order, until `signal` aborts. Nothing is read ahead of the consumer. */
@@ -74,7 +75,7 @@ export async function follow<Which extends Topic, Filter>(
   if (actor.partner) assertFilterOpen(channel.entity, filter);
   const given = after == null ? undefined : decodeCursor(cursorFrom(services, actor, after));
   const head = await settleHead(services, actor.organizationId);
-  if (given && given.position > head + 1) throw notACursor();
+  if (given && !isFromFeed(given, await marked(services, actor.organizationId, given), head)) throw foreign();
   const wants = (change: Change): change is ChangeOf<Which> =>
     change.topic === channel.topic && channel.matches(change as ChangeOf<Which>, filter, actor); // By its topic.
   const all = pages(services, actor.organizationId, head, given ?? { position: head + 1, index: 0 }, wants, signal);
@@ -126,8 +127,9 @@ async function* pages<Which extends Topic>(
   }
 }
 
-const expired = () =>
-  new AppError(
-    'cursor_expired',
-    `Updates are kept for ${FEED_RETENTION_DAYS} days, and this cursor is older. Fetch the list again, and subscribe from a new cursor.`,
-  );
+const cannotResume = (why: string) =>
+  new AppError('cursor_expired', `${why} Fetch the list again, and subscribe from a new cursor.`);
+
+const expired = () => cannotResume(`Updates are kept for ${FEED_RETENTION_DAYS} days, and this cursor is older.`);
+
+const foreign = () => cannotResume("This cursor is another organization's, or newer than a backup that was restored.");

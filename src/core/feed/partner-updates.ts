@@ -7,7 +7,7 @@ import { notACursor } from './cursor.js';
 import type { Update } from './follow.js';
 
 /** Longer than any cursor, so that a sealed one's length says nothing either. */
-const CURSOR_LENGTH = 40;
+const CURSOR_LENGTH = 48;
 
 const contextOf = ({ organizationId }: Actor) => `${organizationId}/cursor`;
 

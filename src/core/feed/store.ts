@@ -1,6 +1,7 @@
-import { gte, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 
 import type { Orm } from '../../db/connection.js';
+import { constant } from '../../db/selection.js';
 import { eventConsumers, feedBatches, feedHeads } from '../../db/tables/index.js';
 import type { Transaction } from '../../db/transaction.js';
 import { createBatcher, fulfilled } from '../../lib/batching.js';
@@ -15,8 +16,20 @@ const BATCHES_PER_NUMBERING = 5000;
 
 export interface Batch {
   position: number;
+  createdAt: Date;
   changes: Change[];
 }
+
+const numbering = constant(sql`
+  WITH fresh AS (
+    SELECT sequence, row_number() OVER (ORDER BY sequence) AS rank
+    FROM (SELECT sequence FROM ${feedBatches} WHERE position IS NULL ORDER BY sequence LIMIT ${sql.raw(String(BATCHES_PER_NUMBERING))}) AS oldest
+  ), head AS (
+    UPDATE ${feedHeads} SET position = position + (SELECT count(*) FROM fresh) WHERE EXISTS (SELECT FROM fresh)
+    RETURNING position - (SELECT count(*) FROM fresh) AS base
+  )
+  UPDATE ${feedBatches} AS batch SET position = head.base + fresh.rank FROM fresh, head
+  WHERE batch.sequence = fresh.sequence AND batch.sequence = ANY(ARRAY(SELECT sequence FROM fresh))`);
 
 /**
  * Gives positions, without gaps, to the batches that have committed. A slow transaction's batch is not visible yet,
@@ -24,16 +37,7 @@ export interface Batch {
  */
 function numberBatches(transaction: Transaction): void {
   transaction.lock('feed');
-  transaction.execute(sql`
-    WITH fresh AS (
-      SELECT sequence, row_number() OVER (ORDER BY sequence) AS rank
-      FROM (SELECT sequence FROM ${feedBatches} WHERE position IS NULL ORDER BY sequence LIMIT ${sql.raw(String(BATCHES_PER_NUMBERING))}) AS oldest
-    ), head AS (
-      UPDATE ${feedHeads} SET position = position + (SELECT count(*) FROM fresh) WHERE EXISTS (SELECT FROM fresh)
-      RETURNING position - (SELECT count(*) FROM fresh) AS base
-    )
-    UPDATE ${feedBatches} AS batch SET position = head.base + fresh.rank FROM fresh, head
-    WHERE batch.sequence = fresh.sequence AND batch.sequence = ANY(ARRAY(SELECT sequence FROM fresh))`);
+  transaction.execute(numbering);
 }
 
 async function settleSome(transaction: Transaction): Promise<{ position: number; complete: boolean }> {
@@ -79,22 +83,24 @@ export async function keptStretch(orm: Orm): Promise<{ oldest: number; head: num
   return stretch ?? { oldest: 1, head: 0 };
 }
 
+const selectBatches = constant(
+  sql`SELECT position::float8, created_at AS "createdAt", changes FROM ${feedBatches} AS batch`,
+);
+
+const batchesFrom = (position: number) =>
+  sql`${selectBatches} WHERE position >= ${position} ORDER BY batch.position LIMIT ${sql.raw(String(BATCHES_PER_READ))}`;
+
 /** Numbers what is new, and reads on from `position`. */
-export function advanceAndRead({ database }: Services, organizationId: string, position: number): Promise<Batch[]> {
-  return database.transact(organizationId, (transaction) => {
+export async function advanceAndRead({ database }: Services, organizationId: string, position: number): Promise<Batch[]> {
+  const { rows } = await database.transact(organizationId, (transaction) => {
     numberBatches(transaction);
-    return readBatches(transaction.orm, position);
+    return transaction.queryLast<Batch>(batchesFrom(position));
   });
+  return rows;
 }
 
-export async function readBatches(orm: Orm, position: number): Promise<Batch[]> {
-  const rows = await orm
-    .select({ position: feedBatches.position, changes: feedBatches.changes })
-    .from(feedBatches)
-    .where(gte(feedBatches.position, position))
-    .orderBy(feedBatches.position)
-    .limit(BATCHES_PER_READ);
-  return rows as Batch[]; // These rows have positions, and appendChanges() wrote them.
+export function readBatches(orm: Orm, position: number): Promise<Batch[]> {
+  return orm.execute<Batch & Record<string, unknown>>(batchesFrom(position));
 }
 
 /** For a transaction that points a consumer at old batches, which must still be there when it commits. */

@@ -27,6 +27,11 @@ export class Cap {
 /** Takes a place under each cap for the holder at the same index, or throws and takes none. Gives what frees them. */
 export function hold(caps: readonly Cap[], holders: readonly unknown[]): () => void {
   caps.forEach((cap, index) => cap.assertRoom(holders[index]));
+  return take(caps, holders);
+}
+
+/** The same, whether or not there is room. */
+export function take(caps: readonly Cap[], holders: readonly unknown[]): () => void {
   caps.forEach((cap, index) => cap.add(holders[index], 1));
   let held = true;
   return () => {

@@ -1,7 +1,10 @@
+import { LRUCache } from 'lru-cache';
+
 import type { Actor, Origin } from '../../core/access/caller.js';
 import type { Services } from '../../core/services.js';
 import type { Prepared } from '../documents.js';
-import { Cap, hold } from './caps.js';
+import { networkOf } from './addresses.js';
+import { Cap, hold, take } from './caps.js';
 import { assertAffordable } from './cost.js';
 import type { Counter } from './counters.js';
 import { Rates } from './rates.js';
@@ -10,6 +13,8 @@ import { overloaded, TurnedAway } from './turned-away.js';
 
 /** The holder of what is counted for the whole node. */
 const NODE = null;
+/** How many sockets that have yet to show a credential an address may have, once it is past its rate. */
+const NEWCOMERS = 100;
 
 const ofNode = (most: number, what: string) => new Cap(most, () => overloaded(what));
 
@@ -21,6 +26,7 @@ export class Guards {
   readonly settings: GuardSettings & GuardLimits;
   private readonly rates;
   private readonly caps;
+  private readonly familiar = new LRUCache<string, true>({ max: 20_000 });
 
   constructor(services: Services, given: GuardSettings, counter: Counter) {
     const most = (this.settings = { ...defaultLimits, ...given });
@@ -40,6 +46,7 @@ export class Guards {
         ofNode(Math.ceil(most.longPolls / 2), 'long polls of this organization'),
       ],
       connections: [ofNode(most.sockets, 'sockets')],
+      newcomers: ofNode(NEWCOMERS, 'new sockets of this address'),
       sockets: [
         ofEach(most.socketsPerOrganization, 'An organization', 'sockets on one server'),
         ofEach(most.socketsPerKey, 'A key or a person', 'sockets on one server'),
@@ -52,6 +59,23 @@ export class Guards {
   /** Counts a request against its actor's rates, or its address's if it has no actor. */
   charge(actor: Actor | undefined, { ipAddress }: Origin): void {
     this.rates.charge(actor, ipAddress);
+  }
+
+  /**
+   * Finds the key or the hook that a request names. Whether it counts against its address is known only afterwards, so
+   * an address that is past its rate is held to the names that were real before, and a few others.
+   */
+  async lookUp<Found>(
+    name: string,
+    { ipAddress }: Origin,
+    find: () => Promise<Found>,
+    isReal: (found: Found) => boolean,
+  ): Promise<Found> {
+    const familiar = this.familiar.get(name);
+    if (!familiar) this.rates.assertMayTry(name, ipAddress);
+    const found = await find();
+    if (!familiar && isReal(found)) this.familiar.set(name, true);
+    return found;
   }
 
   assertAffordable({ args, operation }: Prepared): void {
@@ -79,9 +103,16 @@ export class Guards {
     }
   }
 
-  /** From the upgrade on, before it is known whose socket it is. Like the two below, gives what frees the place. */
+  /** From the upgrade on, before it is known whose socket it is. Like those below, gives what frees the place. */
   holdConnection(): () => void {
     return hold(this.caps.connections, [NODE]);
+  }
+
+  /** From the upgrade until the socket shows a credential. */
+  holdNewcomer({ ipAddress }: Origin): () => void {
+    const network = networkOf(ipAddress);
+    if (this.caps.newcomers.isFull(network)) this.rates.assertRoom(ipAddress);
+    return take([this.caps.newcomers], [network]);
   }
 
   holdSocket({ organizationId, principalId }: Actor): () => void {

@@ -10,6 +10,8 @@ import { TurnedAway } from './turned-away.js';
 const MINUTE_MS = 60_000;
 /** A node reports each hundredth of a limit, so the limit is passed by about that much for each node. */
 const REPORTS_PER_LIMIT = 100;
+/** For all the addresses that are past their rate together. */
+const TRIES_PER_SECOND = 10;
 
 interface Usage {
   subject: string;
@@ -25,6 +27,7 @@ export class Rates {
   private readonly usages = new Map<string, Usage>();
   private readonly warn;
   private minute = 0;
+  private tried = { second: 0, names: new Set<string>() };
 
   constructor(
     private readonly services: Services,
@@ -36,23 +39,49 @@ export class Rates {
 
   /** Counts a request, or throws `rate_limited` and does not count it. */
   charge(actor: Actor | undefined, ipAddress: string | null): void {
-    const now = this.services.clock.now().getTime();
-    const minute = now - (now % MINUTE_MS);
-    if (minute !== this.minute) this.usages.clear();
-    this.minute = minute;
-
-    const { ratePerKey, ratePerOrganization, ratePerAddress } = this.limits;
+    const now = this.now();
+    const { ratePerKey, ratePerOrganization } = this.limits;
     const usages = actor
       ? [
           this.withRoom(actor.principalId, ratePerKey, 'A key or a person', now),
           this.withRoom(`organization:${actor.organizationId}`, ratePerOrganization, 'An organization', now),
         ]
-      : [this.withRoom(networkOf(ipAddress), ratePerAddress, 'An address with no valid credential', now)];
+      : [this.ofAddress(ipAddress, now)];
     for (const usage of usages) {
       usage.known += 1;
       usage.unreported += 1;
-      if (!usage.reporting && isWorthReporting(usage)) void this.report(usage, new Date(minute));
+      if (!usage.reporting && isWorthReporting(usage)) void this.report(usage, new Date(this.minute));
     }
+  }
+
+  /** Throws `rate_limited` if the address is past its rate, and counts nothing. */
+  assertRoom(ipAddress: string | null): void {
+    this.ofAddress(ipAddress, this.now());
+  }
+
+  /** The same, save that a few names pass each second: a caller with a good key may share its address with a stranger. */
+  assertMayTry(name: string, ipAddress: string | null): void {
+    try {
+      this.assertRoom(ipAddress);
+    } catch (refusal) {
+      const second = Math.floor(this.now() / 1000);
+      if (second !== this.tried.second) this.tried = { second, names: new Set() };
+      if (this.tried.names.size < TRIES_PER_SECOND) this.tried.names.add(name);
+      if (!this.tried.names.has(name)) throw refusal;
+    }
+  }
+
+  /** Begins the counts afresh if a new minute has come. */
+  private now(): number {
+    const now = this.services.clock.now().getTime();
+    const minute = now - (now % MINUTE_MS);
+    if (minute !== this.minute) this.usages.clear();
+    this.minute = minute;
+    return now;
+  }
+
+  private ofAddress(ipAddress: string | null, now: number): Usage {
+    return this.withRoom(networkOf(ipAddress), this.limits.ratePerAddress, 'An address with no valid credential', now);
   }
 
   private withRoom(subject: string, limit: number, who: string, now: number): Usage {
