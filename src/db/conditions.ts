@@ -1,5 +1,4 @@
-import { and, between, type Column, eq, gte, is, lt, or, type SQL, sql } from 'drizzle-orm';
-import { PgUUID } from 'drizzle-orm/pg-core';
+import { and, type Column, eq, gte, lt, or, type SQL, sql } from 'drizzle-orm';
 
 import { firstIdAt, isUuid } from '../lib/ids.js';
 import { isStorable } from '../lib/text.js';
@@ -7,7 +6,7 @@ import { isStorable } from '../lib/text.js';
 /** Conditions on what a caller supplied. A value that the column could never hold matches nothing. */
 
 const fits = (column: Column, value: unknown) =>
-  typeof value !== 'string' || (is(column, PgUUID) ? isUuid(value) : isStorable(value));
+  typeof value !== 'string' || (column.columnType === 'PgUUID' ? isUuid(value) : isStorable(value));
 
 /** No condition at all if `value` is absent. */
 export function equalsIfGiven(column: Column, value: string | number | boolean | null | undefined): SQL | undefined {
@@ -39,7 +38,8 @@ export function hasId(column: Column, ids: readonly string[]): SQL | undefined {
     .filter(isUuid)
     .map((id) => id.toLowerCase())
     .sort();
-  return sorted.length === 0 ? sql`false` : and(isOneOf(column, sorted), between(column, sorted[0], sorted.at(-1)));
+  if (sorted.length === 0) return sql`false`;
+  return sql`(${column} = ANY(${sql.param(sorted)}) and ${column} between ${sorted[0]} and ${sorted.at(-1)})`;
 }
 
 /** A period as a range of IDs, which the primary key and the partitions both serve. `until` is excluded. */

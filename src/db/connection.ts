@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 
+import type { SQL } from 'drizzle-orm';
 import { PgDialect } from 'drizzle-orm/pg-core';
 import { PgRemoteDatabase, PgRemoteSession } from 'drizzle-orm/pg-proxy';
 import pg from 'pg';
 
 import { corkForTick } from '../lib/batching.js';
 import { SqlError } from './sql-error.js';
-
-export type Orm = PgRemoteDatabase;
 
 export interface Statement {
   text: string;
@@ -17,7 +16,15 @@ export interface Statement {
 
 export type Send = (statement: Statement) => Promise<unknown[]>;
 
+/** `send` goes past the ORM, to the same transaction. */
+export type Orm = PgRemoteDatabase & { send: Send };
+
 export const dialect = new PgDialect({ casing: 'snake_case' });
+
+export function statementOf(statement: SQL): Statement {
+  const { sql: text, params: values } = dialect.sqlToQuery(statement);
+  return { text, values };
+}
 
 /** Rows are full of instants, and the driver's own parser takes three times as long as the engine's. */
 export const types = new pg.TypeOverrides();
@@ -34,7 +41,7 @@ export function ormOver(send: Send): Orm {
     dialect,
     undefined,
   );
-  return new PgRemoteDatabase(dialect, session, undefined);
+  return Object.assign(new PgRemoteDatabase(dialect, session, undefined), { send });
 }
 
 const MAX_PREPARED = 1000;

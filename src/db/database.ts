@@ -14,7 +14,10 @@ const REPLAN_EVERY_MS = 5000;
 /** The restricted role's pool. Nothing is set for longer than a transaction. */
 export interface Database {
   /** `body` runs again after a deadlock, so it must have no effects outside the transaction. */
-  transact<Result>(organizationId: string, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+  transact<Result>(
+    organizationId: string,
+    body: (transaction: Transaction) => Result | Promise<Result>,
+  ): Promise<Result>;
   /** The queries of one tick share a read-only transaction, in one round trip. */
   reader(organizationId: string): Orm;
   /** No tenant is set, so only the functions of cross-tenant.ts yield anything. */

@@ -1,18 +1,30 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
 import { remember } from '../lib/collections.js';
-import { dialect, type Orm } from './connection.js';
+import { type Orm, statementOf } from './connection.js';
+
+/**
+ * Reads for the hot paths. The ORM looks at each column anew for each statement, and again for each row, which took a
+ * third of a gateway's time.
+ */
 
 type Columns = Record<string, PgColumn>;
 
 /** The driver's value for these is the column's value. */
 const asDriven = /^(uuid|text|json|boolean|integer|double precision|timestamp)/;
 
+/** A piece of SQL with no parameters, put into text once. */
+export function constant(fragment: SQL): SQL {
+  const { text, values } = statementOf(fragment);
+  if (values?.length) throw new Error('A constant has no parameters.');
+  return sql.raw(text);
+}
+
 const names = new WeakMap<PgColumn | PgTable, string>();
 
 /** Quoted and qualified. */
-export const nameOf = (part: PgColumn | PgTable) => remember(names, part, () => dialect.sqlToQuery(sql`${part}`).sql);
+export const nameOf = (part: PgColumn | PgTable) => remember(names, part, () => statementOf(sql`${part}`).text);
 
 const selections = new WeakMap<Columns, { list: string; decoded: [string, PgColumn][] }>();
 
@@ -24,17 +36,39 @@ function selectionOf(columns: Columns) {
   });
 }
 
-/**
- * With `rowsOf`, what `orm.select(columns).from(table)` does, for the reads that every query makes. The ORM looks at
- * each column anew for each statement, and again for each row, which took a third of a gateway's time.
- */
+/** With `rowsOf`, what `orm.select(columns).from(table)` does. */
 export const selectFrom = (table: PgTable, columns: Columns): SQL =>
   sql.raw(`select ${selectionOf(columns).list} from ${nameOf(table)}`);
 
 export async function rowsOf<Row>(orm: Orm, columns: Columns, statement: SQL): Promise<Row[]> {
-  const rows: Record<string, unknown>[] = await orm.execute(statement);
+  const rows = (await orm.send(statementOf(statement))) as Record<string, unknown>[]; // Not asked for as arrays.
   for (const [key, column] of selectionOf(columns).decoded) {
     for (const row of rows) if (row[key] !== null) row[key] = column.mapFromDriverValue(row[key]);
   }
   return rows as Row[]; // The caller's row type is derived from these columns.
+}
+
+/** Whole rows. `rest` is what follows the condition, such as an order. */
+export function rowsWhere<Table extends PgTable>(
+  orm: Orm,
+  table: Table,
+  condition: SQL | undefined,
+  rest = '',
+): Promise<Table['$inferSelect'][]> {
+  const columns: Columns = getTableColumns(table);
+  return rowsOf(orm, columns, sql`${selectFrom(table, columns)} where ${condition ?? sql`true`} ${sql.raw(rest)}`);
+}
+
+/** A query of some of a table's columns that never varies. */
+export function constantQuery<Table extends PgTable, Key extends keyof Table['$inferSelect'] & string>(
+  table: Table,
+  keys: Key[],
+  condition = sql`true`,
+): (orm: Orm) => Promise<Pick<Table['$inferSelect'], Key>[]> {
+  const wanted = new Set<string>(keys);
+  const columns = Object.fromEntries(
+    Object.entries<PgColumn>(getTableColumns(table)).filter(([key]) => wanted.has(key)),
+  );
+  const statement = constant(sql`${selectFrom(table, columns)} where ${condition}`);
+  return (orm) => rowsOf(orm, columns, statement);
 }

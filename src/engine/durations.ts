@@ -1,5 +1,7 @@
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 
+import { remember } from '../lib/collections.js';
 import { closest } from '../lib/text.js';
 import { checkedString, type Mistake, quote } from './mistakes.js';
 
@@ -126,8 +128,11 @@ function lengthOf({ months, ms }: Span): number {
   return Math.floor(months / 12) * YEAR + (months % 12) * 30 * DAY + ms;
 }
 
+/** Every execution adds the same few. */
+const recent = new LRUCache<string, Span | Mistake>({ max: 500 });
+
 function spanOf(text: string): Span {
-  const parsed = parse(text);
+  const parsed = remember<string, Span | Mistake>(recent, text, () => parse(text));
   if ('message' in parsed) throw new RangeError(parsed.message);
   return parsed;
 }

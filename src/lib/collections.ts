@@ -24,3 +24,7 @@ export function required<Value>(value: Value | null | undefined, what: string): 
   if (value == null) throw new Error(`Expected ${what} to exist.`);
   return value;
 }
+
+export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}

@@ -4,7 +4,7 @@ import type { Entity } from '../core/entity.js';
 import { remember } from '../lib/collections.js';
 import { notFound } from '../lib/errors.js';
 import { builder, type ObjectFields, type Types } from './builder.js';
-import { type Key, keyIn, reading } from './projection.js';
+import { columnsOfLink, type Key, keyIn, reading } from './projection.js';
 
 type Identified = { id: string };
 
@@ -53,8 +53,8 @@ export function link<Parent, Row extends Identified>(
     authScopes: (_, __, { caller }) =>
       caller.partner && entity.accompanies ? true : { permission: entity.permission },
     ...reading(key),
-    async resolve(parent, _, { reader }) {
-      const row = loadedOf?.(parent) ?? (await reader.get(entity, keyIn(parent, key)));
+    async resolve(parent, _, { reader }, info) {
+      const row = loadedOf?.(parent) ?? (await reader.get(entity, keyIn(parent, key), columnsOfLink(entity, info)));
       if (!row) throw notFound(`The ${entity.name}`);
       return row;
     },
@@ -73,9 +73,9 @@ export function optionalLink<Parent, Row extends Identified>(
     description,
     authScopes: { permission: entity.permission },
     ...reading(key),
-    resolve(parent, _, { reader }) {
+    resolve(parent, _, { reader }, info) {
       const id = keyIn(parent, key);
-      return id === null ? null : reader.get(entity, id);
+      return id === null ? null : reader.get(entity, id, columnsOfLink(entity, info));
     },
   });
 }

@@ -42,20 +42,26 @@ function fieldsIn(set: SelectionSetNode | undefined, info: GraphQLResolveInfo): 
 
 const narrowed = new WeakMap<FieldNode, Entity['columns']>();
 
-/** The columns that a connection's query reads; all of them if one of its fields does not say. */
-export function columnsFor(entity: Entity, info: GraphQLResolveInfo): Entity['columns'] {
+/** `paths` lead from the field being resolved to the entity's records. All columns, if one of their fields does not say. */
+function narrow(entity: Entity, info: GraphQLResolveInfo, paths: string[][]): Entity['columns'] {
   const [field, twin] = info.fieldNodes;
-  const type = info.schema.getType(entity.name);
-  if (!field || twin || !isObjectType(type)) return entity.columns;
-  function narrow(connection: FieldNode, fields: Record<string, GraphQLField<unknown, unknown>>) {
-    const below = (parents: FieldNode[], name?: string) =>
-      parents
-        .flatMap(({ selectionSet }) => fieldsIn(selectionSet, info))
-        .filter((node) => node.name.value === (name ?? node.name.value));
-    const records = [...below([connection], 'nodes'), ...below(below([connection], 'edges'), 'node')];
-    const needed = new Set(below(records).map(({ name }) => columnOf(fields[name.value]))).add('id');
+  if (!field || twin) return entity.columns;
+  return remember(narrowed, field, () => {
+    const type = info.schema.getType(entity.name);
+    if (!isObjectType(type)) return entity.columns;
+    const below = (parents: FieldNode[]) => parents.flatMap(({ selectionSet }) => fieldsIn(selectionSet, info));
+    const records = paths.flatMap((path) =>
+      path.reduce((parents, step) => below(parents).filter(({ name }) => name.value === step), [field]),
+    );
+    const needed = new Set(below(records).map(({ name }) => columnOf(type.getFields()[name.value]))).add('id');
     const columns = Object.entries(entity.columns).filter(([key]) => needed.has(key));
     return columns.length === needed.size ? Object.fromEntries(columns) : entity.columns;
-  }
-  return remember(narrowed, field, () => narrow(field, type.getFields()));
+  });
 }
+
+/** The columns that the query of a connection reads. */
+export const columnsFor = (entity: Entity, info: GraphQLResolveInfo) =>
+  narrow(entity, info, [['nodes'], ['edges', 'node']]);
+
+/** The same for a field that leads to one record. */
+export const columnsOfLink = (entity: Entity, info: GraphQLResolveInfo) => narrow(entity, info, [[]]);

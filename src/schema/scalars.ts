@@ -1,11 +1,11 @@
 import { GraphQLError, valueFromASTUntyped } from 'graphql';
 
-import { parseInstant } from '../lib/instants.js';
+import { formatInstant, parseInstant } from '../lib/instants.js';
 import { builder } from './builder.js';
 
 builder.scalarType('DateTime', {
   description: 'An instant in RFC 3339 form with its offset, such as `2026-03-24T17:05:00Z`. Kept to the millisecond.',
-  serialize: (value) => value.toISOString(),
+  serialize: formatInstant,
   parseValue(value) {
     const instant = parseInstant(value);
     if (!instant) throw new GraphQLError('must be a date and time with an offset, such as 2026-03-24T17:05:00Z');

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 
 import { isOneOf } from '../../db/conditions.js';
+import { rowsWhere } from '../../db/selection.js';
 import { mayBeBadRow } from '../../db/sql-error.js';
 import { deliveries } from '../../db/tables/deliveries.js';
 import { alsoAt } from '../../engine/exposure.js';
@@ -54,7 +55,7 @@ export async function attemptDelivery(services: Services, organizationId: string
     }),
   );
   const durationMs = Math.round(performance.now() - startedAt);
-  await endings(services).add(organizationId, { ...cleared, outcome, durationMs });
+  await endings(services).add(organizationId, { outcome, durationMs, ...cleared });
 }
 
 /** A tenant's jobs that run at the same time share a transaction. */
@@ -75,7 +76,7 @@ const beginnings = shared(begin);
 const endings = shared(end);
 
 const lock = ({ orm }: Work, ids: string[]) =>
-  orm.select().from(deliveries).where(isOneOf(deliveries.id, ids)).orderBy(deliveries.id).for('no key update');
+  rowsWhere(orm, deliveries, isOneOf(deliveries.id, ids), 'order by id for no key update');
 
 /** Those that wait for a job, with the new attempt counted. */
 async function take(work: Work, ids: string[]): Promise<Delivery[]> {
@@ -123,14 +124,14 @@ async function clear(work: Work, packed: Packed[]): Promise<(Packed & { clearanc
     const { id: deliveryId, route } = delivery;
     const { sensitivity, patients } = alsoAt(parcel.floor ?? 'GENERAL', delivery);
     const compose = (notice: Notice | null) => parcel.compose(notice);
-    return parcel.passage ? { ...parcel.passage, deliveryId, route, sensitivity, patients, compose } : [];
+    return parcel.passage ? { deliveryId, ...parcel.passage, route, sensitivity, patients, compose } : [];
   });
   const clearances = await passGate(work, passages);
   return packed.map((each) => ({
-    ...each,
     clearance: each.parcel.passage
       ? required(clearances.shift(), 'a clearance')
       : { allowed: true, body: each.parcel.compose(null), notice: null },
+    ...each,
   }));
 }
 

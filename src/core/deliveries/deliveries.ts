@@ -86,7 +86,9 @@ export function queueDelivery(work: Work, given: NewDelivery): Delivery {
   const { route, targetId, sensitivity, patients } = given;
   const { id = work.services.newId(), eventId = null, executionId = null, stepRunId = null, request = null } = given;
   const delivery: Delivery = {
-    ...{ organizationId: work.organizationId, id, createdAt: work.now },
+    organizationId: work.organizationId,
+    id,
+    createdAt: work.now,
     ...{ route, targetId, eventId, executionId, stepRunId, request, sensitivity, patients },
     status: 'PENDING',
     attempts: 0,

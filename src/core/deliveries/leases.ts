@@ -1,5 +1,6 @@
-import { and, lte, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 
+import { constant, rowsWhere } from '../../db/selection.js';
 import { deliveries } from '../../db/tables/deliveries.js';
 import type { Failure } from '../../engine/protocol.js';
 import { limits } from '../../lib/limits.js';
@@ -18,7 +19,7 @@ const POSTPONE_MS = 60_000;
 const number = (value: number) => sql.raw(String(value));
 
 /** One row in `lanes` for each target that has something pending: one index probe each, however long its backlog. */
-const withLanes = sql`WITH RECURSIVE heads AS (
+const withLanes = constant(sql`WITH RECURSIVE heads AS (
     (SELECT target_id, due_at FROM ${deliveries} WHERE status = 'PENDING' ORDER BY target_id, due_at LIMIT 1)
     UNION ALL
     SELECT following.* FROM heads, LATERAL (
@@ -30,7 +31,7 @@ const withLanes = sql`WITH RECURSIVE heads AS (
     SELECT ${number(AT_ONCE.tenant)} - coalesce(sum(busy), 0) AS room, min(lease_ends) AS lease_ends FROM sending
   ), lanes AS (
     SELECT target_id, due_at, coalesce(busy, 0) AS busy FROM heads LEFT JOIN sending USING (target_id)
-  )`;
+  )`);
 
 /** When the duty next has work. What waits for room does not count: the attempt that makes room wakes the tenant. */
 export const nextDeliveryAt = sql`(${withLanes}
@@ -63,12 +64,12 @@ const atOnce = { retryDelaysMs: Array<number>(limits.retryDelays).fill(0) };
 export const leaseDeliveries: Duty<Delivery> = {
   name: 'deliveries',
   claim: (work, most) =>
-    work.orm
-      .select()
-      .from(deliveries)
-      .where(and(sql`${deliveries.id} = ANY(ARRAY(${dueIds(work.now, most)}))`, lte(deliveries.dueAt, work.now)))
-      .orderBy(deliveries.id)
-      .for('no key update'),
+    rowsWhere(
+      work.orm,
+      deliveries,
+      sql`id = ANY(ARRAY(${dueIds(work.now, most)})) AND due_at <= ${work.now}`,
+      'order by id for no key update',
+    ),
   async run(work, due) {
     const dueAt = new Date(work.now.getTime() + JOB_LEASE_MS);
     const leased: string[] = [];

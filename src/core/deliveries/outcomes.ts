@@ -70,7 +70,7 @@ export async function conclude(work: SystemWork, delivery: Delivery, outcome: Ou
     return moveDelivery(work, delivery, { ...ended, status: 'PENDING', dueAt: new Date(work.now.getTime() + waitMs) });
 
   const status = outcome.ok ? 'DELIVERED' : outcome.error.code === BLOCKED ? 'BLOCKED' : 'FAILED';
-  moveDelivery(work, delivery, { ...ended, status, dueAt: null, finishedAt: work.now });
+  moveDelivery(work, delivery, { status, dueAt: null, finishedAt: work.now, ...ended });
   if (executionId !== null && stepRunId !== null) {
     const reply = outcome.ok ? { ok: outcome.ok, output: outcome.output } : { ok: outcome.ok, error: outcome.error };
     replyTo(work, executionId, stepRunId, reply);

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 
-import { and, eq } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
 import { type DisclosureReason, type Route, type Sensitivity, UNATTRIBUTED } from '../../db/enums.js';
+import { rowsWhere } from '../../db/selection.js';
 import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
 import { levelsIn, namedPatients, peopleIn } from '../../engine/exposure.js';
 import type { Exposure } from '../../engine/protocol.js';
@@ -64,38 +65,36 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
 /** Loads what the requests turn on, and gives a function that decides them as of a moment. */
 async function prepare(orm: Orm, requests: readonly Request[]): Promise<(at: Date) => Verdict[]> {
   const references = [...new Set(requests.flatMap(namedPatients))];
-  const [bases, rows] = await Promise.all([
-    orm
-      .select({ key: purposes.key, legalBasis: purposes.legalBasis })
-      .from(purposes)
-      .where(isOneOf(purposes.key, [...new Set(requests.map(({ purpose }) => purpose))])),
+  const named = isOneOf(patients.reference, references);
+  const [bases, known, terms] = await Promise.all([
+    rowsWhere(orm, purposes, isOneOf(purposes.key, [...new Set(requests.map(({ purpose }) => purpose))])),
+    references.length === 0 ? [] : rowsWhere(orm, patients, named),
     references.length === 0
       ? []
-      : orm
-          .select({ patient: patients, consent: consents })
-          .from(patients)
-          .leftJoin(
-            consents,
-            and(eq(consents.organizationId, patients.organizationId), eq(consents.patientId, patients.id)),
-          )
-          .where(isOneOf(patients.reference, references))
-          .orderBy(consents.id),
+      : rowsWhere(
+          orm,
+          consents,
+          sql`patient_id = ANY(ARRAY(SELECT id FROM ${patients} WHERE ${named}))`,
+          'order by patient_id, id',
+        ),
   ]);
-  const byReference = groupBy(rows, ({ patient }) => patient.reference);
+  const byReference = new Map(known.map((patient) => [patient.reference, patient]));
+  const byPatient = groupBy(terms, ({ patientId }) => patientId);
   const standingOf = (reference: string): Standing => {
-    const found = byReference.get(reference) ?? [];
-    return { patient: found[0]?.patient, consents: found.flatMap(({ consent }) => consent ?? []) };
+    const patient = byReference.get(reference);
+    return { patient, consents: (patient && byPatient.get(patient.id)) ?? [] };
   };
 
   const decide = (request: Request, at: Date): Verdict => {
     if (request.sensitivity === 'GENERAL' && request.patients.length === 0)
       return { allowed: true, reason: 'NO_PATIENT_DATA', rulings: [] };
-    const basis = bases.find(({ key }) => key === request.purpose)?.legalBasis;
+    const { recipientId, purpose } = request;
+    const basis = bases.find(({ key }) => key === purpose)?.legalBasis;
     const people = peopleIn(request);
     const rulings = (people.length > 0 ? people : [UNATTRIBUTED]).map(standingOf).flatMap((standing) => {
       const each = levelsIn(request).map((sensitivity) => ({
-        ...rule({ ...request, sensitivity, at }, basis, standing),
         sensitivity,
+        ...rule({ recipientId, purpose, sensitivity, at }, basis, standing),
       }));
       return each.find(({ allowed }) => !allowed) ?? each;
     });

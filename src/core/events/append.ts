@@ -1,6 +1,7 @@
-import { and, eq } from 'drizzle-orm';
+import { getTableColumns, sql } from 'drizzle-orm';
 
 import { isOneOf } from '../../db/conditions.js';
+import { constant, rowsOf, selectFrom } from '../../db/selection.js';
 import { eventKeys, events } from '../../db/tables/events.js';
 import type { Catalog, EventTypeRow } from '../catalog.js';
 import { endConsentsOn } from '../consents/expiry.js';
@@ -14,15 +15,16 @@ import type { Submission } from './submission.js';
 
 const countEvent = ({ events }: Metrics) => events.inc();
 
+const withKey = { key: eventKeys.key, ...getTableColumns(events) };
+const keyedEvents = constant(sql`${selectFrom(events, withKey)} join ${eventKeys}
+  on ${events.organizationId} = ${eventKeys.organizationId} and ${events.id} = ${eventKeys.eventId}`);
+
 /** The stored events that have these idempotency keys, by key. */
 export async function eventsWithKeys({ orm }: Work, keys: string[]): Promise<Map<string, EventRow>> {
   if (keys.length === 0) return new Map();
-  const rows = await orm
-    .select({ key: eventKeys.key, event: events })
-    .from(eventKeys)
-    .innerJoin(events, and(eq(events.organizationId, eventKeys.organizationId), eq(events.id, eventKeys.eventId)))
-    .where(isOneOf(eventKeys.key, keys));
-  return new Map(rows.map(({ key, event }) => [key, event]));
+  const statement = sql`${keyedEvents} where ${isOneOf(eventKeys.key, keys)}`;
+  const rows = await rowsOf<EventRow & { key: string }>(orm, withKey, statement);
+  return new Map(rows.map(({ key, ...event }) => [key, event]));
 }
 
 export function newEvent(work: Work, author: Author, type: EventTypeRow, given: Submission): EventRow {

@@ -22,13 +22,14 @@ import { loadingOnDemand, worldsOf } from './world.js';
 /** Gives each execution its turn, or holds it. The caller holds the tenant's turn. */
 export async function advanceAll(work: SystemWork, claims: AsyncIterable<Claim> | Claim[]): Promise<void> {
   if (Array.isArray(claims)) closeGateIfEmitting(work, claims);
-  const circuits = await Circuits.load(work);
+  const circuits = new Circuits(work);
   const worldOf = worldsOf(work);
   const taken: number[] = [];
   const kin = new Kin();
   for await (const claimed of claims) {
     const { execution, definition, event, inbox, backlog } = claimed;
     if (kin.hasNewsFor(execution)) continue;
+    circuits.know(execution.workflowKey, claimed.circuit);
     if (!isFinished(execution.status)) {
       const given: Signal[] = inbox.map(({ signal }) => signal);
       const hold = given.some(({ type }) => type === 'cancel') ? undefined : await holdOn(work, circuits, execution);

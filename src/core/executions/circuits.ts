@@ -1,5 +1,6 @@
 import { sql } from 'drizzle-orm';
 
+import { constantQuery } from '../../db/selection.js';
 import { executions, workflows } from '../../db/tables/index.js';
 import { defaultCircuitBreaker } from '../../engine/definition/flow.js';
 import { remember } from '../../lib/collections.js';
@@ -10,27 +11,33 @@ import { announceWorkflow, workflowEntity, type WorkflowHead } from '../workflow
 import type { Execution } from './executions.js';
 import { heldFor, release } from './holds.js';
 
-type Circuit = Pick<WorkflowHead, 'pausedAt' | 'failures' | 'circuitOpenedAt' | 'probeAt'>;
+export type Circuit = Pick<WorkflowHead, 'pausedAt' | 'failures' | 'circuitOpenedAt' | 'probeAt'>;
 
 export const closedCircuit = { failures: 0, circuitOpenedAt: null, probeAt: null };
 
+/** Only those that are not in their usual state. */
+export const readCircuits = constantQuery(
+  workflows,
+  ['key', 'pausedAt', 'failures', 'circuitOpenedAt', 'probeAt'],
+  sql`paused_at IS NOT NULL OR failures > 0`,
+);
+
 /** Whether each workflow is paused, and how its circuit breaker stands, for the length of one turn. */
 export class Circuits {
+  private readonly stored = new Map<string, Circuit>();
   private readonly touched = new Map<string, Circuit>();
 
-  private constructor(
-    private readonly work: SystemWork,
-    /** Only those that are not in their usual state. */
-    private readonly stored: Map<string, Circuit>,
-  ) {}
+  constructor(private readonly work: SystemWork) {}
 
   static async load(work: SystemWork): Promise<Circuits> {
-    const { key, pausedAt, failures, circuitOpenedAt, probeAt } = workflows;
-    const rows = await work.orm
-      .select({ key, pausedAt, failures, circuitOpenedAt, probeAt })
-      .from(workflows)
-      .where(sql`paused_at IS NOT NULL OR failures > 0`);
-    return new Circuits(work, new Map(rows.map((row) => [row.key, row])));
+    const circuits = new Circuits(work);
+    for (const circuit of await readCircuits(work.orm)) circuits.know(circuit.key, circuit);
+    return circuits;
+  }
+
+  /** Takes a workflow's circuit as it was read in this turn. One that is not known is in its usual state. */
+  know(key: string, circuit: Circuit | undefined): void {
+    if (circuit) this.stored.set(key, circuit);
   }
 
   pausedAt(key: string): Date | null {

@@ -43,7 +43,7 @@ export async function perform<Item, Result>(
   services: Services,
   organizationId: string,
   duty: Duty<Item>,
-  last: (work: Work) => Promise<Result>,
+  last: (work: Work) => Result,
 ): Promise<Result> {
   const inTurn = (body: (work: Work) => Promise<void>) =>
     runWork(services, organizationId, async (work) => {

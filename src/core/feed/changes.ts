@@ -17,6 +17,7 @@ import type {
 } from '../../db/enums.js';
 import { feedBatches } from '../../db/tables/feed.js';
 import type { Transaction } from '../../db/transaction.js';
+import { chunks } from '../../lib/collections.js';
 import type { ClockChange } from '../slas/clocks.js';
 
 /** A change names its record and holds what subscribers filter on. Changes are stored, so this is a data format. */
@@ -86,11 +87,6 @@ const CHANGES_PER_ROW = 500;
 
 /** Comes last in a transaction, when it holds its locks: two changes to one record then take `sequence` in order. */
 export function appendChanges(transaction: Transaction, organizationId: string, now: Date, changes: Change[]): void {
-  for (let start = 0; start < changes.length; start += CHANGES_PER_ROW) {
-    transaction.insert(feedBatches, {
-      organizationId,
-      createdAt: now,
-      changes: changes.slice(start, start + CHANGES_PER_ROW),
-    });
-  }
+  for (const some of chunks(changes, CHANGES_PER_ROW))
+    transaction.insert(feedBatches, { organizationId, createdAt: now, changes: some });
 }

@@ -91,7 +91,11 @@ const batchesFrom = (position: number) =>
   sql`${selectBatches} WHERE position >= ${position} ORDER BY batch.position LIMIT ${sql.raw(String(BATCHES_PER_READ))}`;
 
 /** Numbers what is new, and reads on from `position`. */
-export async function advanceAndRead({ database }: Services, organizationId: string, position: number): Promise<Batch[]> {
+export async function advanceAndRead(
+  { database }: Services,
+  organizationId: string,
+  position: number,
+): Promise<Batch[]> {
   const { rows } = await database.transact(organizationId, (transaction) => {
     numberBatches(transaction);
     return transaction.queryLast<Batch>(batchesFrom(position));

@@ -3,6 +3,7 @@ import { createBudget } from '../../engine/conditions/budget.js';
 import { parseQuery } from '../../engine/conditions/path-dialect.js';
 import { select } from '../../engine/conditions/paths.js';
 import { groupBy } from '../../lib/collections.js';
+import { formatInstant } from '../../lib/instants.js';
 import { isObject, type Json, type JsonObject } from '../../lib/json.js';
 import { disclosable } from '../../lib/json-schema/disclosure.js';
 import type { Catalog } from '../catalog.js';
@@ -30,7 +31,8 @@ export function messageOf(catalog: Catalog, event: EventRow, fields: string[] | 
   // The paths see only what may leave, so not even a filter can tell anything about the rest.
   const data = fields ? keep(allowed, locate(fields, allowed)) : allowed;
   return {
-    ...{ id, type, version, timestamp: event.occurredAt.toISOString() },
+    id,
+    ...{ type, version, timestamp: formatInstant(event.occurredAt) },
     ...{ organizationId, correlationId, patient, sensitivity },
     data: isObject(data) ? data : {},
   };

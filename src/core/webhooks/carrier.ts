@@ -2,11 +2,12 @@ import { and, eq } from 'drizzle-orm';
 
 import { hasId } from '../../db/conditions.js';
 import { higherOf } from '../../db/enums.js';
+import { rowsWhere } from '../../db/selection.js';
 import { events, webhooks } from '../../db/tables/index.js';
 import { nominalMs } from '../../engine/durations.js';
 import type { Failure } from '../../engine/protocol.js';
 import { StepError } from '../../engine/steps/step-type.js';
-import { byId } from '../../lib/collections.js';
+import { byId, remember } from '../../lib/collections.js';
 import { DEFAULT_TIMEOUT_MS } from '../../lib/outbound/client.js';
 import { raiseCatalogVersion, type SystemWork } from '../catalog.js';
 import { deciderFor } from '../decisions/evaluations.js';
@@ -25,11 +26,11 @@ const refusal = (code: string, message: string): Failure => ({ code, message, tr
 /** The webhook and the event's schema are read for each attempt, so a change to either holds for retries too. */
 export const webhookCarrier: Carrier = {
   async pack(work, deliveries) {
-    const targetIds = deliveries.map(({ targetId }) => targetId);
+    const targetIds = [...new Set(deliveries.map(({ targetId }) => targetId))];
     const eventIds = deliveries.flatMap(({ eventId }) => eventId ?? []);
     const [targets, subjects] = await Promise.all([
-      work.orm.select().from(webhooks).where(hasId(webhooks.id, targetIds)).then(byId),
-      work.orm.select().from(events).where(hasId(events.id, eventIds)).then(byId),
+      rowsWhere(work.orm, webhooks, hasId(webhooks.id, targetIds)).then(byId),
+      rowsWhere(work.orm, events, hasId(events.id, eventIds)).then(byId),
     ]);
     return deliveries.map((delivery) => {
       const webhook = targets.get(delivery.targetId);
@@ -53,20 +54,23 @@ function packEvent(work: SystemWork, delivery: Delivery, webhook: Stored, event?
       ?.find(({ version }) => version === event.version)?.sensitivity;
     const sensitivity = higherOf(event.sensitivity, floor ?? 'GENERAL');
     const message = messageOf(work.catalog, { ...event, sensitivity }, webhook.fields);
-    return { ...parcelOf(work, delivery, webhook, message), floor };
+    return { floor, ...parcelOf(work, delivery, webhook, message) };
   } catch (error) {
     if (!(error instanceof StepError)) throw error;
     return refusal('limit_exceeded', "The webhook's `when` or `fields` takes too much work on this event.");
   }
 }
 
+/** By the row as it was read for one batch of attempts. */
+const unsealed = new WeakMap<Stored, string[]>();
+
 function parcelOf(work: SystemWork, delivery: Delivery, webhook: Stored, message: Message): Parcel {
   const { url, recipientId, purpose } = webhook;
-  const secrets = secretsOf(work, webhook);
+  const secrets = remember(unsealed, webhook, () => secretsOf(work, webhook));
   const subject = { type: delivery.eventId === null ? 'Delivery' : 'Event', id: message.id };
   return {
     passage: { recipientId, purpose, subject, fields: Object.keys(message.data) },
-    compose: (notice) => JSON.stringify({ ...message, notice }),
+    compose: (notice) => JSON.stringify(Object.assign({}, message, { notice })),
     async send({ outbound, clock }, body, _notice, trace) {
       const signatures = signatureHeaders(secrets, delivery.id, clock.now(), body);
       const headers = { 'content-type': 'application/json', 'user-agent': 'Caregate', ...signatures, ...trace };
