@@ -35,3 +35,14 @@ BEGIN
     target);
   CALL caregate.refuse_truncation(target);
 END $$;
+
+-- Lets an append-only table's column `current` change. The trigger lists the others, so call this again after adding one.
+CREATE PROCEDURE caregate.make_versioned(target regclass) LANGUAGE plpgsql SET search_path = pg_catalog AS $$
+BEGIN
+  EXECUTE format(
+    'CREATE OR REPLACE TRIGGER append_only BEFORE UPDATE OF %s OR DELETE ON %s '
+      || 'FOR EACH ROW EXECUTE FUNCTION caregate.refuse_change()',
+    (SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
+     WHERE attrelid = target AND attnum > 0 AND NOT attisdropped AND attname <> 'current'),
+    target);
+END $$;

@@ -4,13 +4,13 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const monthly = ['events', 'audit_entries'];
+const versioned = ['calendars', 'decision_versions', 'forms', 'reference_kinds', 'slas'];
 const appendOnly = [
   ...monthly,
+  ...versioned,
   'audit_links',
   'workflow_versions',
-  'decision_versions',
   'purposes',
-  'forms',
   'persisted_operations',
   'disclosures',
   'emergency_disclosures',
@@ -30,6 +30,7 @@ for (const file of readdirSync('drizzle').filter((entry) => entry.endsWith('.sql
         `${create}${monthly.includes(table) ? ' PARTITION BY RANGE ("id")' : ''};`,
         `CALL caregate.isolate_tenants('caregate.${table}');`,
         ...(appendOnly.includes(table) ? [`CALL caregate.make_append_only('caregate.${table}');`] : []),
+        ...(versioned.includes(table) ? [`CALL caregate.make_versioned('caregate.${table}');`] : []),
       ].join('\n'),
   );
   writeFileSync(`drizzle/${file}`, text);

@@ -57,9 +57,10 @@ async function ensureRole(client: pg.Client, appUrl: string): Promise<string> {
 
 /** Partitions get no rights, so they are reached through their parent alone. */
 async function grantRights(client: pg.Client, role: string): Promise<void> {
-  const { rows: tables } = await client.query<{ name: string; appendOnly: boolean }>(
+  const { rows: tables } = await client.query<{ name: string; appendOnly: boolean; versioned: boolean }>(
     `SELECT c.oid::regclass::text AS name,
-       EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgname = 'append_only') AS "appendOnly"
+       EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgname = 'append_only') AS "appendOnly",
+       EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attname = 'current') AS versioned
      FROM pg_class c WHERE relnamespace = 'caregate'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition`,
   );
   const ledger = migrations.migrationsSchema;
@@ -69,6 +70,7 @@ async function grantRights(client: pg.Client, role: string): Promise<void> {
       ...tables.map(
         ({ name, appendOnly }) => `GRANT SELECT, INSERT${appendOnly ? '' : ', UPDATE, DELETE'} ON ${name} TO ${role}`,
       ),
+      ...tables.filter(({ versioned }) => versioned).map(({ name }) => `GRANT UPDATE (current) ON ${name} TO ${role}`),
       'REVOKE ALL ON ALL ROUTINES IN SCHEMA caregate FROM PUBLIC',
       `GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA caregate TO ${role}`,
       `GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA ${QUEUE_SCHEMA} TO ${role}`,

@@ -8,7 +8,7 @@ import { everyOrganizationId } from '../core/organizations/organizations.js';
 import { pruneFinished } from '../core/retention/finished.js';
 import { applyRetention, type Retention } from '../core/retention/retire.js';
 import type { Services } from '../core/services.js';
-import { pruneClocks } from '../core/slas/compliance.js';
+import { pruneClocks } from '../core/slas/pruning.js';
 import { makePartitions } from '../db/cross-tenant.js';
 import type { QueueName } from '../db/queues.js';
 import { type Backend, type JobWorker, openQueue, startWorker } from './backend.js';

@@ -1,5 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
+import { remember } from './collections.js';
+
 const SLICE_MS = 10;
 
 /** Runs one piece of synchronous work. */
@@ -24,5 +26,16 @@ export function createPace(budgetMs: number, overBudget: () => Error): Pace {
     } finally {
       spent += performance.now() - start;
     }
+  };
+}
+
+/** The tasks of one owner run one after another, and share one pace, so asking for many at once buys no more time. */
+export function createPacedQueue<Owner extends object>(newPace: () => Pace) {
+  const queues = new WeakMap<Owner, { pace: Pace; last: Promise<unknown> }>();
+  return <Result>(owner: Owner, task: (pace: Pace) => Promise<Result>): Promise<Result> => {
+    const queue = remember(queues, owner, () => ({ pace: newPace(), last: Promise.resolve() }));
+    const result = queue.last.then(() => task(queue.pace));
+    queue.last = result.catch(() => undefined);
+    return result;
   };
 }

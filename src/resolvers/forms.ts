@@ -1,54 +1,21 @@
-import { formEntity, formListing } from '../core/forms/forms.js';
-import { checkForm, publishForm } from '../core/forms/publish.js';
+import { formKind } from '../core/forms/publish.js';
 import { signForm } from '../core/forms/sign.js';
 import { formSubmissionEntity, formSubmissionListing } from '../core/forms/submissions.js';
 import { correctForm, submitForm } from '../core/forms/submit.js';
-import { builder, type InputFields } from '../schema/builder.js';
-import { DefinitionCheck } from '../schema/calendars.js';
-import { ChangeKind } from '../schema/enums.js';
-import { FormFilter, FormSubmissionFilter } from '../schema/forms.js';
-import { typeOf } from '../schema/nodes.js';
+import type { InputFields } from '../schema/builder.js';
+import { FormSubmissionFilter } from '../schema/forms.js';
 import { referencesField } from '../schema/references.js';
 import { idOf, listQuery, mutation, recordQuery, returns } from './fields.js';
+import { versionedFields } from './versioned.js';
 
-listQuery('forms', formListing, 'Forms, each in its latest version, newest first.', FormFilter);
+versionedFields(formKind, 'Submissions and tasks');
+
 recordQuery('formSubmission', formSubmissionEntity);
 listQuery(
   'formSubmissions',
   formSubmissionListing,
   'Submissions, newest first. Patients and caregivers see their own.',
   FormSubmissionFilter,
-);
-
-builder.queryFields((t) => ({
-  form: t.field({
-    type: typeOf(formEntity),
-    nullable: true,
-    description: 'One version of a form, or null.',
-    authScopes: { permission: formEntity.permission },
-    args: {
-      key: t.arg.string({ required: true, description: 'Its key.' }),
-      version: t.arg.int({ description: 'The latest by default.' }),
-    },
-    resolve: (_, which, { reader }) => reader.first(formListing, which),
-  }),
-  checkForm: t.field({
-    type: DefinitionCheck,
-    description: 'Says what `publishForm` would, and saves nothing.',
-    authScopes: { permission: publishForm.permission },
-    args: { source: t.arg.string({ required: true, description: 'YAML or JSON.' }) },
-    resolve: (_, { source }, { services, caller }) => checkForm(services, caller, source),
-  }),
-}));
-
-mutation(
-  publishForm,
-  "Makes the source the form's next version, unless it is the current one. Submissions keep theirs.",
-  (t) => ({ source: t.string({ required: true, description: 'YAML or JSON.' }) }),
-  (t) => ({
-    ...returns('form', formEntity)(t),
-    change: t.expose('change', { type: ChangeKind, description: 'What happened to the form.' }),
-  }),
 );
 
 const returnsSubmission = returns('submission', formSubmissionEntity);

@@ -4,10 +4,10 @@ import { slaCompliance } from '../core/slas/compliance.js';
 import { slaKind } from '../core/slas/slas.js';
 import { builder } from '../schema/builder.js';
 import { SlaClockFilter, SlaClockUpdate, SlaClockUpdateFilter, SlaCompliance, SlaPeriod } from '../schema/slas.js';
-import { versionedFields } from './calendars.js';
 import { idOf, listQuery, mutation, recordQuery, returns, subscription } from './fields.js';
+import { versionedFields } from './versioned.js';
 
-versionedFields(slaKind);
+versionedFields(slaKind, 'Open clocks');
 
 recordQuery('slaClock', clockEntity);
 listQuery('slaClocks', clockListing, 'The clocks of SLAs, newest first.', SlaClockFilter);

@@ -17,7 +17,7 @@ import { children } from './connections.js';
 import { Sensitivity } from './enums.js';
 import { deadlineFields } from './escalations.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const ApprovalStatus = defineEnum<enums.ApprovalStatus>('ApprovalStatus', 'Where an approval stands.', {
   PENDING: 'Waiting for answers.',
@@ -93,13 +93,7 @@ builder.objectField(typeOf(executionEntity), 'approvals', (t) =>
 export const ApprovalUpdate = defineUpdate(
   approvalChannel,
   '`status` is the status at this change; `approval` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: ApprovalStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(ApprovalStatus),
 );
 
 export const ApprovalFilter = builder.inputType('ApprovalFilter', {

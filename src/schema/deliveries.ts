@@ -15,7 +15,7 @@ import { children } from './connections.js';
 import { DisclosureRoute } from './disclosures.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const DeliveryStatus = defineEnum<enums.DeliveryStatus>('DeliveryStatus', 'How far a delivery has come.', {
   PENDING: 'It waits for its next attempt.',
@@ -72,13 +72,7 @@ defineNode(deliveryAttemptEntity, 'How one attempt ended. No request or response
 export const DeliveryUpdate = defineUpdate(
   deliveryChannel,
   '`status` is the status at this change; `delivery` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: DeliveryStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(DeliveryStatus),
 );
 
 export const DeliveryFilter = builder.inputType('DeliveryFilter', {

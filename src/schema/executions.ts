@@ -19,7 +19,7 @@ import { builder, defineEnum } from './builder.js';
 import { children } from './connections.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 export const ExecutionStatus = defineEnum<enums.ExecutionStatus>('ExecutionStatus', 'Where an execution stands.', {
   QUEUED: 'Accepted, and not yet started.',
@@ -164,22 +164,14 @@ defineNode(stepRunEntity, 'One run of a step.', (t) => ({
 export const ExecutionUpdate = defineUpdate(
   executionChannel,
   '`status` is the status at this change; `execution` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: ExecutionStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(ExecutionStatus),
 );
 
-export const StepRunUpdate = defineUpdate(stepChannel, 'A run of a step has begun to wait, or has ended.', (t) => ({
-  status: t.field({
-    type: StepStatus,
-    description: 'The status at this change.',
-    resolve: ({ change }) => change.status,
-  }),
-}));
+export const StepRunUpdate = defineUpdate(
+  stepChannel,
+  'A run of a step has begun to wait, or has ended.',
+  statusAtChange(StepStatus),
+);
 
 export const StepRunFilter = builder.inputType('StepRunFilter', {
   description: 'Narrows runs of steps. All that is given must match.',

@@ -6,7 +6,7 @@ import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, optionalLink } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const Status = defineEnum<enums.ScheduledStartStatus>(
   'ScheduledStartStatus',
@@ -51,13 +51,7 @@ defineNode(scheduledStartEntity, "A workflow's start at a date from an event. Th
 export const ScheduledStartUpdate = defineUpdate(
   scheduledStartChannel,
   'A scheduled start was set, moved, cancelled or started.',
-  (t) => ({
-    status: t.field({
-      type: Status,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(Status),
 );
 
 export const ScheduledStartFilter = builder.inputType('ScheduledStartFilter', {

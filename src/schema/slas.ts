@@ -8,13 +8,16 @@ import { taskEntity } from '../core/tasks/tasks.js';
 import type { SlaClockStatus } from '../db/enums.js';
 import { namedPatients } from '../engine/exposure.js';
 import { builder, defineEnum, type InputFields } from './builder.js';
-import { versionFields } from './calendars.js';
 import { children } from './connections.js';
 import { Sensitivity } from './enums.js';
 import { defineNode, link, optionalLink, typeOf } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
+import { definitionFields, versionFields } from './versioned.js';
 
-defineNode(slaKind.entity, 'One version of a limit on how long something may take.', versionFields);
+defineNode(slaKind.entity, 'One version of a limit on how long something may take.', (t) => ({
+  ...versionFields(t),
+  ...definitionFields(t),
+}));
 
 const Status = defineEnum<SlaClockStatus>('SlaClockStatus', "Where an SLA's clock stands.", {
   RUNNING: 'It counts, before or after a breach.',
@@ -81,7 +84,7 @@ builder.objectField(typeOf(executionEntity), 'slaClocks', (t) =>
 
 export const SlaClockUpdate = defineUpdate(clockChannel, 'A clock has moved, or passed a deadline.', (t) => ({
   cause: t.field({ type: Cause, description: 'What happened.', resolve: ({ change }) => change.cause }),
-  status: t.field({ type: Status, description: 'The status at this change.', resolve: ({ change }) => change.status }),
+  ...statusAtChange(Status)(t),
 }));
 
 const liveFilter = (t: InputFields) => ({

@@ -7,7 +7,7 @@ import { builder, defineEnum } from './builder.js';
 import { Sensitivity } from './enums.js';
 import { deadlineFields, TaskPriority } from './escalations.js';
 import { defineNode, optionalLink } from './nodes.js';
-import { defineUpdate } from './updates.js';
+import { defineUpdate, statusAtChange } from './updates.js';
 
 const TaskStatus = defineEnum<enums.TaskStatus>('TaskStatus', 'Where a task stands.', {
   READY: 'Waiting to be taken up.',
@@ -56,13 +56,7 @@ defineNode(taskEntity, 'Work for a person.', (t) => ({
 export const TaskUpdate = defineUpdate(
   taskChannel,
   '`status` is the status at this change; `task` is its state now.',
-  (t) => ({
-    status: t.field({
-      type: TaskStatus,
-      description: 'The status at this change.',
-      resolve: ({ change }) => change.status,
-    }),
-  }),
+  statusAtChange(TaskStatus),
 );
 
 export const TaskFilter = builder.inputType('TaskFilter', {

@@ -1,8 +1,8 @@
-import type { FieldMap } from '@pothos/core';
+import type { EnumRef, FieldMap } from '@pothos/core';
 
 import type { Topic } from '../core/feed/changes.js';
 import type { Channel, Update } from '../core/feed/follow.js';
-import { builder, type ObjectFields } from './builder.js';
+import { builder, type ObjectFields, type Types } from './builder.js';
 import { link } from './nodes.js';
 
 /** `<Entity>Update`: a cursor, the record as it is now under the topic's name, and what `fields` tell of the change. */
@@ -28,4 +28,15 @@ export function defineUpdate<Which extends Topic>(
     ...fields(t),
   }));
   return type;
+}
+
+/** The `fields` of an update whose change holds the record's status. */
+export function statusAtChange<Status extends string>(type: EnumRef<Types, Status>) {
+  return <Parent extends { change: { status: Status } }>(t: ObjectFields<Parent>): FieldMap => ({
+    status: t.field({
+      type: type as EnumRef<Types, string>, // Pothos cannot follow a shape through a type parameter.
+      description: 'The status at this change.',
+      resolve: ({ change }) => change.status,
+    }),
+  });
 }

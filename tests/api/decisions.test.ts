@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { pruneEvaluations } from '../../src/core/decisions/evaluations.js';
 import { useApp } from '../support/app.js';
 import { exampleIn } from '../support/manual.js';
+import { publishSla } from '../support/slas.js';
 import { dmn, literal } from '../unit/decisions/reading.js';
 
 const app = useApp({ workers: false });
@@ -102,7 +103,7 @@ it('deletes a decision that nothing consults, and can roll back to it', async ()
   await admin.importDecisions({ format: 'DMN', source });
   const when = { fact: 'decision', params: { key: 'rate' }, operator: 'equal', value: 2 };
   await define({ key: 'billing', steps: [{ type: 'decision', decision: 'rate' }] });
-  await admin.publishSla({ source: JSON.stringify({ key: 'paid', target: '1d', start: { event: 'billed', when } }) });
+  await publishSla(admin, { key: 'paid', target: '1d', start: { event: 'billed', when } });
   await expect(remove('rate')).rejects.toThrow('named by the workflow billing, the SLA paid, the decision total.');
 
   await remove('Total');

@@ -106,6 +106,23 @@ it("ends a race's losers in the winner's transaction", async () => {
   expect([await rows('event_waits'), await rows('executions')]).toMatchObject([[], [{ wake_at: null }]]);
 });
 
+it('decides a race by when things happened, however late the workers and however many timers are overdue', async () => {
+  const { admin, start, lab, taskOf, settled } = await clinic();
+  const branches = [[hear('heard')], [{ id: 'nap', type: 'sleep', for: '1h' }], [ask]];
+  const winnerOf = async (...happenings: ('event' | 'answer' | `${number}m`)[]) => {
+    const id = await start([{ type: 'parallel', join: 'first', branches }]);
+    const task = await taskOf(id);
+    await admin.publishEvents({ events: times(210, () => ({ type: 'lab.done' })) });
+    for (const what of happenings)
+      await (what === 'event' ? lab(1) : what === 'answer' ? admin.completeTask(task) : app.advance(what));
+    return (await settled(id, '2h')).output;
+  };
+  expect(await winnerOf('30m', 'event')).toMatchObject({ branch: 0 });
+  expect(await winnerOf('61m', 'event')).toMatchObject({ branch: 1 });
+  expect(await winnerOf('10m', 'event', '10m', 'answer')).toMatchObject({ branch: 0 });
+  expect(await winnerOf('10m', 'answer', '10m', 'event')).toMatchObject({ branch: 2 });
+});
+
 describe('forEach', () => {
   it('takes 10,000 items over many turns, with a state that does not grow', async () => {
     const { admin, run, turn, rows } = await clinic();

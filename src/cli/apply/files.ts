@@ -1,7 +1,7 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 
-import { describeProblem } from '../../core/workflows/checks.js';
+import { describeProblem } from '../../core/versioned/sources.js';
 import { type Located, readYaml } from '../../engine/definition/read-yaml.js';
 import { suggestOneOf } from '../../engine/mistakes.js';
 import { decodeText } from '../../lib/decode-text.js';
@@ -9,11 +9,11 @@ import { messageOf, SetupError } from '../../lib/errors.js';
 import { isObject, type Json } from '../../lib/json.js';
 import type { Api } from '../api.js';
 import { TEST_SUFFIX } from '../test/names.js';
-import { decisions } from './decisions.js';
-import { workflows } from './documents.js';
-import { eventTypes } from './event-types.js';
 import type { File, Item, Kind } from './kind.js';
-import { kinds } from './kinds.js';
+import { decisions } from './kinds/decisions.js';
+import { eventTypes } from './kinds/event-types.js';
+import { kinds } from './kinds/index.js';
+import { workflows } from './kinds/workflows.js';
 
 export interface Declared {
   file: string;

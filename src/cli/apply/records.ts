@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 
-import { describeProblem } from '../../core/workflows/checks.js';
+import { describeProblem } from '../../core/versioned/sources.js';
 import { explainIssues } from '../../engine/definition/explain.js';
 import { place } from '../../engine/definition/problems.js';
 import { childOf } from '../../engine/definition/read-yaml.js';

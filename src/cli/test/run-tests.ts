@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 
-import { describeProblem } from '../../core/workflows/checks.js';
+import { describeProblem } from '../../core/versioned/sources.js';
 import { firstInFileOrder, place } from '../../engine/definition/problems.js';
 import { simulate, type SimulationResult } from '../../engine/simulator/simulate.js';
 import { AppError, SetupError } from '../../lib/errors.js';

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 
 import { z } from 'zod';
 
-import { describeProblem } from '../../core/workflows/checks.js';
+import { describeProblem } from '../../core/versioned/sources.js';
 import { calendarSchema } from '../../engine/calendars/definition.js';
 import { decisionUses } from '../../engine/decisions/uses.js';
 import { parseDocument } from '../../engine/definition/document.js';

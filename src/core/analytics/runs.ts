@@ -3,11 +3,10 @@ import type { PgColumn } from 'drizzle-orm/pg-core';
 
 import { isOneOf, madeBetween } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
-import { executionStatuses } from '../../db/enums.js';
 import { decisionEvaluations, deliveries, executions, slaClocks } from '../../db/tables/index.js';
 import type { Requirement } from '../access/caller.js';
 import type { RecordTable } from '../entity.js';
-import { isFinished } from '../executions/executions.js';
+import { isUnfinished } from '../executions/executions.js';
 import type { Period } from './period.js';
 import {
   type Coverage,
@@ -43,10 +42,7 @@ export const executionRuns: Runs = {
     cancelled: ['CANCELLED'],
   }),
   ms: msBetween(executions.createdAt, executions.finishedAt),
-  open: isOneOf(
-    executions.status,
-    executionStatuses.filter((status) => !isFinished(status)),
-  ),
+  open: isUnfinished,
 };
 
 export const deliveryRuns: Runs = {

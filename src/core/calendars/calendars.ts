@@ -3,15 +3,21 @@ import { calendarIn } from '../../engine/calendars/calendar.js';
 import { calendarSchema, DEFAULT_CALENDAR } from '../../engine/calendars/definition.js';
 import { outlasts } from '../../engine/definition/shape.js';
 import { limits } from '../../lib/limits.js';
-import { defineVersioned } from './versioned.js';
+import { defineEntity } from '../entity.js';
+import { defineVersioned } from '../versioned/versioned.js';
 
 export const calendarKind = defineVersioned({
-  name: 'Calendar',
+  entity: defineEntity({
+    name: 'Calendar',
+    table: calendars,
+    permission: 'calendars.read',
+    audited: ['key', 'version', 'current'],
+  }),
   noun: 'calendar',
   table: calendars,
   schema: calendarSchema,
-  permissions: { read: 'calendars.read', manage: 'calendars.manage' },
-  most: limits.calendars,
+  manage: 'calendars.manage',
+  limit: { most: limits.calendars, of: 'calendars' },
   review(work, { workflows, timeZone }, proposed) {
     const within = { calendar: calendarIn(timeZone, proposed), since: work.now.getTime() };
     const warnings = [...workflows.values()].flatMap(({ key, definition }) => {
@@ -23,9 +29,9 @@ export const calendarKind = defineVersioned({
         suggestion: mistake.suggestion,
       };
     });
-    return { problems: [], warnings };
+    return { problems: [], warnings, contents: { definition: proposed } };
   },
-  usersOf({ workflows, timing }, key) {
+  usersOf(_act, { workflows, timing }, key) {
     // The built-in one takes its place.
     if (key === DEFAULT_CALENDAR) return [];
     const naming = (what: string, all: Iterable<{ key: string; definition: { calendar?: string } }>) =>

@@ -1,21 +1,13 @@
 import type { Definition } from '../../engine/definition/schema.js';
 import { outlasts } from '../../engine/definition/shape.js';
-import { type Mistake, type Path, suggestOneOf } from '../../engine/mistakes.js';
+import type { Mistake } from '../../engine/mistakes.js';
 import type { Catalog } from '../catalog.js';
+import { missing } from '../versioned/sources.js';
 import { calendarOf, hasCalendar } from './catalog.js';
 
 export function unknownCalendar(catalog: Catalog, key: string | undefined): Mistake[] {
   if (key === undefined || hasCalendar(catalog, key)) return [];
-  return [missing('calendar', key, ['calendar'], catalog.timing.calendars.current.keys())];
-}
-
-export function missing(noun: string, key: string, path: Path, known: Iterable<string>): Mistake {
-  const keys = [...known];
-  return {
-    path,
-    message: `There is no ${noun} "${key}".`,
-    suggestion: keys.length > 0 ? suggestOneOf(key, keys) : 'Publish it first.',
-  };
+  return [missing('CALENDAR', key, ['calendar'], catalog.timing.calendars.current.keys())];
 }
 
 /** Whether a workflow's waits outlast its timeout, now that its calendar is known. */

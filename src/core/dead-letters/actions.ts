@@ -1,12 +1,12 @@
-import { and, eq, gt } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { type DeadLetterKind, deadLetterKinds, deadLetterStatuses } from '../../db/enums.js';
 import { deadLetters, organizations } from '../../db/tables/index.js';
 import { required } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
-import { limits } from '../../lib/limits.js';
 import { type Act, defineAction } from '../action.js';
+import { takePage } from '../bulk-pages.js';
 import { asSystem, type SystemWork } from '../catalog.js';
 import { retryDelivery } from '../deliveries/replay.js';
 import { retryEvent } from '../events/retry.js';
@@ -15,7 +15,6 @@ import { retryExecution } from '../executions/operate.js';
 import { cursorText, line, prose, recordId } from '../input.js';
 import { retryJob } from '../jobs/failures.js';
 import { organizationEntity } from '../organizations/organizations.js';
-import { cursorOf, windowOf } from '../paging.js';
 import type { TimerOf } from '../timers/timers.js';
 import { announceDeadLetter, type DeadLetter, deadLetterEntity, matching } from './dead-letters.js';
 import { watchDepth } from './depth.js';
@@ -128,23 +127,11 @@ const many = <Schema extends z.ZodType<Disposal & z.output<typeof selection>>>(
     input,
     async run(act, given): Promise<Sweep> {
       const system = await begin(act);
-      const { size, afterId } = windowOf({ first: limits.pageSize, after: given.after });
-      const found = await act.orm
-        .select()
-        .from(deadLetters)
-        .where(
-          and(
-            eq(deadLetters.status, 'PENDING'),
-            matching(given.filter),
-            afterId === null ? undefined : gt(deadLetters.id, afterId),
-          ),
-        )
-        .orderBy(deadLetters.id)
-        .limit(size + 1);
-      const page = found.slice(0, size);
+      const pending = and(eq(deadLetters.status, 'PENDING'), matching(given.filter));
+      const { rows, nextCursor } = await takePage(act.orm, deadLetters, pending, given.after);
       const skipped: Sweep['skipped'] = [];
       const closed: DeadLetter[] = [];
-      for (const letter of page) {
+      for (const letter of rows) {
         try {
           closed.push(await dispose(act, system, letter, status, given));
         } catch (error) {
@@ -152,8 +139,7 @@ const many = <Schema extends z.ZodType<Disposal & z.output<typeof selection>>>(
           skipped.push({ id: letter.id, reason: error.message });
         }
       }
-      const last = found.length > size ? page.at(-1) : undefined;
-      return { deadLetters: closed, skipped, nextCursor: last ? cursorOf(last) : null };
+      return { deadLetters: closed, skipped, nextCursor };
     },
   });
 

@@ -1,4 +1,4 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 
 import { equalsIfGiven, hasId } from '../../db/conditions.js';
 import { decisionVersions } from '../../db/tables/decisions.js';
@@ -12,15 +12,13 @@ export const decisionEntity = defineEntity({
   name: 'Decision',
   table: decisionVersions,
   permission: 'decisions.read',
-  audited: ['key', 'version', 'name', 'format'],
-  appendOnly: true,
+  audited: ['key', 'version', 'current', 'name', 'format'],
   hidden: ['source', 'model', 'program'],
 });
 
 export type Decision = RowOf<typeof decisionEntity>;
 
-const isCurrent = sql`NOT EXISTS (SELECT FROM ${decisionVersions} AS later
-  WHERE later.key = ${decisionVersions}.key AND later.version > ${decisionVersions}.version)`;
+const isCurrent = eq(decisionVersions.current, true);
 
 /** A decision's name finds it as well as its key. Without a version, it is the current one. */
 export const isVersion = (key: string, version?: number | null) =>
@@ -37,15 +35,6 @@ export const versionListing: Listing<Decision, { key: string; version?: number |
 };
 
 export const versionsOfDecision: Relation<Decision> = { entity: decisionEntity, column: decisionVersions.key };
-
-export const currentIds: Lookup<true> = async (orm, ids) => {
-  const { id } = decisionVersions;
-  const rows = await orm
-    .select({ id })
-    .from(decisionVersions)
-    .where(and(hasId(id, ids), isCurrent));
-  return new Map(rows.map((row) => [row.id, true]));
-};
 
 export const modelOf = ({ model }: { model: unknown }) => model as Model; // Only a reviewed model is ever stored.
 

@@ -51,7 +51,7 @@ export async function loadDecisions(source: Source, conditions: unknown[]): Prom
   const heads = await source.orm
     .select({ id, key, version, requires })
     .from(decisionVersions)
-    .where(sql`(${key}, ${version}) IN (SELECT key, max(version) FROM ${decisionVersions} GROUP BY key)`);
+    .where(eq(decisionVersions.current, true));
   const current = new Map(heads.map((head) => [head.key, head]));
   const forEvents = new Map<string, LiveDecision>();
   // Each was checked as a condition before it was stored.

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { z } from 'zod';
 
 import { decisionVersions } from '../../db/tables/decisions.js';
+import { keyOf } from '../../engine/decisions/keys.js';
 import type { DecisionProblem, Model } from '../../engine/decisions/model.js';
 import { required } from '../../lib/collections.js';
 import { invalidInput, notFound } from '../../lib/errors.js';
@@ -11,14 +12,24 @@ import { type Act, defineAction } from '../action.js';
 import { expectedVersion, guardEdit } from '../edit-locks/guard.js';
 import type { ChangeKind } from '../events/event-types.js';
 import { line } from '../input.js';
+import { addVersion, defineDeletion, latestVersion, type Versions } from '../versioned/versions.js';
 import { type Decision, decisionEntity, isVersion } from './decisions.js';
 import { assertSound, type Prepared, prepareSource, prepareTable, sourceInput, tableInput } from './drafts.js';
+import { usersOfDecision } from './users.js';
 
 export type Published = { decision: Decision; change: ChangeKind };
 type Contents = Omit<
   typeof decisionVersions.$inferSelect,
-  'organizationId' | 'id' | 'createdAt' | 'version' | 'publisherId'
+  'organizationId' | 'id' | 'createdAt' | 'version' | 'current' | 'publisherId'
 >;
+
+const versions: Versions<Decision> = {
+  entity: decisionEntity,
+  table: decisionVersions,
+  noun: 'decision',
+  manage: 'decisions.manage',
+  usersOf: usersOfDecision,
+};
 
 export const digestOf = (model: Model) => createHash('sha256').update(canonicalJson(model)).digest('hex');
 
@@ -27,12 +38,12 @@ export const changeFrom = (current: Pick<Decision, 'digest'> | null | undefined,
 
 /** Makes this the key's next version, unless it is the current one. The action must `configure`. */
 async function publish(act: Act, contents: Contents, expected?: number | null): Promise<Published> {
-  const current = await act.findIfAny(decisionEntity, isVersion(contents.key));
-  const change = changeFrom(current, contents.digest);
-  if (current && change === 'UNCHANGED') return { decision: current, change };
+  const latest = await latestVersion(act, versions, contents.key);
+  if (latest?.current && latest.digest === contents.digest) return { decision: latest, change: 'UNCHANGED' };
   await guardEdit(act, { kind: 'DECISION', key: contents.key }, expected);
-  const fields = { ...contents, version: (current?.version ?? 0) + 1, publisherId: act.caller.principalId };
-  return { decision: act.create(decisionEntity, fields), change };
+  const fields = { ...contents, publisherId: act.caller.principalId };
+  const { published, change } = addVersion(act, versions, latest, fields);
+  return { decision: published, change };
 }
 
 async function publishAll(
@@ -101,4 +112,10 @@ export const rollBackDecision = defineAction({
       given.expectedVersion,
     );
   },
+});
+
+export const deleteDecision = defineDeletion(versions, async (act, name) => {
+  const key = keyOf(name);
+  await guardEdit(act, { kind: 'DECISION', key });
+  return key;
 });

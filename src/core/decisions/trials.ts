@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { decisionVersions } from '../../db/tables/decisions.js';
 import { decide, type Evaluation, type LiveDecision } from '../../engine/decisions/evaluate.js';
 import type { DecisionProblem, Model } from '../../engine/decisions/model.js';
-import { remember, required } from '../../lib/collections.js';
+import { required } from '../../lib/collections.js';
 import { invalidInput } from '../../lib/errors.js';
-import type { Pace } from '../../lib/pacing.js';
+import { createPacedQueue, type Pace } from '../../lib/pacing.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { catalogOf } from '../catalog.js';
 import type { ChangeKind } from '../events/event-types.js';
@@ -27,21 +27,18 @@ export interface DecisionCheck {
   warnings: DecisionProblem[];
 }
 
-/** By caller, of which each operation has its own. Its fields run one after another, on one allowance of time. */
-const lines = new WeakMap<Caller, { pace: Pace; last: Promise<unknown> }>();
+/** By caller, of which each operation has its own. */
+const enqueue = createPacedQueue<Caller>(createReadingPace);
 
-function inTurn<Result>(caller: Caller, work: (pace: Pace) => Promise<Result>): Promise<Result> {
+function queued<Result>(caller: Caller, task: (pace: Pace) => Promise<Result>): Promise<Result> {
   authorize(caller, 'decisions.read');
-  const queue = remember(lines, caller, () => ({ pace: createReadingPace(), last: Promise.resolve() }));
-  const result = queue.last.then(() => work(queue.pace));
-  queue.last = result.catch(() => undefined);
-  return result;
+  return enqueue(caller, task);
 }
 
 const checkRequest = z.object({ file: sourceInput.nullish(), table: tableInput.nullish() });
 
 export function checkDecisions(services: Services, caller: Caller, input: unknown): Promise<DecisionCheck> {
-  return inTurn(caller, async (pace) => {
+  return queued(caller, async (pace) => {
     const { file, table } = await pace(() => parseInput(checkRequest, input));
     const { orm } = sourceFor(services, caller.organizationId);
     const preparing =
@@ -68,7 +65,7 @@ const trialRequest = z.object({
 });
 
 export function tryDecision(services: Services, caller: Caller, input: unknown): Promise<Evaluation> {
-  return inTurn(caller, async (pace) => {
+  return queued(caller, async (pace) => {
     const { key, version, table, facts } = await pace(() => parseInput(trialRequest, input));
     const source = sourceFor(services, caller.organizationId);
     const { decisions } = await runWork(services, caller.organizationId, catalogOf);

@@ -1,4 +1,4 @@
-import { max } from 'drizzle-orm';
+import { and, eq, max, type SQL } from 'drizzle-orm';
 
 import { equalsIfGiven } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
@@ -14,11 +14,11 @@ interface Lockable {
   versionOf: (orm: Orm, key: string) => Promise<number | undefined>;
 }
 
-async function latest(orm: Orm, table: typeof workflowVersions | typeof decisionVersions, key: string) {
+async function highest(orm: Orm, table: typeof workflowVersions | typeof decisionVersions, which: SQL | undefined) {
   const [row] = await orm
     .select({ version: max(table.version) })
     .from(table)
-    .where(equalsIfGiven(table.key, key));
+    .where(which);
   return row?.version ?? undefined;
 }
 
@@ -28,13 +28,14 @@ export const lockables: Record<EditLockKind, Lockable> = {
     read: 'workflows.read',
     edit: 'workflows.manage',
     versionOf: async (orm, key) =>
-      (await latest(orm, workflowVersions, key)) ??
+      (await highest(orm, workflowVersions, equalsIfGiven(workflowVersions.key, key))) ??
       ((await orm.$count(workflowDrafts, equalsIfGiven(workflowDrafts.key, key))) > 0 ? 0 : undefined),
   },
   DECISION: {
     noun: 'decision',
     read: 'decisions.read',
     edit: 'decisions.manage',
-    versionOf: (orm, key) => latest(orm, decisionVersions, key),
+    versionOf: (orm, key) =>
+      highest(orm, decisionVersions, and(equalsIfGiven(decisionVersions.key, key), eq(decisionVersions.current, true))),
   },
 };

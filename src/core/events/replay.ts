@@ -3,9 +3,10 @@ import { z } from 'zod';
 
 import { equalsIfGiven, isOneOf, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
+import { alsoAt } from '../../engine/exposure.js';
 import { BUILT_IN_PREFIX, eventGlobs, FORM_EVENTS, matchesAny, matchesGlob } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
-import { AppError, invalidInput } from '../../lib/errors.js';
+import { invalidInput } from '../../lib/errors.js';
 import { firstIdAt, isUuid } from '../../lib/ids.js';
 import { limits } from '../../lib/limits.js';
 import { createPace } from '../../lib/pacing.js';
@@ -16,8 +17,9 @@ import { deciderFor } from '../decisions/evaluations.js';
 import { executionEntity } from '../executions/executions.js';
 import { queueExecution, startFrom } from '../executions/start.js';
 import { cursorText, line, reference } from '../input.js';
+import { enabledWorkflow } from '../workflows/live.js';
 import { meetsTrigger } from './dispatch.js';
-import type { EventRow } from './events.js';
+import { type EventRow, exposureOf } from './events.js';
 
 /** Past this much work on triggers, the rest of a page is left for the next call. */
 const PAGE_BUDGET_MS = 2000;
@@ -52,10 +54,8 @@ function stretchOf({ services }: Act, cursor: string | null | undefined): { afte
   return { afterId, beforeId };
 }
 
-function targetOf({ workflows }: Catalog, { workflowKey: key, ignoreTrigger }: Request): LiveWorkflow {
-  const workflow = workflows.get(key);
-  if (!workflow) throw new AppError('not_found', `There is no workflow "${key}".${didYouMean(key, workflows.keys())}`);
-  if (!workflow.enabled) throw new AppError('conflict', `The workflow "${key}" is disabled.`);
+function targetOf(catalog: Catalog, { workflowKey: key, ignoreTrigger }: Request): LiveWorkflow {
+  const workflow = enabledWorkflow(catalog, key);
   const { trigger } = workflow.definition;
   if (ignoreTrigger || (trigger?.event && !trigger.at)) return workflow;
   const why = trigger?.at ? 'starts at a date, and a replay would start it at once' : 'has no event as its trigger';
@@ -75,10 +75,13 @@ function typesOf({ eventTypes }: Catalog, { definition }: LiveWorkflow, { types,
 }
 
 /** Someone has asked for it, so the count of causes begins anew, and they may not approve what follows. */
-function restart(act: Act, workflow: LiveWorkflow, event: EventRow): string {
+function restart(act: Act, { eventTypes }: Catalog, workflow: LiveWorkflow, event: EventRow): string {
   const start = startFrom(event, 'REPLAY');
   const requesters = [...new Set([...(start.requesters ?? []), act.caller.principalId])];
-  const execution = queueExecution(act, workflow, { ...start, depth: 0, requesters });
+  // Its type may have been found to be more sensitive since.
+  const type = eventTypes.get(event.type)?.find(({ version }) => version === event.version);
+  const exposure = alsoAt(type?.sensitivity ?? 'GENERAL', exposureOf(event));
+  const execution = queueExecution(act, workflow, { ...start, ...exposure, depth: 0, requesters });
   act.record(executionEntity, execution.id, null, execution);
   return execution.id;
 }
@@ -116,7 +119,10 @@ export const replayEvents = defineAction({
         await pace(() => {
           const decide = deciderFor(act, catalog, event, dryRun ? null : 'TRIGGER');
           if (!ignoreTrigger && !meetsTrigger(workflow, event, decide)) return;
-          replay.replayed.push({ eventId: event.id, executionId: dryRun ? null : restart(act, workflow, event) });
+          replay.replayed.push({
+            eventId: event.id,
+            executionId: dryRun ? null : restart(act, catalog, workflow, event),
+          });
         });
       } catch (error) {
         if (error instanceof PageIsFull) break;

@@ -4,8 +4,7 @@ import { z } from 'zod';
 import { sensitivities } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import { required } from '../../lib/collections.js';
-import { AppError, invalidInput } from '../../lib/errors.js';
-import { didYouMean } from '../../lib/text.js';
+import { invalidInput } from '../../lib/errors.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { type Action, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
@@ -14,6 +13,7 @@ import { referencesInput } from '../references/mentions.js';
 import { vetReferences } from '../references/validator.js';
 import type { Services } from '../services.js';
 import { pollWhileWaiting, waitSeconds } from '../waiting.js';
+import { enabledWorkflow } from '../workflows/live.js';
 import { type Execution, executionEntity, isFinished } from './executions.js';
 import { assertInputFits, queueExecution } from './start.js';
 
@@ -34,10 +34,7 @@ const starting = (name: string) =>
     input: request,
     async run(act, { key, input = null, correlationId, patient, sensitivity, siteId = null, references }) {
       const catalog = await catalogOf(act);
-      const workflow = catalog.workflows.get(key);
-      if (!workflow)
-        throw new AppError('not_found', `There is no workflow "${key}".${didYouMean(key, catalog.workflows.keys())}`);
-      if (!workflow.enabled) throw new AppError('conflict', `The workflow "${key}" is disabled.`);
+      const workflow = enabledWorkflow(catalog, key);
       if (siteId !== null && !catalog.siteIds.has(siteId))
         throw invalidInput({ siteId: 'is not a site of this organization' });
       assertInputFits(workflow, input);

@@ -139,11 +139,13 @@ export function isFinished(status: ExecutionStatus): boolean {
   return status === 'COMPLETED' || status === 'FAILED' || status === 'TIMED_OUT' || status === 'CANCELLED';
 }
 
-const unfinished = executionStatuses.filter((status) => !isFinished(status));
+/** By status, so that an index can pass over history. */
+export const isUnfinished = isOneOf(
+  executions.status,
+  executionStatuses.filter((status) => !isFinished(status)),
+);
 
-/** By status, so that an index can pass over the workflow's history. */
-export const unfinishedOf = (workflowKey: string) =>
-  and(eq(executions.workflowKey, workflowKey), isOneOf(executions.status, unfinished));
+export const unfinishedOf = (workflowKey: string) => and(eq(executions.workflowKey, workflowKey), isUnfinished);
 
 export function stateOf(execution: ExecutionRow): State | null {
   return execution.state as State | null; // Only recordProgress() writes it.

@@ -1,7 +1,5 @@
 import { and, eq, type SQL, sql } from 'drizzle-orm';
 
-import { isOneOf } from '../../db/conditions.js';
-import { executionStatuses } from '../../db/enums.js';
 import { executions } from '../../db/tables/executions.js';
 import type { Definition } from '../../engine/definition/schema.js';
 import { hasPlaceholder } from '../../engine/templates.js';
@@ -10,7 +8,7 @@ import { calendarOfWorkflow } from '../calendars/catalog.js';
 import type { SystemWork } from '../catalog.js';
 import type { Work } from '../work.js';
 import { lockTurn } from './duty.js';
-import { type Execution, isFinished } from './executions.js';
+import { type Execution, isUnfinished } from './executions.js';
 import type { Hold } from './holds.js';
 import { flowKeyOf } from './start.js';
 
@@ -115,12 +113,8 @@ export function reviewLines(work: Work, workflowKey: string, flow: Flow | undefi
   // Where the key needs no event, what is already there joins the line, so that a new limit tames a backlog.
   if (flow && !hasPlaceholder(flow.key ?? '')) {
     const flowKey = flowKeyOf(flow.key ?? '', {});
-    const unfinished = isOneOf(
-      executions.status,
-      executionStatuses.filter((status) => !isFinished(status)),
-    );
     work.execute(sql`UPDATE ${executions} SET flow_key = ${flowKey}
-      WHERE ${and(ofWorkflow, unfinished)} AND flow_key IS DISTINCT FROM ${flowKey}`);
+      WHERE ${and(ofWorkflow, isUnfinished)} AND flow_key IS DISTINCT FROM ${flowKey}`);
   }
   const held = and(ofWorkflow, sql`held_by IN ('CONCURRENCY', 'THROTTLE', 'DEBOUNCE')`);
   work.execute(sql`UPDATE ${executions} SET wake_at = created_at WHERE ${held}`);

@@ -1,4 +1,4 @@
-import { and, eq, gt, ne } from 'drizzle-orm';
+import { and, eq, ne } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { isOneOf } from '../../db/conditions.js';
@@ -9,9 +9,9 @@ import { Pages } from '../../engine/pages.js';
 import { byId, required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { limits } from '../../lib/limits.js';
+import { takePage } from '../bulk-pages.js';
 import type { SystemWork } from '../catalog.js';
 import { cursorText, line, overLimit, recordId } from '../input.js';
-import { cursorOf, windowOf } from '../paging.js';
 import type { Work } from '../work.js';
 import { definitionOf, definitionsOf } from '../workflows/definitions.js';
 import { headOf } from '../workflows/publish.js';
@@ -76,29 +76,20 @@ export const migrateExecutions = operation(
     );
     const source = fromVersion == null ? undefined : await act.find(workflowEntity, isVersion(key, fromVersion));
     if (executionIds) await assertExecutionsOf(act, key, executionIds);
-    const { size, afterId } = windowOf({ first: limits.pageSize, after });
-    const found = await act.orm
-      .select()
-      .from(executions)
-      .where(
-        and(
-          unfinishedOf(key),
-          ne(executions.workflowVersionId, workflow.id),
-          source && eq(executions.workflowVersionId, source.id),
-          executionIds ? isOneOf(executions.id, executionIds) : undefined,
-          afterId === null ? undefined : gt(executions.id, afterId),
-        ),
-      )
-      .orderBy(executions.id)
-      .limit(size + 1);
-    const page = found.slice(0, size);
+    const chosen = and(
+      unfinishedOf(key),
+      ne(executions.workflowVersionId, workflow.id),
+      source && eq(executions.workflowVersionId, source.id),
+      executionIds ? isOneOf(executions.id, executionIds) : undefined,
+    );
+    const { rows, nextCursor } = await takePage(act.orm, executions, chosen, after);
     const definitions = await definitionsOf(
       act,
-      page.map(({ workflowVersionId }) => workflowVersionId),
+      rows.map(({ workflowVersionId }) => workflowVersionId),
     );
 
     const results: Migration[] = [];
-    for (const execution of page) {
+    for (const execution of rows) {
       const from = required(definitions.get(execution.workflowVersionId), "an execution's definition");
       const obstacles = await obstaclesFor(act, execution, from, definitionOf(workflow));
       results.push({ executionId: execution.id, obstacles });
@@ -108,7 +99,6 @@ export const migrateExecutions = operation(
       announceExecution(act, act.change(executionEntity, execution, { workflowVersionId: workflow.id, wakeAt }));
       act.wake();
     }
-    const last = found.length > size ? page.at(-1) : undefined;
-    return { workflow, results, nextCursor: last ? cursorOf(last) : null };
+    return { workflow, results, nextCursor };
   },
 );

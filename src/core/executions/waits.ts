@@ -1,13 +1,15 @@
-import { and, eq, gt, inArray, lt, type SQL, sql } from 'drizzle-orm';
+import { and, gt, inArray, lt, type SQL, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
-import { events, eventWaits } from '../../db/tables/index.js';
+import { events, eventWaits, timers } from '../../db/tables/index.js';
 import { matchesAny } from '../../engine/globs.js';
 import type { Arrival, CommandOf, EventQuery } from '../../engine/protocol.js';
+import { byId } from '../../lib/collections.js';
 import type { SystemWork } from '../catalog.js';
-import { eventFact, exposureOf } from '../events/events.js';
+import { eventFact, exposureOf, findEvent } from '../events/events.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
 import type { Work } from '../work.js';
+import type { Claim } from './claim.js';
 import type { Execution } from './executions.js';
 import { overhear } from './signals.js';
 
@@ -61,7 +63,7 @@ export function stopListening(work: Work, which: SQL): void {
 }
 
 export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): Promise<void> {
-  const [event] = await work.orm.select().from(events).where(eq(events.id, timer.eventId));
+  const event = await findEvent(work, timer.eventId);
   if (!event) return;
   const waits = await work.orm
     .select()
@@ -81,4 +83,36 @@ export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): 
   }
   // Due when the event came, so that it stays ahead of later events.
   if (waits.length === WAITS_PER_TIMER) setTimer(work, { ...timer, afterWaitId: waits.at(-1)?.id }, event.createdAt);
+}
+
+/**
+ * A wait hears of an event only once that event's timer has fired. So while timers are overdue, an execution with an
+ * open wait goes no further than the oldest of them, or a later sleep or answer would win a race against the event.
+ */
+export async function behindOverdueTimers({ orm, now }: Work, claims: Claim[]): Promise<Claim[]> {
+  const begun = claims.flatMap(({ execution }) => (execution.state === null ? [] : execution.id));
+  if (begun.length === 0) return claims;
+  // Those at the epoch are calls of publish_event, whose events have yet to be accepted.
+  const listening = await orm.execute<{ id: string; dueAt: Date }>(sql`
+    SELECT DISTINCT execution_id AS id, due_at AS "dueAt" FROM ${eventWaits},
+      (SELECT due_at FROM ${timers} WHERE due_at > 'epoch' AND due_at <= ${now} ORDER BY due_at LIMIT 1) AS oldest
+    WHERE ${isOneOf(eventWaits.executionId, begun)}`);
+  const limits = byId(listening);
+  return claims.map((claim) => {
+    const limit = limits.get(claim.execution.id);
+    return limit ? upTo(claim, limit.dueAt.getTime()) : claim;
+  });
+}
+
+/** Replies after this time stay in the inbox. The execution's own timers stop just short of it, as a reply wins a tie. */
+function upTo({ inbox, backlog, ...claim }: Claim, time: number): Claim {
+  const isLater = ({ signal }: Claim['inbox'][number]) => signal.type === 'reply' && signal.at > time;
+  return {
+    ...claim,
+    inbox: inbox.filter((entry) => !isLater(entry)),
+    backlog: {
+      since: Math.min(time - 1, backlog?.since ?? Infinity),
+      answers: [...inbox.filter(isLater), ...(backlog?.answers ?? [])],
+    },
+  };
 }

@@ -15,7 +15,7 @@ import { livePatient } from '../patients/patients.js';
 import { linkReferences } from '../references/links.js';
 import { referencesInput } from '../references/mentions.js';
 import { vetReferences } from '../references/validator.js';
-import { type Form, isLatestForm } from './forms.js';
+import type { Form } from './forms.js';
 import { announceSubmission, type FormSubmission, formSubmissionEntity, lockUnsigned } from './submissions.js';
 
 const SUBMIT = 'form_submissions.create';
@@ -34,13 +34,13 @@ function assertFits({ schema }: Form, answers: Json): void {
   if (errors) throw invalidInput(errors);
 }
 
-/** Only the latest version takes submissions, or terms that have been replaced could still be signed. */
+/** Only the current version takes submissions, or terms that have been replaced could still be signed. */
 async function currentForm(act: Act, key: string, shown: number | null | undefined): Promise<Form> {
   const asStaff = holds(act.caller, SUBMIT);
   const [form] = await act.orm
     .select()
     .from(forms)
-    .where(and(eq(forms.key, key), isLatestForm));
+    .where(and(eq(forms.key, key), eq(forms.current, true)));
   if (!form || (form.staffOnly && !asStaff)) {
     const hint = asStaff ? didYouMean(key, (await catalogOf(act)).forms.keys()) : '';
     throw new AppError('not_found', `There is no form "${key}".${hint}`);

@@ -7,7 +7,6 @@ import { slaClocks } from '../../db/tables/slas.js';
 import { DAY } from '../../engine/durations.js';
 import { required } from '../../lib/collections.js';
 import { invalidInput } from '../../lib/errors.js';
-import { firstIdAt } from '../../lib/ids.js';
 import { limits } from '../../lib/limits.js';
 import { type Actor, authorize } from '../access/caller.js';
 import { catalogOf } from '../catalog.js';
@@ -19,8 +18,6 @@ export const compliancePeriods = ['DAY', 'WEEK', 'MONTH'] as const;
 export type CompliancePeriod = (typeof compliancePeriods)[number];
 
 const DEFAULT_SPAN_MS = 30 * DAY;
-const CLOCK_RETENTION_MS = 3 * 366 * DAY;
-const CLOCKS_PER_PRUNING = 10_000;
 
 type Counts = Record<'total' | 'met' | 'missed' | 'open' | 'cancelled', number> & { averageMs: number | null };
 
@@ -77,12 +74,4 @@ export function slaCompliance(services: Services, actor: Actor, given: z.input<t
     const bound = (index: number) => required(bounds[index], 'a period');
     return rows.map(({ place, ...row }) => ({ ...row, since: bound(place - 1), until: bound(place) }));
   });
-}
-
-export async function pruneClocks({ database, clock }: Services, organizationId: string): Promise<void> {
-  const cutoff = new Date(clock.now().getTime() - CLOCK_RETENTION_MS);
-  await database.transact(organizationId, ({ orm }) =>
-    orm.execute(sql`DELETE FROM ${slaClocks} WHERE id = ANY(ARRAY(
-      SELECT id FROM ${slaClocks} WHERE id < ${firstIdAt(cutoff)} AND closed_at < ${cutoff} LIMIT ${CLOCKS_PER_PRUNING}))`),
-  );
 }

@@ -4,12 +4,14 @@ import { matchesGlob } from '../../engine/globs.js';
 import type { Mistake, Path } from '../../engine/mistakes.js';
 import { clockActions, rolesIn, type SlaDefinition, slaSchema } from '../../engine/slas/definition.js';
 import { limits } from '../../lib/limits.js';
-import { missing, unknownCalendar } from '../calendars/checks.js';
-import { defineVersioned } from '../calendars/versioned.js';
+import { unknownCalendar } from '../calendars/checks.js';
 import type { Catalog } from '../catalog.js';
+import { defineEntity } from '../entity.js';
 import { findActivePrincipal } from '../identity/principals.js';
+import { missing } from '../versioned/sources.js';
+import { defineVersioned } from '../versioned/versioned.js';
 import type { Work } from '../work.js';
-import { namedIn } from '../workflows/checks.js';
+import { workflowsNaming } from '../workflows/users.js';
 
 const listed = (keys: string[] | undefined, ...path: Path) =>
   (keys ?? []).map((key, index) => ({ key, path: [...path, index] }));
@@ -25,7 +27,7 @@ async function unknownPeople(work: Work, { roleKeys }: Catalog, definition: SlaD
   }
   return [
     ...mistakes,
-    ...rolesIn(definition).flatMap(({ key, path }) => (roleKeys.has(key) ? [] : missing('role', key, path, roleKeys))),
+    ...rolesIn(definition).flatMap(({ key, path }) => (roleKeys.has(key) ? [] : missing('ROLE', key, path, roleKeys))),
   ];
 }
 
@@ -50,16 +52,12 @@ function likelyMistakes({ eventTypes, workflows, decisions }: Catalog, definitio
   return [
     ...globs
       .filter(({ key }) => !types.some((type) => matchesGlob(key, type)))
-      .map(({ key, path }) => ({
-        path,
-        message: `No registered event type matches "${key}".`,
-        suggestion: 'Register it.',
-      })),
-    ...named.flatMap(({ key, path }) => (workflows.has(key) ? [] : missing('workflow', key, path, workflows.keys()))),
+      .map(({ key, path }) => missing('EVENT_TYPE', key, path, types)),
+    ...named.flatMap(({ key, path }) => (workflows.has(key) ? [] : missing('WORKFLOW', key, path, workflows.keys()))),
     ...clockActions
       .flatMap((action) => decisionNamesIn(definition[action]?.when, [action, 'when']))
       .flatMap(({ value: key = '', path }) =>
-        decisions.current.has(key) ? [] : missing('decision', key, path, decisions.current.keys()),
+        decisions.current.has(key) ? [] : missing('DECISION', key, path, decisions.current.keys()),
       ),
     ...unanswered('start', 'stop'),
     ...unanswered('pause', 'resume'),
@@ -67,18 +65,16 @@ function likelyMistakes({ eventTypes, workflows, decisions }: Catalog, definitio
 }
 
 export const slaKind = defineVersioned({
-  name: 'Sla',
+  entity: defineEntity({ name: 'Sla', table: slas, permission: 'slas.read', audited: ['key', 'version', 'current'] }),
   noun: 'SLA',
   table: slas,
   schema: slaSchema,
-  permissions: { read: 'slas.read', manage: 'slas.manage' },
-  most: limits.slas,
+  manage: 'slas.manage',
+  limit: { most: limits.slas, of: 'SLAs' },
   review: async (work, catalog, definition) => ({
     problems: [...unknownCalendar(catalog, definition.calendar), ...(await unknownPeople(work, catalog, definition))],
     warnings: likelyMistakes(catalog, definition),
+    contents: { definition },
   }),
-  usersOf: ({ workflows }, sla) =>
-    [...workflows.values()]
-      .filter(({ definition }) => namedIn(definition, 'sla').some(({ key }) => key === sla))
-      .map(({ key }) => `the workflow ${key}`),
+  usersOf: (act, catalog, key) => workflowsNaming(act, catalog, 'sla', key),
 });

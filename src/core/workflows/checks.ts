@@ -6,16 +6,15 @@ import { DEFAULT_TIMEOUT, type Definition } from '../../engine/definition/schema
 import { walkSteps } from '../../engine/definition/walk.js';
 import { withheldIn } from '../../engine/disclosure.js';
 import { matchesAny, matchesGlob } from '../../engine/globs.js';
-import type { Mistake } from '../../engine/mistakes.js';
+import type { ConfigurationKind, Mistake } from '../../engine/mistakes.js';
 import { stepTypeOf } from '../../engine/steps/index.js';
 import { type Name, type Step, StepError } from '../../engine/steps/step-type.js';
 import { hasPlaceholder } from '../../engine/templates.js';
-import { AppError, type FieldErrors } from '../../lib/errors.js';
-import { closest } from '../../lib/text.js';
 import { type Actor, authorize } from '../access/caller.js';
-import { missing, outlastsByCalendar, unknownCalendar } from '../calendars/checks.js';
+import { outlastsByCalendar, unknownCalendar } from '../calendars/checks.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import type { Services } from '../services.js';
+import { missing } from '../versioned/sources.js';
 import { runWork } from '../work.js';
 
 const COST_OF_MATCHING = 20;
@@ -37,11 +36,6 @@ export function namedIn(definition: Definition, kind: Name['kind']): { key: stri
         : { key: name.value, path: [...path, ...name.path] },
     ),
   );
-}
-
-function suggest(word: string, candidates: Iterable<string>, otherwise: string): string {
-  const match = closest(word, candidates);
-  return match === undefined ? otherwise : `Did you mean "${match}"?`;
 }
 
 /** What outbound templates read that would fail their steps, going by the latest version of each event type. */
@@ -83,107 +77,72 @@ function sleepsPastDefaultTimeout({ steps, timeout }: Definition): Mistake[] {
     }));
 }
 
-/** Parses the source, and holds it against what the organization has. */
-export function review(catalog: Catalog, source: string, parsed = parseDefinition(source)): Review {
-  if (!parsed.definition) return { problems: parsed.problems, warnings: [] };
-  const { definition, locate } = parsed;
+type Named = ReturnType<typeof namedIn>;
 
-  const problems = namedIn(definition, 'role')
-    .filter(({ key }) => !catalog.roleKeys.has(key))
-    .map(({ key, path }) =>
-      locate(
-        path,
-        `There is no role "${key}".`,
-        suggest(key, catalog.roleKeys, `Use one of ${[...catalog.roleKeys].join(', ')}.`),
-      ),
-    );
+function unknown(
+  kind: ConfigurationKind,
+  names: Named,
+  known: ReadonlyMap<string, unknown> | ReadonlySet<string>,
+): Mistake[] {
+  return names.flatMap(({ key, path }) => (known.has(key) ? [] : missing(kind, key, path, known.keys())));
+}
 
-  const slas = catalog.timing.slas.current;
-  const outlasting = outlastsByCalendar(catalog, definition, { dueTimes: false });
-  const unknownSlas = namedIn(definition, 'sla').flatMap(({ key, path }) =>
-    slas.has(key) ? [] : missing('SLA', key, path, slas.keys()),
-  );
-  problems.push(
-    ...[...unknownCalendar(catalog, definition.calendar), ...outlasting].map((mistake) => place(mistake, locate)),
-  );
-
+function unheardEvents({ eventTypes }: Catalog, definition: Definition): Mistake[] {
   const listed = (globs: string[] = [], ...path: string[]) =>
     globs.map((key, index) => ({ key, path: ['trigger', ...path, index] }));
   const { trigger } = definition;
   const triggers = [...listed(trigger?.event, 'event'), ...listed(trigger?.at?.cancelOn, 'at', 'cancelOn')];
   const events = [...triggers, ...namedIn(definition, 'awaitedEvent'), ...namedIn(definition, 'emittedEvent')];
-  // What is missing may be about to be added, so these do not stop publishing.
-  const warnings = [
-    ...events.flatMap(({ key, path }) => {
-      const matched = [...catalog.eventTypes].filter(([name]) => matchesGlob(key, name));
-      if (matched.length === 0) {
-        return locate(
-          path,
-          `No registered event type matches "${key}".`,
-          suggest(key, catalog.eventTypes.keys(), 'Register it.'),
-        );
-      }
-      const deprecated = matched.every(([, versions]) => versions.at(-1)?.deprecatedAt);
-      return deprecated ? locate(path, `Only deprecated event types match "${key}".`) : [];
-    }),
-    ...namedIn(definition, 'workflow')
-      .filter(({ key }) => key !== definition.key && !catalog.workflows.has(key))
-      .map(({ key, path }) =>
-        locate(path, `There is no workflow "${key}".`, suggest(key, catalog.workflows.keys(), 'Publish it.')),
-      ),
-    ...decisionUses(definition)
-      .filter(({ key }) => !catalog.decisions.current.has(key))
-      .map(({ key, path }) =>
-        locate(path, `There is no decision "${key}".`, suggest(key, catalog.decisions.current.keys(), 'Import it.')),
-      ),
-    ...namedIn(definition, 'connection')
-      .filter(({ key }) => !catalog.connections.has(key))
-      .map(({ key, path }) =>
-        locate(path, `There is no connection "${key}".`, suggest(key, catalog.connections.keys(), 'Create it.')),
-      ),
-    ...namedIn(definition, 'form')
-      .filter(({ key }) => !catalog.forms.has(key))
-      .map(({ key, path }) =>
-        locate(path, `There is no form "${key}".`, suggest(key, catalog.forms.keys(), 'Publish it.')),
-      ),
-    ...namedIn(definition, 'referenceKind')
-      .filter(({ key }) => !catalog.referenceKinds.has(key))
-      .map(({ key, path }) =>
-        locate(
-          path,
-          `There is no kind of reference "${key}".`,
-          suggest(key, catalog.referenceKinds.keys(), 'Publish it.'),
-        ),
-      ),
-    ...namedIn(definition, 'channel')
-      .filter(({ key }) => !catalog.channels.has(key.toUpperCase()))
-      .map(({ key, path }) => locate(path, `The channel ${key} is not set up.`, 'Call configureNotificationChannel.')),
-    ...sleepsPastDefaultTimeout(definition).map((mistake) => place(mistake, locate)),
-    ...withheldFields(catalog, definition).map((mistake) => place(mistake, locate)),
-    ...unknownSlas.map((mistake) => place(mistake, locate)),
-    ...(outlasting.length > 0 ? [] : outlastsByCalendar(catalog, definition, { dueTimes: true })).map((mistake) =>
-      place(mistake, locate),
-    ),
-  ];
+  return events.flatMap(({ key, path }): Mistake | [] => {
+    const matched = [...eventTypes].filter(([name]) => matchesGlob(key, name));
+    if (matched.length === 0) return missing('EVENT_TYPE', key, path, eventTypes.keys());
+    const deprecated = matched.every(([, versions]) => versions.at(-1)?.deprecatedAt);
+    return deprecated ? { path, message: `Only deprecated event types match "${key}".` } : [];
+  });
+}
 
-  return { definition: problems.length === 0 ? definition : undefined, problems, warnings };
+/** What is missing may be about to be added, so these do not stop publishing. */
+function likelyMistakes(catalog: Catalog, definition: Definition): Mistake[] {
+  const named = (kind: Name['kind']) => namedIn(definition, kind);
+  const children = named('workflow').filter(({ key }) => key !== definition.key);
+  const channels = named('channel').map(({ key, path }) => ({ key: key.toUpperCase(), path }));
+  return [
+    ...unheardEvents(catalog, definition),
+    ...unknown('WORKFLOW', children, catalog.workflows),
+    ...unknown('DECISION', decisionUses(definition), catalog.decisions.current),
+    ...unknown('CONNECTION', named('connection'), catalog.connections),
+    ...unknown('FORM', named('form'), catalog.forms),
+    ...unknown('REFERENCE_KIND', named('referenceKind'), catalog.referenceKinds),
+    ...unknown('NOTIFICATION_CHANNEL', channels, catalog.channels),
+    ...unknown('SLA', named('sla'), catalog.timing.slas.current),
+    ...sleepsPastDefaultTimeout(definition),
+    ...withheldFields(catalog, definition),
+  ];
+}
+
+/** Parses the source, and holds it against what the organization has. */
+export function review(catalog: Catalog, source: string, parsed = parseDefinition(source)): Review {
+  if (!parsed.definition) return { problems: parsed.problems, warnings: [] };
+  const { definition, locate } = parsed;
+  const outlasting = outlastsByCalendar(catalog, definition, { dueTimes: false });
+  const problems = [
+    ...unknown('ROLE', namedIn(definition, 'role'), catalog.roleKeys),
+    ...unknownCalendar(catalog, definition.calendar),
+    ...outlasting,
+  ];
+  const warnings = [
+    ...likelyMistakes(catalog, definition),
+    ...(outlasting.length > 0 ? [] : outlastsByCalendar(catalog, definition, { dueTimes: true })),
+  ];
+  const placed = (mistakes: Mistake[]) => mistakes.map((mistake) => place(mistake, locate));
+  return {
+    definition: problems.length === 0 ? definition : undefined,
+    problems: placed(problems),
+    warnings: placed(warnings),
+  };
 }
 
 export async function checkWorkflow(services: Services, actor: Actor, source: string): Promise<Review> {
   authorize(actor, 'workflows.read');
   return review(await runWork(services, actor.organizationId, catalogOf), source);
-}
-
-export function describeProblem({ line, path, message, suggestion }: Problem): string {
-  return `line ${line}${path ? `, ${path}` : ''}: ${message}${suggestion ? ` ${suggestion}` : ''}`;
-}
-
-export function problemsError(problems: Problem[], what = 'workflow'): AppError {
-  const fields: FieldErrors = {};
-  for (const problem of problems) fields[problem.path || 'source'] ??= describeProblem({ ...problem, path: '' });
-  const code = problems.some((problem) => problem.code === 'limit_exceeded') ? 'limit_exceeded' : 'invalid_input';
-  return new AppError(code, `The ${what} cannot be published. ${problems.map(describeProblem).join('\n')}`, {
-    fields,
-    problems,
-  });
 }

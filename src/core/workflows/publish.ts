@@ -13,7 +13,8 @@ import type { ChangeKind } from '../events/event-types.js';
 import { lockTurn } from '../executions/duty.js';
 import { reviewLines } from '../executions/lines.js';
 import { line } from '../input.js';
-import { namedIn, problemsError, review } from './checks.js';
+import { normalise, problemsError } from '../versioned/sources.js';
+import { namedIn, review } from './checks.js';
 import { definitionOf, storable } from './definitions.js';
 import { reschedule, scheduleOf } from './schedules.js';
 import { announceWorkflow, isVersion, workflowEntity, type WorkflowHead, type WorkflowVersion } from './workflows.js';
@@ -46,13 +47,6 @@ export async function changeHead(
   return { workflow: await act.find(workflowEntity, head.currentVersionId) };
 }
 
-/** How an editor ends lines and files is no part of a workflow. */
-export const normalise = (source: string) =>
-  `${source
-    .replace(/^\uFEFF/, '')
-    .replace(/\r\n?/g, '\n')
-    .replace(/(?<!\n)\n+$/, '')}\n`;
-
 export interface Parsed {
   source: string;
   result: ParseResult;
@@ -65,7 +59,7 @@ export const parse = (source: string): Parsed => ({ source, result: parseDefinit
 export async function publish(act: Act, given: Parsed, expected?: number | null): Promise<Published> {
   const catalog = await catalogOf(act);
   const { definition, problems, warnings } = review(catalog, given.source, given.result);
-  if (!definition) throw problemsError(problems);
+  if (!definition) throw problemsError(problems, 'workflow');
   const { key } = definition;
   const source = normalise(given.source);
   lockTurn(act);

@@ -7,12 +7,10 @@ import type { Mistake } from '../../engine/mistakes.js';
 import { Unloaded } from '../../engine/protocol.js';
 import { scenarioMistakes, scenarioSchema } from '../../engine/simulator/scenario.js';
 import { Simulation, type SimulationResult } from '../../engine/simulator/simulate.js';
-import { remember } from '../../lib/collections.js';
 import { AppError, type FieldErrors, invalidInput } from '../../lib/errors.js';
 import { formatPath } from '../../lib/json.js';
 import { limits } from '../../lib/limits.js';
-import { createPace, type Pace } from '../../lib/pacing.js';
-import { didYouMean } from '../../lib/text.js';
+import { createPace, createPacedQueue, type Pace } from '../../lib/pacing.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { type Catalog, catalogOf } from '../catalog.js';
 import { decisionFinder, sourceFor } from '../decisions/live.js';
@@ -20,8 +18,10 @@ import { configuredWorld, loadingOnDemand, onDemand } from '../executions/world.
 import { findActivePrincipal } from '../identity/principals.js';
 import { jsonValue, line, parseInput } from '../input.js';
 import type { Services } from '../services.js';
+import { problemsError } from '../versioned/sources.js';
 import { runWork } from '../work.js';
-import { problemsError, review } from './checks.js';
+import { review } from './checks.js';
+import { liveWorkflow } from './live.js';
 
 /** A simulation shows which members exist, as publishing the workflow and running it would. */
 export const simulationPermission = 'workflows.manage';
@@ -31,8 +31,8 @@ const request = z.object({ source: z.string().nullish(), key: line().nullish(), 
 const overTime = () =>
   new AppError('limit_exceeded', `Simulations may compute for ${limits.simulationSeconds} seconds in one operation.`);
 
-/** By caller, of which each operation has its own. Its simulations run one after another, on one allowance of time. */
-const lines = new WeakMap<Caller, { pace: Pace; last: Promise<unknown> }>();
+/** By caller, of which each operation has its own. */
+const enqueue = createPacedQueue<Caller>(() => createPace(limits.simulationSeconds * 1000, overTime));
 
 export function simulateWorkflow(
   services: Services,
@@ -40,13 +40,7 @@ export function simulateWorkflow(
   input: z.input<typeof request>,
 ): Promise<SimulationResult> {
   authorize(caller, simulationPermission);
-  const queue = remember(lines, caller, () => ({
-    pace: createPace(limits.simulationSeconds * 1000, overTime),
-    last: Promise.resolve(),
-  }));
-  const result = queue.last.then(() => play(services, caller, input, queue.pace));
-  queue.last = result.catch(() => undefined);
-  return result;
+  return enqueue(caller, (pace) => play(services, caller, input, pace));
 }
 
 async function play(services: Services, { organizationId }: Caller, input: unknown, pace: Pace) {
@@ -82,13 +76,11 @@ async function play(services: Services, { organizationId }: Caller, input: unkno
 function definitionFrom(catalog: Catalog, source?: string | null, key?: string | null): Definition {
   if (source != null && key == null) {
     const { definition, problems } = review(catalog, source);
-    if (!definition) throw problemsError(problems);
+    if (!definition) throw problemsError(problems, 'workflow');
     return definition;
   }
   if (key == null || source != null) throw invalidInput({ source: 'give either this or key' });
-  const workflow = catalog.workflows.get(key);
-  if (workflow) return workflow.definition;
-  throw new AppError('not_found', `There is no workflow "${key}".${didYouMean(key, catalog.workflows.keys())}`);
+  return liveWorkflow(catalog, key).definition;
 }
 
 function scenarioError(mistakes: Mistake[]): AppError {

@@ -4,8 +4,8 @@ import { through } from './ties.js';
 
 export const decisions = [
   classify(t.decisionVersions, {
-    plain:
-      'key version name description format source sourceHolderId model program digest requires factNames publisherId',
+    plain: `key version current name description format source sourceHolderId model program digest requires factNames
+      publisherId`,
   }),
   classify(t.decisionEvaluations, {
     plain: 'decisionId key version origin error sensitivity executionId stepRunId eventId',

@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { index, integer, text, uuid } from 'drizzle-orm/pg-core';
 
 import { approvalModes, approvalStatuses, sensitivities } from '../enums.js';
@@ -44,6 +45,9 @@ export const approvals = caregate.table(
     recordKey(table),
     index('approvals_status').on(table.organizationId, table.status, table.id),
     index('approvals_execution').on(table.organizationId, table.executionId),
+    index('approvals_patient')
+      .on(table.organizationId, table.patient, table.id)
+      .where(sql`patient is not null`),
     belongsTo('approvals_execution_fk', table, table.executionId, executions),
     belongsTo('approvals_site_fk', table, table.siteId, sites),
   ],

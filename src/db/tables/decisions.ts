@@ -3,15 +3,12 @@ import { index, integer, text, unique, uuid } from 'drizzle-orm/pg-core';
 
 import { decisionFormats, evaluationOrigins, sensitivities } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey } from './columns.js';
+import { version } from './versions.js';
 
-/** Append-only. A key's current version is its highest. */
 export const decisionVersions = caregate.table(
   'decision_versions',
   {
-    ...record(),
-    key: text().notNull(),
-    version: integer().notNull(),
-    name: text().notNull(),
+    ...version(),
     description: text(),
     /** Null for a table that was published from its structure. */
     format: text({ enum: decisionFormats }),

@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { index, integer, primaryKey, text, unique, uuid } from 'drizzle-orm/pg-core';
 
 import type { JsonObject } from '../../lib/json.js';
@@ -51,6 +52,9 @@ export const events = caregate.table(
     recordKey(table),
     index('events_type').on(table.organizationId, table.type, table.id),
     index('events_correlation').on(table.organizationId, table.correlationId),
+    index('events_patient')
+      .on(table.organizationId, table.patient, table.id)
+      .where(sql`patient is not null`),
   ],
 );
 

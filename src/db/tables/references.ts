@@ -3,6 +3,7 @@ import { boolean, index, text, unique, uuid } from 'drizzle-orm/pg-core';
 
 import { referenceHolders, referenceStatuses } from '../enums.js';
 import { caregate, json, record, recordKey, time } from './columns.js';
+import { version } from './versions.js';
 
 /** The events of a glob, and where their payloads have a record's ID. */
 export type EventRule = { event: string; path: string };
@@ -10,16 +11,14 @@ export type EventRule = { event: string; path: string };
 export const referenceKinds = caregate.table(
   'reference_kinds',
   {
-    ...record(),
-    key: text().notNull(),
-    name: text().notNull(),
+    ...version(),
     description: text(),
     createdBy: json<EventRule[]>().notNull(),
     deletedBy: json<EventRule[]>().notNull(),
     referencedBy: json<EventRule[]>().notNull(),
     source: text().notNull(),
   },
-  (table) => [recordKey(table), unique('reference_kinds_key').on(table.organizationId, table.key)],
+  (table) => [recordKey(table), unique('reference_kinds_version').on(table.organizationId, table.key, table.version)],
 );
 
 /** The registry. A deleted record stays for a time, so that news of its creation that comes late is passed over. */

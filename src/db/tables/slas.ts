@@ -1,26 +1,18 @@
 import { sql } from 'drizzle-orm';
-import { bigint, boolean, index, integer, text, unique, uuid } from 'drizzle-orm/pg-core';
+import { bigint, index, integer, text, unique, uuid } from 'drizzle-orm/pg-core';
 
 import { sensitivities, slaClockStatuses } from '../enums.js';
 import { belongsTo, caregate, json, record, recordKey, time } from './columns.js';
+import { version } from './versions.js';
 
-/** One row for each version. A key that has been deleted has no current one. */
-const version = () => ({
-  ...record(),
-  key: text().notNull(),
-  version: integer().notNull(),
-  current: boolean().notNull(),
-  name: text().notNull(),
-  source: text().notNull(),
-  definition: json<unknown>().notNull(),
-});
+const document = () => ({ ...version(), source: text().notNull(), definition: json<unknown>().notNull() });
 
-export const calendars = caregate.table('calendars', version(), (table) => [
+export const calendars = caregate.table('calendars', document(), (table) => [
   recordKey(table),
   unique('calendars_version').on(table.organizationId, table.key, table.version),
 ]);
 
-export const slas = caregate.table('slas', version(), (table) => [
+export const slas = caregate.table('slas', document(), (table) => [
   recordKey(table),
   unique('slas_version').on(table.organizationId, table.key, table.version),
 ]);

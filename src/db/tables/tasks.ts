@@ -40,6 +40,9 @@ export const tasks = caregate.table(
     recordKey(table),
     index('tasks_status').on(table.organizationId, table.status, table.id),
     index('tasks_execution').on(table.organizationId, table.executionId),
+    index('tasks_patient')
+      .on(table.organizationId, table.patient, table.id)
+      .where(sql`patient is not null`),
     index('tasks_assignee')
       .on(table.organizationId, table.assigneeId, table.id)
       .where(sql`assignee_id is not null`),
