@@ -6,7 +6,7 @@ import { stopRequested } from '../src/cli/lifetime.js';
 import { upTo } from './harness/arguments.js';
 import { openBench, type Options } from './harness/bench.js';
 import { compare } from './harness/compare.js';
-import { describeRun, tabulate } from './harness/report.js';
+import { describeRun, markdownTable, tabulate } from './harness/report.js';
 import type { Scenario } from './harness/scenario.js';
 import { scenarios } from './scenarios/index.js';
 
@@ -20,10 +20,11 @@ const program = new Command('npm run bench --')
   .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
   .option(
     '--executions <number>',
-    'how many are queued in fairness, asleep in sleepers, or stored in lists',
+    'how many are queued in fairness, asleep in sleepers, or stored in dashboard, lists and scale',
     upTo(1_000_000),
   )
   .option('--sockets <number>', 'how many subscribe in fan-out, or are held in sockets', upTo(100_000))
+  .option('--soak <seconds>', 'how long footprint keeps up its load', upTo(36_000), 600)
   .option('--profile', 'write CPU profiles of the gateway and the worker to bench/profiles/', false)
   .parse();
 const options = program.opts<Options>();
@@ -50,9 +51,11 @@ for (const { name, scenario, backend } of runs) {
   const bench = await openBench(name, { ...options, backend });
   try {
     console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
-    const contenders = await scenario.prepare(bench);
+    const contenders = await Promise.race([scenario.prepare(bench), interrupted]);
     const results = await Promise.race([compare(contenders, scenario.unit, options.rounds), interrupted]);
     for (const [unit, figures] of results) console.log(`\n${tabulate(unit, figures)}`);
+    const table = await Promise.race([scenario.afterwards?.(bench), interrupted]);
+    if (table) console.log(`\n${markdownTable(table)}`);
   } finally {
     await bench.close();
   }

@@ -12,6 +12,8 @@ export interface Options {
   executions?: number;
   /** The number of a scenario's sockets, in place of its own. */
   sockets?: number;
+  /** The seconds of lasting load in `footprint`. */
+  soak: number;
   profile: boolean;
 }
 
@@ -25,17 +27,24 @@ export interface Bench extends Options {
   close(): Promise<void>;
 }
 
+export async function newDataFolder({ defer }: Pick<Bench, 'defer'>): Promise<string> {
+  const folder = await mkdtemp(join(tmpdir(), 'caregate-bench-'));
+  defer(() => rm(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 export async function openBench(name: string, options: Options): Promise<Bench> {
-  const dataDir = await mkdtemp(join(tmpdir(), 'caregate-bench-'));
-  const releases: (() => unknown)[] = [() => rm(dataDir, { recursive: true, force: true })];
+  const releases: (() => unknown)[] = [];
+  const defer = (release: () => unknown) => void releases.push(release);
+  const dataDir = await newDataFolder({ defer });
   async function close(): Promise<void> {
     for (const release of releases.splice(0).reverse()) await Promise.resolve().then(release).catch(console.error);
   }
   try {
     const postgres = await startEmbeddedPostgres({ dataDir, settings: { max_connections: '200' } });
-    releases.push(() => postgres.stop());
+    defer(() => postgres.stop());
     const { superuserUrl } = postgres;
-    return { ...options, name, superuserUrl, defer: (release) => void releases.push(release), close };
+    return { ...options, name, superuserUrl, defer, close };
   } catch (error) {
     await close();
     throw error;

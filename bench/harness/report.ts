@@ -30,7 +30,10 @@ export function tabulate(unit: string, results: Result[]): string {
     withSpread(figures),
     name === baseline.name ? '1' : withSpread(figures.map((figure, round) => figure / baseline.figures[round]!)),
   ]);
-  const header = ['', unit, 'ratio'];
+  return markdownTable([['', unit, 'ratio'], ...rows]);
+}
+
+export function markdownTable([header = [], ...rows]: string[][]): string {
   const widths = header.map((_, column) => Math.max(...[header, ...rows].map((row) => row[column]!.length)));
   return [header, widths.map((width) => '-'.repeat(width)), ...rows]
     .map((row) => `| ${row.map((cell, at) => cell.padEnd(widths[at]!)).join(' | ')} |`)

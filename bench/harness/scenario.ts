@@ -17,4 +17,6 @@ export interface Scenario {
   backend?: Options['backend'];
   /** Ratios are to the last contender. */
   prepare(bench: Bench): Promise<Contender[]>;
+  /** What takes too long to repeat in rounds. It gives a table, with the header first. */
+  afterwards?(bench: Bench): Promise<string[][]>;
 }

@@ -1,9 +1,9 @@
 import type { Bench } from './bench.js';
 import { connect } from './client.js';
-import type { Caregate } from './servers.js';
+import type { Deployment } from './servers.js';
 
 /** A new organization, and its admin. */
-export async function openTenant(bench: Bench, server: Caregate, slug: string) {
+export async function openTenant<Server extends Deployment>(bench: Bench, server: Server, slug: string) {
   const platform = connect(bench, server.url, server.platformKey);
   const { organization, secret } = await platform<{ organization: { id: string }; secret: string }>(
     'mutation ($slug: String!) { createOrganization(input: { slug: $slug, name: $slug }) { organization { id } secret } }',
@@ -12,7 +12,7 @@ export async function openTenant(bench: Bench, server: Caregate, slug: string) {
   return { ...server, id: organization.id, adminKey: secret, admin: connect(bench, server.url, secret) };
 }
 
-export type Tenant = Awaited<ReturnType<typeof openTenant>>;
+export type Tenant<Server extends Deployment = Deployment> = Awaited<ReturnType<typeof openTenant<Server>>>;
 
 /** The secret of a new principal. */
 export async function createKey({ admin }: Tenant, role: string): Promise<string> {

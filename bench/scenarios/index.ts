@@ -3,8 +3,9 @@ import { batches } from './batches.js';
 import { dashboard } from './dashboard.js';
 import { fairness } from './fairness.js';
 import { fanOut } from './fan-out.js';
+import { footprint } from './footprint.js';
+import { lists, scale } from './growth.js';
 import { latency } from './latency.js';
-import { lists } from './lists.js';
 import { sleepers } from './sleepers.js';
 import { sockets } from './sockets.js';
 import { webhooks } from './webhooks.js';
@@ -21,4 +22,6 @@ export const scenarios: Record<string, Scenario> = {
   dashboard,
   webhooks,
   lists,
+  scale,
+  footprint,
 };

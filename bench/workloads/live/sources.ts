@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { request } from 'undici';
 
 import type { Bench } from '../../harness/bench.js';
-import { type Server, startPeer } from '../../harness/servers.js';
+import { type Caregate, type Server, startPeer } from '../../harness/servers.js';
 import { createKey, type Tenant } from '../../harness/tenant.js';
 import { gather } from './crowd.js';
 
@@ -29,7 +29,7 @@ async function post(url: string, body: object, authorization?: string): Promise<
   if (text.includes('"errors"')) throw new Error(text);
 }
 
-export const caregateSource = (tenant: Tenant): Source => ({
+export const caregateSource = (tenant: Tenant<Caregate>): Source => ({
   name: 'Caregate',
   start: tenant.addGateway,
   cursor: () => tenant.admin('{ updateCursor }'),

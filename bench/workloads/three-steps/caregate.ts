@@ -1,5 +1,5 @@
 import type { Bench } from '../../harness/bench.js';
-import { connect, countUpdates } from '../../harness/client.js';
+import { connect, countUpdates, type Request } from '../../harness/client.js';
 import type { Subject } from '../../harness/load.js';
 import { startCaregate } from '../../harness/servers.js';
 import { assertRows } from '../../harness/sql.js';
@@ -19,7 +19,7 @@ const eventType = {
   },
 };
 
-const source = `
+const sourceFor = (taskRole: string) => `
 key: three-steps
 trigger: { event: episode.opened }
 steps:
@@ -27,7 +27,7 @@ steps:
     type: condition
     when: { fact: event, path: $.payload.severity, operator: equal, value: critical }
     then:
-      - { id: assess, type: task, title: 'Assess {{ event.payload.entity_id }}', assignRole: staff }
+      - { id: assess, type: task, title: 'Assess {{ event.payload.entity_id }}', assignRole: ${taskRole} }
       - { id: tell, type: notify, title: 'Opened {{ event.payload.entity_id }}', role: admin }
 `;
 
@@ -43,6 +43,28 @@ function newEvent() {
   return { type: eventType.name, eventId: payload.entity_id, patient: payload.chart_id, payload };
 }
 
+export const publishEpisode = (publisher: Request) => publisher(PUBLISH_ONE, { input: newEvent() });
+
+export async function installThreeSteps(admin: Request, taskRole = 'staff'): Promise<void> {
+  await admin('mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }', {
+    input: eventType,
+  });
+  await admin('mutation ($source: String!) { publishWorkflow(input: { source: $source }) { change } }', {
+    source: sourceFor(taskRole),
+  });
+}
+
+/** Throws unless that many episodes have left all their rows, among those that meet the condition. */
+export const assertEpisodes = (databaseUrl: string, count: number, condition = 'true') =>
+  assertRows(databaseUrl, {
+    [`caregate.events WHERE ${condition}`]: count,
+    [`caregate.audit_entries WHERE entity_type = 'Event' AND ${condition}`]: count,
+    [`caregate.executions WHERE status = 'COMPLETED' AND ${condition}`]: count,
+    [`caregate.step_runs WHERE status = 'COMPLETED' AND ${condition}`]: count * 3,
+    [`caregate.tasks WHERE ${condition}`]: count,
+    [`caregate.notifications WHERE ${condition}`]: count,
+  });
+
 export async function caregate(bench: Bench, eventsPerCall = 1): Promise<Subject> {
   return threeSteps(bench, await openTenant(bench, await startCaregate(bench), 'bench'), eventsPerCall);
 }
@@ -51,10 +73,7 @@ export async function caregate(bench: Bench, eventsPerCall = 1): Promise<Subject
 export async function threeSteps(bench: Bench, tenant: Tenant, eventsPerCall = 1): Promise<Subject> {
   const { url, databaseUrl, adminKey, admin } = tenant;
   const ours = `organization_id = '${tenant.id}' AND created_at >= '${new Date().toISOString()}'`;
-  await admin('mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }', {
-    input: eventType,
-  });
-  await admin('mutation ($source: String!) { publishWorkflow(input: { source: $source }) { change } }', { source });
+  await installThreeSteps(admin);
   const publisher = connect(bench, url, await createKey(tenant, 'publisher'));
   const completed = countUpdates(bench, url, adminKey, COMPLETIONS, { after: await admin('{ updateCursor }') });
 
@@ -62,20 +81,12 @@ export async function threeSteps(bench: Bench, tenant: Tenant, eventsPerCall = 1
   return {
     name: eventsPerCall === 1 ? 'Caregate, publishEvent' : `Caregate, publishEvents of ${eventsPerCall}`,
     async call() {
-      if (eventsPerCall === 1) await publisher(PUBLISH_ONE, { input: newEvent() });
+      if (eventsPerCall === 1) await publishEpisode(publisher);
       else await publisher(PUBLISH_MANY, { input: { events: Array.from({ length: eventsPerCall }, newEvent) } });
       published += eventsPerCall;
       return eventsPerCall;
     },
     drain: (leaving = 0) => completed(published - leaving),
-    verify: () =>
-      assertRows(databaseUrl, {
-        [`caregate.events WHERE ${ours}`]: published,
-        [`caregate.audit_entries WHERE entity_type = 'Event' AND ${ours}`]: published,
-        [`caregate.executions WHERE status = 'COMPLETED' AND ${ours}`]: published,
-        [`caregate.step_runs WHERE status = 'COMPLETED' AND ${ours}`]: published * 3,
-        [`caregate.tasks WHERE ${ours}`]: published,
-        [`caregate.notifications WHERE ${ours}`]: published,
-      }),
+    verify: () => assertEpisodes(databaseUrl, published, ours),
   };
 }
