@@ -111,7 +111,7 @@ it('makes a table from a paste, edits it as a spreadsheet, tries it and publishe
   await inspect(page, 'published table');
 });
 
-it('imports bytes, exports CSV, keeps an edit that is overtaken, and restores a version', async () => {
+it('imports bytes, exports CSV, keeps an edit that is overtaken, and rolls back', async () => {
   const tenant = await app.createTenant();
   const page = await open(tenant.admin, '/decisions', darkTablet);
   await button(page, 'Import a file').click();
@@ -149,18 +149,12 @@ it('imports bytes, exports CSV, keeps an edit that is overtaken, and restores a 
   const { table } = await tenant.admin.decision({ key: 'coverage', version: 3 });
   expect(table).toMatchObject({ outputs: [{ default: '"None"' }], rows: { length: 3 } });
 
-  await page
-    .getByRole('row', { name: /Version 2/ })
-    .getByRole('button', { name: 'Changes' })
-    .click();
-  expect(await page.locator('ins').textContent()).toContain('Medicare');
-  await press(page, 'Escape');
-  await page
-    .getByRole('row', { name: /Version 1/ })
-    .getByRole('button', { name: 'Restore' })
-    .click();
-  await page.getByRole('dialog').getByRole('button', { name: 'Restore' }).click();
-  await page.getByRole('row', { name: /Version 4 In use/ }).waitFor();
+  await button(page, 'Version 2').click();
+  await page.getByRole('insertion').getByText('Medicare').waitFor();
+  await button(page, 'Version 1').click();
+  await button(page, 'Roll back to this').click();
+  await button(page, 'Roll back').click();
+  await page.getByRole('row', { name: /Version 4 Current/ }).waitFor();
   await inspect(page, 'versions');
   await staff.getByRole('main').getByRole('link', { name: 'Decision tables' }).click();
   await staff.getByRole('link', { name: 'Coverage' }).waitFor();
@@ -196,12 +190,19 @@ it('imports DMN and YAML, and stops editing when someone takes over', async () =
   await page.getByRole('textbox', { name: 'base' }).fill('10');
   await page.getByRole('group', { name: 'Result' }).getByText('20').waitFor();
 
+  await cell(page, 1, 3).click();
+  await page.keyboard.type('Typed at a reload');
+  await page.reload();
+  await cell(page, 2, 0).click();
+  await page.keyboard.type('> 64');
   const other = await open(await tenant.personWith('admin'), '/decisions/level/edit');
   await button(other, 'Take over').click();
   await other.getByRole('dialog').getByRole('button', { name: 'Take over' }).click();
   await page.getByText('has taken over this table').waitFor();
   expect(await page.getByRole('grid').getAttribute('aria-readonly')).toBe('true');
   expect(await page.getByLabel('Hit policy').inputValue()).toBe('UNIQUE');
+  await expect.poll(() => cells(page, 2)).toEqual(['> 64', '', '', '']);
+  expect(await cells(page, 1)).toEqual(['< 18', 'minor', '=base * 2', 'Typed at a reload']);
   await inspect(page, 'taken over');
   await page.getByRole('link', { name: 'Version 1' }).click();
   await page.getByRole('link', { name: 'Continue editing' }).waitFor();

@@ -120,6 +120,10 @@ it("completes a workflow's task through its form, which keeps what was typed and
   await inspect(page, 'task with errors');
 
   await fill('Notes', 'Sleeps badly.');
+  const asked = page.waitForEvent('dialog').then(async (dialog) => (await dialog.dismiss(), dialog.type()));
+  await page.evaluate('void setTimeout(() => location.reload())');
+  expect(await asked).toBe('beforeunload');
+  expect(await page.evaluate('JSON.stringify([localStorage, sessionStorage])')).not.toContain('Sleeps');
   await clinic.admin.holdTask({ id: taskId, reason: 'Asleep' });
   await shows(page, 'Reason: Asleep');
   await press(page, 'Resume');
@@ -159,6 +163,7 @@ it("completes a workflow's task through its form, which keeps what was typed and
   });
   await shows(page, 'Psychiatry, Peer support');
   await inspect(page, 'completed task');
+  expect(await page.evaluate("dispatchEvent(new Event('beforeunload', { cancelable: true }))")).toBe(true);
 });
 
 it('lists tasks live with the most pressing first, shows markup as text, and moves them along', async () => {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 
-import { type Draft, draftOf, placeErrors, readDraft } from '../../console/src/inbox/form/draft.js';
-import { shapeOf } from '../../console/src/inbox/form/shape.js';
+import { type Draft, draftOf, placeErrors, readDraft } from '../../console/src/schema-form/draft.js';
+import { shapeOf } from '../../console/src/schema-form/shape.js';
 
 const text = { type: 'string' };
 

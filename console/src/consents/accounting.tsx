@@ -4,7 +4,8 @@ import { useMutation } from '../api/use-mutation';
 import { type ConsentPatientFragment, ExportDisclosuresDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
 import { download } from '../ui/download';
-import { Checkbox, Input, textIn } from '../ui/fields';
+import { Checkbox, Input } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { plural } from '../ui/format';
 import { toast } from '../ui/toasts';
 import { nameOf, periodOf } from './parts';
@@ -39,7 +40,7 @@ export function ExportAccounting({ patient }: { patient: ConsentPatientFragment 
       <p>
         A list of what was shared about {nameOf(patient)}: when, with whom and why. The export goes into the audit log.
       </p>
-      <div className="consent-question">
+      <div className="pairs">
         <Input label="From" type="date" name="since" hint="Empty for the very start." />
         <Input label="To" type="date" name="until" hint="Empty for today." />
       </div>

@@ -8,12 +8,12 @@ import { Status } from '../ui/status';
 import { Time } from '../ui/time';
 import { byWhom, endOf, recipientsOf, Withdraw } from './consent-parts';
 import { DisclosureTable } from './disclosures';
-import { nameOf, PatientLink, useReach } from './parts';
+import { nameOf, PatientLink, useMayFollow } from './parts';
 import { sensitivities } from './wording';
 
 export function ConsentPage({ id }: { id: string }) {
   const { can } = useViewer();
-  const { canPatients, canRecipients, canName } = useReach();
+  const { canPatients, canRecipients, canName } = useMayFollow();
   const query = useQuery(
     ConsentRecordDocument,
     { id, canPatients, canRecipients, canName },
@@ -43,15 +43,13 @@ export function ConsentPage({ id }: { id: string }) {
                     Patient: canPatients && <PatientLink patient={patient} />,
                     Covers: sensitivities[consent.sensitivity],
                     'Shared with': recipientsOf(consent),
-                    'What may be shared': consent.information && (
-                      <span className="consent-words">{consent.information}</span>
-                    ),
+                    'What may be shared': consent.information && <span className="prose">{consent.information}</span>,
                     'Signed by': consent.signedBy,
                   }}
                 />
                 {terms.text ? (
                   <>
-                    <blockquote className="consent-terms" role="group" aria-label="Wording" tabIndex={0}>
+                    <blockquote className="consent-terms prose" role="group" aria-label="Wording" tabIndex={0}>
                       {terms.text}
                     </blockquote>
                     <small className="muted">

@@ -10,14 +10,14 @@ import { usePageOf } from '../ui/records';
 import { Loaded } from '../ui/states';
 import { Status } from '../ui/status';
 import { Time } from '../ui/time';
-import { PatientLink, useChoices, useReach } from './parts';
+import { PatientLink, useChoices, useMayFollow } from './parts';
 import { Ruling } from './question';
 import { reasons, routes, sensitivities } from './wording';
 
 export function DisclosurePage({ id }: { id: string }) {
   const { can } = useViewer();
   const pageOf = usePageOf();
-  const { canPatients, canRecipients, canConsents } = useReach();
+  const { canPatients, canRecipients, canConsents } = useMayFollow();
   const { nameOfPurpose } = useChoices();
   return (
     <Loaded query={useQuery(DisclosureRecordDocument, { id, canPatients, canRecipients, canConsents })}>

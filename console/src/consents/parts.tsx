@@ -6,7 +6,7 @@ import { ConsentChoicesDocument, type ConsentPatientFragment } from '../generate
 import { byLabel } from '../ui/format';
 
 /** Which links of a consent or a disclosure this person may follow. Each query takes those that it declares. */
-export function useReach() {
+export function useMayFollow() {
   const { can } = useViewer();
   return {
     canPatients: can('patients.read'),
@@ -18,7 +18,7 @@ export function useReach() {
 
 /** Purposes and recipients, as options. */
 export function useChoices() {
-  const { canConsents, canRecipients } = useReach();
+  const { canConsents, canRecipients } = useMayFollow();
   const query = useQuery(ConsentChoicesDocument, { canConsents, canRecipients });
   const purposes = (query.data?.purposes?.nodes ?? [])
     .map(({ key, name }) => ({ value: key, label: name }))

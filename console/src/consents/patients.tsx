@@ -3,7 +3,7 @@ import { Link } from 'wouter';
 
 import { useQuery } from '../api/use-query';
 import { ConsentPatientsDocument } from '../generated/graphql';
-import { Search } from '../ui/fields';
+import { TextFilter } from '../ui/filters';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { Pager, Table } from '../ui/table';
@@ -12,18 +12,13 @@ import { useAfter, useParam } from '../ui/url-state';
 import { nameOf } from './parts';
 
 export function Patients() {
-  const [search, setSearch] = useParam('search');
+  const [search] = useParam('search');
   const after = useAfter();
   const query = useQuery(ConsentPatientsDocument, { after, search: search || undefined, reference: search });
   return (
     <>
       <div className="filters consent-search">
-        <Search
-          label="Find a patient"
-          placeholder="Patient ID or name, then Enter"
-          value={search}
-          onChange={setSearch}
-        />
+        <TextFilter name="search" label="Find a patient" placeholder="Patient ID or name, then Enter" />
       </div>
       <Card flush>
         <Loaded query={query}>

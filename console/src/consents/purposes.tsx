@@ -11,13 +11,14 @@ import {
   PublishPurposeDocument,
 } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { Input, Select, TextArea, textIn } from '../ui/fields';
+import { Input, optionsOf, Select, TextArea, valuesOf } from '../ui/fields';
+import { requiredIn, textIn } from '../ui/form-values';
 import { Card } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
+import { Empty } from '../ui/states';
 import { Badge } from '../ui/status';
-import { Pager, Table } from '../ui/table';
+import { PagedTable } from '../ui/table';
 import { useAfter } from '../ui/url-state';
-import { legalBases, optionsOf, valuesOf } from './wording';
+import { legalBases } from './wording';
 
 type Purpose = ConsentPurposesQuery['purposes']['nodes'][number];
 
@@ -33,7 +34,7 @@ export function AddPurpose() {
   const publish = useMutation(PublishPurposeDocument);
   if (!useViewer().can('purposes.manage')) return null;
   async function submit(form: FormData): Promise<void> {
-    const key = textIn(form, 'key') ?? '';
+    const key = requiredIn(form, 'key');
     // Publishing would replace its wording.
     const { purposes } = await client.query(ConsentTermsDocument, { key });
     if (purposes.nodes.length > 0) throw new Error('There is already a purpose with this key.');
@@ -91,46 +92,40 @@ export function PurposeList() {
   const { can } = useViewer();
   return (
     <Card flush>
-      <Loaded query={useQuery(ConsentPurposesDocument, { after: useAfter() })}>
-        {({ purposes: { nodes, pageInfo } }) => (
-          <>
-            <Table
-              label="Purposes"
-              rows={nodes}
-              empty={<Empty title="No more purposes" />}
-              columns={[
-                {
-                  header: 'Name',
-                  cell: ({ name, key, required }) => (
-                    <>
-                      <strong>{name}</strong> {required && <Badge tone="info">Required</Badge>} <small>{key}</small>
-                    </>
-                  ),
-                },
-                { header: 'Legal basis', cell: ({ legalBasis }) => legalBases[legalBasis] },
-                {
-                  header: 'Wording',
-                  cell: ({ text, locales }) => (
-                    <>
-                      <span className={text ? 'consent-brief' : 'muted'}>{text ?? 'None yet'}</span>
-                      {locales.length > 1 && (
-                        <small>In {locales.join(', ')}. Translations are published through the API.</small>
-                      )}
-                    </>
-                  ),
-                },
-                { header: 'Version', align: 'end', cell: ({ version }) => version },
-                can('purposes.manage') && {
-                  header: 'Actions',
-                  align: 'actions',
-                  cell: (purpose) => purpose.locales.length < 2 && <EditPurpose purpose={purpose} />,
-                },
-              ]}
-            />
-            <Pager pageInfo={pageInfo} />
-          </>
-        )}
-      </Loaded>
+      <PagedTable
+        label="Purposes"
+        query={useQuery(ConsentPurposesDocument, { after: useAfter() })}
+        list={({ purposes }) => purposes}
+        empty={<Empty title="No more purposes" />}
+        columns={[
+          {
+            header: 'Name',
+            cell: ({ name, key, required }) => (
+              <>
+                <strong>{name}</strong> {required && <Badge tone="info">Required</Badge>} <small>{key}</small>
+              </>
+            ),
+          },
+          { header: 'Legal basis', cell: ({ legalBasis }) => legalBases[legalBasis] },
+          {
+            header: 'Wording',
+            cell: ({ text, locales }) => (
+              <>
+                <span className={text ? 'clamped' : 'muted'}>{text ?? 'None yet'}</span>
+                {locales.length > 1 && (
+                  <small>In {locales.join(', ')}. Translations are published through the API.</small>
+                )}
+              </>
+            ),
+          },
+          { header: 'Version', align: 'end', cell: ({ version }) => version },
+          can('purposes.manage') && {
+            header: 'Actions',
+            align: 'actions',
+            cell: (purpose) => purpose.locales.length < 2 && <EditPurpose purpose={purpose} />,
+          },
+        ]}
+      />
     </Card>
   );
 }

@@ -3,36 +3,26 @@ import { Link } from 'wouter';
 
 import { on, useQuery } from '../api/use-query';
 import { ConsentChangedDocument, DisclosureQuestionDocument, type Sensitivity } from '../generated/graphql';
-import { Select } from '../ui/fields';
+import { optionsOf, valuesOf } from '../ui/fields';
+import { ChoiceFilter } from '../ui/filters';
 import { Card } from '../ui/layout';
 import { Loaded } from '../ui/states';
 import { useChoice, useParam } from '../ui/url-state';
-import { useChoices, useReach } from './parts';
-import { optionsOf, reasons, sensitivities, valuesOf } from './wording';
+import { useChoices, useMayFollow } from './parts';
+import { reasons, sensitivities } from './wording';
 
 export function Question({ patient }: { patient: string }) {
   const { purposes, recipients } = useChoices();
-  const [recipientId, setRecipientId] = useParam('recipient');
-  const [chosen, setPurpose] = useParam('purpose');
-  const [sensitivity = 'PART2', setSensitivity] = useChoice('sensitivity', valuesOf(sensitivities));
+  const [recipientId] = useParam('recipient');
+  const [chosen] = useParam('purpose');
+  const sensitivity = useChoice('sensitivity', valuesOf(sensitivities)) ?? 'PART2';
   const purpose = chosen || 'treatment';
   return (
     <Card>
-      <div className="consent-question">
-        <Select
-          label="May we share"
-          options={optionsOf(sensitivities)}
-          value={sensitivity}
-          onChange={({ target }) => setSensitivity(target.value)}
-        />
-        <Select
-          label="With"
-          none="Choose a recipient"
-          options={recipients}
-          value={recipientId}
-          onChange={({ target }) => setRecipientId(target.value)}
-        />
-        <Select label="For" options={purposes} value={purpose} onChange={({ target }) => setPurpose(target.value)} />
+      <div className="pairs">
+        <ChoiceFilter name="sensitivity" label="May we share" options={optionsOf(sensitivities)} usual={sensitivity} />
+        <ChoiceFilter name="recipient" label="With" none="Choose a recipient" options={recipients} />
+        <ChoiceFilter name="purpose" label="For" options={purposes} usual={purpose} />
       </div>
       {recipientId && <Ruling {...{ patient, recipientId, purpose, sensitivity }} />}
       <p className="muted">This asks the same rules that every delivery passes. Nothing is sent or recorded.</p>
@@ -42,7 +32,7 @@ export function Question({ patient }: { patient: string }) {
 
 /** What the gate would say now. */
 export function Ruling(question: { patient: string; recipientId: string; purpose: string; sensitivity: Sensitivity }) {
-  const { canConsents } = useReach();
+  const { canConsents } = useMayFollow();
   const query = useQuery(
     DisclosureQuestionDocument,
     { ...question, canConsents },

@@ -4,17 +4,18 @@ import { Link } from 'wouter';
 import { useMutation } from '../api/use-mutation';
 import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
-import { AddConsentRecipientDocument, ConsentRecipientsDocument } from '../generated/graphql';
+import { ConsentRecipientsDocument, CreateRecipientDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { Input, textIn } from '../ui/fields';
+import { Input } from '../ui/fields';
+import { requiredIn } from '../ui/form-values';
 import { Card } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
-import { Pager, Table } from '../ui/table';
+import { Empty } from '../ui/states';
+import { PagedTable } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
 
 export function AddRecipient({ kind = 'primary' }: { kind?: 'primary' | 'quiet' }) {
-  const create = useMutation(AddConsentRecipientDocument);
+  const create = useMutation(CreateRecipientDocument);
   if (!useViewer().can('organization.manage')) return null;
   return (
     <FormDialog
@@ -22,7 +23,7 @@ export function AddRecipient({ kind = 'primary' }: { kind?: 'primary' | 'quiet' 
       title="Add a recipient"
       submit="Add"
       done="The recipient is added."
-      onSubmit={(form) => create({ name: textIn(form, 'name') ?? '' })}
+      onSubmit={(form) => create({ name: requiredIn(form, 'name') })}
     >
       <Input
         label="Name"
@@ -39,32 +40,26 @@ export function RecipientList() {
   const { can } = useViewer();
   return (
     <Card flush>
-      <Loaded query={useQuery(ConsentRecipientsDocument, { after: useAfter() })}>
-        {({ recipients: { nodes, pageInfo } }) => (
-          <>
-            <Table
-              label="Recipients"
-              rows={nodes}
-              empty={
-                <Empty icon={Building2} title="No recipients yet">
-                  A recipient is an outside party that a consent can name, such as a hospital or a payer.
-                </Empty>
-              }
-              columns={[
-                { header: 'Name', cell: ({ name }) => <strong>{name}</strong> },
-                { header: 'ID', cell: ({ id }) => <code>{id}</code> },
-                { header: 'Added', cell: ({ createdAt }) => <Time at={createdAt} /> },
-                can('disclosures.read') && {
-                  header: 'Links',
-                  align: 'actions',
-                  cell: ({ id }) => <Link href={`/consents/disclosures?recipient=${id}`}>Disclosures</Link>,
-                },
-              ]}
-            />
-            <Pager pageInfo={pageInfo} />
-          </>
-        )}
-      </Loaded>
+      <PagedTable
+        label="Recipients"
+        query={useQuery(ConsentRecipientsDocument, { after: useAfter() })}
+        list={({ recipients }) => recipients}
+        empty={
+          <Empty icon={Building2} title="No recipients yet">
+            A recipient is an outside party that a consent can name, such as a hospital or a payer.
+          </Empty>
+        }
+        columns={[
+          { header: 'Name', cell: ({ name }) => <strong>{name}</strong> },
+          { header: 'ID', cell: ({ id }) => <code>{id}</code> },
+          { header: 'Added', cell: ({ createdAt }) => <Time at={createdAt} /> },
+          can('disclosures.read') && {
+            header: 'Links',
+            align: 'actions',
+            cell: ({ id }) => <Link href={`/consents/disclosures?recipient=${id}`}>Disclosures</Link>,
+          },
+        ]}
+      />
     </Card>
   );
 }

@@ -1,10 +1,5 @@
 import type { ConsentSource, DisclosureReason, DisclosureRoute, LegalBasis, Sensitivity } from '../generated/graphql';
 
-export const valuesOf = <Value extends string>(words: Record<Value, string>) => Object.keys(words) as Value[]; // Object.keys() widens to string.
-
-export const optionsOf = (words: Record<string, string>) =>
-  Object.entries(words).map(([value, label]) => ({ value, label }));
-
 export const sensitivities: Record<Sensitivity, string> = {
   GENERAL: 'General information',
   PART2: 'Substance use records (Part 2)',

@@ -82,7 +82,7 @@ export function DecisionPage({ tableKey, tab }: { tableKey: string; tab: string 
               </Notice>
             )}
             {tab === 'versions' ? (
-              <VersionsTab tableKey={decision.key} latest={decision.version} />
+              <VersionsTab tableKey={decision.key} current={decision.version} locked={heldByOther} />
             ) : tab === 'evaluations' ? (
               <EvaluationsTab tableKey={decision.key} facts={facts} />
             ) : (

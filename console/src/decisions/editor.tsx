@@ -5,7 +5,7 @@ import { UnsavedNotice } from '../editing/unsaved-notice';
 import type { EditLock } from '../editing/use-edit-lock';
 import { type Unsaved, useUnsaved } from '../editing/use-unsaved';
 import { DecisionCheckDocument } from '../generated/graphql';
-import { Input, Select } from '../ui/fields';
+import { Input, optionsOf, Select } from '../ui/fields';
 import { plural } from '../ui/format';
 import { Card, Page } from '../ui/layout';
 import { Failure, Notice } from '../ui/states';
@@ -157,7 +157,7 @@ function Settings({ sheet, change, disabled }: { sheet: Sheet; change: Editing['
         label="Hit policy"
         disabled={disabled}
         value={sheet.hitPolicy}
-        options={Object.entries(hitPolicies).map(([value, label]) => ({ value, label }))}
+        options={optionsOf(hitPolicies)}
         onChange={({ target: { value } }) => isHitPolicy(value) && change((given) => ({ ...given, hitPolicy: value }))}
       />
       {sheet.outputs.map(({ name, default: value }, index) => (

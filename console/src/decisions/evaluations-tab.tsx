@@ -6,9 +6,9 @@ import { useViewer } from '../api/viewer';
 import { DecisionHistoryDocument, type EvaluationOrigin } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { Card } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
+import { Empty } from '../ui/states';
 import { none, Status } from '../ui/status';
-import { Pager, Table } from '../ui/table';
+import { PagedTable } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
 import type { FactsState } from './try-it';
@@ -52,73 +52,67 @@ export function EvaluationsTab({ tableKey: key, facts: [typed, setTyped] }: { ta
   }
   return (
     <Card flush>
-      <Loaded query={query}>
-        {({ decisionEvaluations: { nodes, pageInfo } }) => (
-          <>
-            <Table
-              label="Evaluations"
-              rows={nodes}
-              empty={
-                <Empty icon={History} title="Nothing has asked this table yet">
-                  Each time a workflow or an application does, its facts and the result are listed here.
-                </Empty>
-              }
-              columns={[
-                {
-                  header: 'Asked by',
-                  cell({ origin, execution, event, createdAt }) {
-                    const href = execution ? `/executions/${execution.id}` : event && `/operations/events/${event.id}`;
-                    return (
-                      <>
-                        {href ? <Link href={href}>{execution?.workflowKey ?? origins[origin]}</Link> : origins[origin]}
-                        <small>
-                          <Time at={createdAt} />
-                        </small>
-                      </>
-                    );
-                  },
-                },
-                {
-                  header: 'Facts',
-                  cell: ({ facts, sensitivity }) => (
-                    <>
-                      <Brief value={facts} />
-                      {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}
-                    </>
-                  ),
-                },
-                {
-                  header: 'Matched',
-                  cell: ({ matchedRows, version }) => (
-                    <>
-                      {matchedRows.length > 0 ? nameRows(matchedRows) : 'No row'}
-                      <small>Version {version}</small>
-                    </>
-                  ),
-                },
-                {
-                  header: 'Result',
-                  cell: ({ result, error }) =>
-                    error ? (
-                      <>
-                        <Status value="FAILED" /> <small>{error.message}</small>
-                      </>
-                    ) : (
-                      <Brief value={result} />
-                    ),
-                },
-                {
-                  header: 'Actions',
-                  align: 'actions',
-                  cell: ({ facts, version }) =>
-                    facts != null && <Button onClick={() => replay(facts, version)}>Show in table</Button>,
-                },
-              ]}
-            />
-            <Pager pageInfo={pageInfo} />
-          </>
-        )}
-      </Loaded>
+      <PagedTable
+        label="Evaluations"
+        query={query}
+        list={({ decisionEvaluations }) => decisionEvaluations}
+        empty={
+          <Empty icon={History} title="Nothing has asked this table yet">
+            Each time a workflow or an application does, its facts and the result are listed here.
+          </Empty>
+        }
+        columns={[
+          {
+            header: 'Asked by',
+            cell({ origin, execution, event, createdAt }) {
+              const href = execution ? `/executions/${execution.id}` : event && `/operations/events/${event.id}`;
+              return (
+                <>
+                  {href ? <Link href={href}>{execution?.workflowKey ?? origins[origin]}</Link> : origins[origin]}
+                  <small>
+                    <Time at={createdAt} />
+                  </small>
+                </>
+              );
+            },
+          },
+          {
+            header: 'Facts',
+            cell: ({ facts, sensitivity }) => (
+              <>
+                <Brief value={facts} />
+                {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}
+              </>
+            ),
+          },
+          {
+            header: 'Matched',
+            cell: ({ matchedRows, version }) => (
+              <>
+                {matchedRows.length > 0 ? nameRows(matchedRows) : 'No row'}
+                <small>Version {version}</small>
+              </>
+            ),
+          },
+          {
+            header: 'Result',
+            cell: ({ result, error }) =>
+              error ? (
+                <>
+                  <Status value="FAILED" /> <small>{error.message}</small>
+                </>
+              ) : (
+                <Brief value={result} />
+              ),
+          },
+          {
+            header: 'Actions',
+            align: 'actions',
+            cell: ({ facts, version }) =>
+              facts != null && <Button onClick={() => replay(facts, version)}>Show in table</Button>,
+          },
+        ]}
+      />
     </Card>
   );
 }

@@ -1,3 +1,4 @@
+import { isObject } from '../api/json';
 import { foldName, type Sheet } from './sheet';
 
 /** What the try-it panel holds: a text for each field, or else the facts as JSON. */
@@ -36,9 +37,6 @@ function valueOf(text: string): unknown {
     return text;
   }
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function put(into: unknown, [name, ...rest]: string[], value: unknown): unknown {
   if (name === undefined) return value;

@@ -26,7 +26,7 @@ interface Props extends GridControl {
 /** Draws only the rows in view, and the active one, which holds the keyboard's place. */
 export function Grid({ findings, matchedRows, ...control }: Props) {
   const { sheet, selection, select, commands, ref } = control;
-  const { entry, begin, end, textAt, onKeyDown, onEntryKey } = useGridInput(control);
+  const { entry, begin, end, textAt, onKeyDown, onEntryKey, onEntryInput } = useGridInput(control);
   const id = useId();
   const [firstInView, setFirstInView] = useState(0);
   const markAt = useMemo(() => markerOf(findings ?? []), [findings]);
@@ -104,6 +104,7 @@ export function Grid({ findings, matchedRows, ...control }: Props) {
             rows={1}
             spellCheck={false}
             onKeyDown={onEntryKey}
+            onInput={(event) => onEntryInput(event.currentTarget.value)}
             onBlur={(event) => document.hasFocus() && end(event.currentTarget.value)}
           />
         )}

@@ -10,9 +10,8 @@ import {
   type DecisionFormat,
   ImportDecisionFileDocument,
 } from '../generated/graphql';
-import { Button } from '../ui/button';
-import { Dialog, Form } from '../ui/dialog';
-import { Input, Select } from '../ui/fields';
+import { DialogButton, Form } from '../ui/dialog';
+import { Input, optionsOf, Select } from '../ui/fields';
 import { plural } from '../ui/format';
 import { Failure, Loading } from '../ui/states';
 import { Badge } from '../ui/status';
@@ -36,7 +35,7 @@ const formats = new Map<string, DecisionFormat>([
   ['.json', 'YAML'],
 ]);
 
-const charsets = Object.entries({
+const charsets = optionsOf({
   'windows-1252': 'Western European',
   'windows-1250': 'Central European',
   'windows-1251': 'Cyrillic',
@@ -46,7 +45,7 @@ const charsets = Object.entries({
   shift_jis: 'Japanese',
   gb18030: 'Simplified Chinese',
   'euc-kr': 'Korean',
-}).map(([value, label]) => ({ value, label }));
+});
 
 const changes: Record<ChangeKind, string> = {
   CREATED: 'New',
@@ -66,18 +65,14 @@ async function read(file: File): Promise<DecisionFileInput> {
 }
 
 export function ImportFile() {
-  const [open, setOpen] = useState(false);
   return (
-    <>
-      <Button icon={FileUp} aria-haspopup="dialog" onClick={() => setOpen(true)}>
-        Import a file
-      </Button>
-      {open && <ImportDialog onClose={() => setOpen(false)} />}
-    </>
+    <DialogButton button={{ icon: FileUp, children: 'Import a file' }} title="Import a file">
+      {(close) => <ImportForm onClose={close} />}
+    </DialogButton>
   );
 }
 
-function ImportDialog({ onClose }: { onClose: () => void }) {
+function ImportForm({ onClose }: { onClose: () => void }) {
   const [, navigate] = useLocation();
   const [file, setFile] = useState<DecisionFileInput>();
   const [charset, setCharset] = useState('');
@@ -103,34 +98,32 @@ function ImportDialog({ onClose }: { onClose: () => void }) {
   }
 
   return (
-    <Dialog title="Import a file" onClose={onClose}>
-      <Form submit="Import and publish" onSubmit={submit} onClose={onClose}>
-        <Input
-          label="File"
-          type="file"
-          accept={[...formats.keys()].join()}
-          hint="CSV from a spreadsheet, DMN from a modeller, or YAML. It is checked before anything changes."
-          error={refusal}
-          onChange={({ target }) => choose(target.files?.[0])}
+    <Form submit="Import and publish" onSubmit={submit} onClose={onClose}>
+      <Input
+        label="File"
+        type="file"
+        accept={[...formats.keys()].join()}
+        hint="CSV from a spreadsheet, DMN from a modeller, or YAML. It is checked before anything changes."
+        error={refusal}
+        onChange={({ target }) => choose(target.files?.[0])}
+      />
+      {file?.format === 'CSV' && (
+        <Select
+          label="Character set"
+          none="Detect it"
+          options={charsets}
+          value={charset}
+          onChange={({ target }) => setCharset(target.value)}
         />
-        {file?.format === 'CSV' && (
-          <Select
-            label="Character set"
-            none="Detect it"
-            options={charsets}
-            value={charset}
-            onChange={({ target }) => setCharset(target.value)}
-          />
-        )}
-        {check.pending ? <Loading /> : check.error && <Failure error={check.error} />}
-        {found?.decisions.map(({ key, name, change }) => (
-          <p key={key} className="row">
-            <strong>{name}</strong> <code>{key}</code>{' '}
-            <Badge tone={change === 'UPDATED' ? 'warn' : 'neutral'}>{changes[change]}</Badge>
-          </p>
-        ))}
-        {found && findingsOf(found).length > 0 && <Findings findings={findingsOf(found)} />}
-      </Form>
-    </Dialog>
+      )}
+      {check.pending ? <Loading /> : check.error && <Failure error={check.error} />}
+      {found?.decisions.map(({ key, name, change }) => (
+        <p key={key} className="row">
+          <strong>{name}</strong> <code>{key}</code>{' '}
+          <Badge tone={change === 'UPDATED' ? 'warn' : 'neutral'}>{changes[change]}</Badge>
+        </p>
+      ))}
+      {found && findingsOf(found).length > 0 && <Findings findings={findingsOf(found)} />}
+    </Form>
   );
 }

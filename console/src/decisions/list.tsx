@@ -6,11 +6,12 @@ import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { DecisionCheckDocument, DecisionListDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { Input, textIn } from '../ui/fields';
+import { Input } from '../ui/fields';
+import { requiredIn } from '../ui/form-values';
 import { formatNumber } from '../ui/format';
 import { Card, Page } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
-import { Pager, Table } from '../ui/table';
+import { Empty } from '../ui/states';
+import { PagedTable } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter } from '../ui/url-state';
 import { ImportFile } from './import-file';
@@ -33,47 +34,41 @@ export function DecisionList() {
       actions={actions}
     >
       <Card flush>
-        <Loaded query={query}>
-          {({ decisions: { nodes, pageInfo } }) => (
-            <>
-              <Table
-                label="Decision tables"
-                rows={nodes}
-                empty={
-                  <Empty icon={Table2} title="No decision tables yet">
-                    {actions && 'Start a new table and paste your rules from a spreadsheet, or import a file.'}
-                  </Empty>
-                }
-                columns={[
-                  {
-                    header: 'Name',
-                    cell: ({ key, name, description }) => (
-                      <>
-                        <Link className="row-link" href={pathOf(key)}>
-                          {name}
-                        </Link>
-                        <small className="decision-brief">{description ?? key}</small>
-                      </>
-                    ),
-                  },
-                  { header: 'Hit policy', cell: ({ table }) => (table ? hitPolicies[table.hitPolicy] : 'Not a table') },
-                  { header: 'Rules', cell: ({ table }) => (table ? formatNumber(table.rowCount) : '–') },
-                  { header: 'Version', cell: ({ version }) => version },
-                  {
-                    header: 'Published',
-                    cell: ({ createdAt, publisher }) => (
-                      <>
-                        <Time at={createdAt} />
-                        {publisher && <small>{publisher.name}</small>}
-                      </>
-                    ),
-                  },
-                ]}
-              />
-              <Pager pageInfo={pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Decision tables"
+          query={query}
+          list={({ decisions }) => decisions}
+          empty={
+            <Empty icon={Table2} title="No decision tables yet">
+              {actions && 'Start a new table and paste your rules from a spreadsheet, or import a file.'}
+            </Empty>
+          }
+          columns={[
+            {
+              header: 'Name',
+              cell: ({ key, name, description }) => (
+                <>
+                  <Link className="row-link" href={pathOf(key)}>
+                    {name}
+                  </Link>
+                  <small className="decision-brief">{description ?? key}</small>
+                </>
+              ),
+            },
+            { header: 'Hit policy', cell: ({ table }) => (table ? hitPolicies[table.hitPolicy] : 'Not a table') },
+            { header: 'Rules', cell: ({ table }) => (table ? formatNumber(table.rowCount) : '–') },
+            { header: 'Version', cell: ({ version }) => version },
+            {
+              header: 'Published',
+              cell: ({ createdAt, publisher }) => (
+                <>
+                  <Time at={createdAt} />
+                  {publisher && <small>{publisher.name}</small>}
+                </>
+              ),
+            },
+          ]}
+        />
       </Card>
     </Page>
   );
@@ -84,7 +79,7 @@ function NewTable() {
   const [, navigate] = useLocation();
   // The server makes a key of the name, and knows whether it is taken.
   async function start(form: FormData): Promise<void> {
-    const name = textIn(form, 'name') ?? '';
+    const name = requiredIn(form, 'name');
     if (!/[\p{L}\p{N}]/u.test(name)) throw new Error('The name needs a letter or a digit.');
     const { checkDecisions } = await client.query(DecisionCheckDocument, { table: tableInputOf(name, newSheet(name)) });
     const [checked] = checkDecisions.decisions;

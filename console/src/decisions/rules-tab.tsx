@@ -3,6 +3,7 @@ import { Link } from 'wouter';
 
 import { useQuery } from '../api/use-query';
 import { type DecisionPageQuery, DecisionSourceDocument } from '../generated/graphql';
+import { Code } from '../ui/json';
 import { Card, Facts } from '../ui/layout';
 import { Loaded } from '../ui/states';
 import { Time } from '../ui/time';
@@ -83,13 +84,7 @@ function Source({ decision: { key, version } }: { decision: Decision }) {
     <Card title="Source">
       <p className="muted">This decision is not a table. To change it, edit its file and import that again.</p>
       <Loaded query={useQuery(DecisionSourceDocument, { key, version })}>
-        {({ decision }) => (
-          <div className="code">
-            <pre role="group" aria-label="Source" tabIndex={0}>
-              {decision?.source}
-            </pre>
-          </div>
-        )}
+        {({ decision }) => <Code label="Source" text={decision?.source ?? ''} />}
       </Loaded>
     </Card>
   );

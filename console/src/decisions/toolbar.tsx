@@ -14,7 +14,8 @@ import {
 
 import { Button } from '../ui/button';
 import { FormDialog } from '../ui/dialog';
-import { Input, Select, textIn } from '../ui/fields';
+import { Input, Select } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import type { Commands } from './commands';
 import { canRemoveColumn, changeColumn, switchRole } from './edits';
 import { columnsOf, roleAt, type Sheet } from './sheet';

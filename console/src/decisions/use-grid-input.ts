@@ -1,4 +1,4 @@
-import { type KeyboardEvent, type RefObject, useEffect, useRef, useState } from 'react';
+import { type KeyboardEvent, type RefObject, useEffect, useEffectEvent, useRef, useState } from 'react';
 
 import { writeClipboard } from './clipboard';
 import { type Commands, lastCellOf } from './commands';
@@ -39,28 +39,44 @@ function shortcutFor({ key, altKey, ctrlKey, metaKey, shiftKey }: KeyboardEvent,
 export function useGridInput({ sheet, selection, select, commands, ref }: GridControl) {
   const [entry, setEntry] = useState<Entry>();
   const { active, far } = selection;
-  const last = lastCellOf(sheet, commands !== undefined);
+  const editable = commands !== undefined;
+  const last = lastCellOf(sheet, editable);
   /** Enter goes back to the column where a run of Tabs began. */
   const tabRun = useRef<{ from: number; at: Cell }>(undefined);
   /** After Escape, Tab leaves the grid. */
   const escaped = useRef(false);
-  /** The field reports a blur after a key has already ended the entry. */
-  const entering = useRef(false);
-  const canEnter = commands !== undefined && !(active.row === HEADER && active.column === last.column);
+  /** What the field holds. It is undefined once the entry has ended, as the field reports a blur after that. */
+  const typed = useRef<string>(undefined);
+  /** It outlasts the commands, so that a takeover leaves the entry in the cell that it was typed into. */
+  const write = useRef(commands?.write);
+  useEffect(() => void (write.current = commands?.write ?? write.current));
+  const canEnter = editable && !(active.row === HEADER && active.column === last.column);
   const textAt = ({ row, column }: Cell) => (row === HEADER ? headingsOf(sheet) : sheet.rows[row])?.[column] ?? '';
 
-  function begin(typed?: string): void {
+  function begin(first?: string): void {
     if (!canEnter) return;
-    entering.current = true;
-    setEntry({ text: typed ?? textAt(active), opened: typed === undefined });
+    typed.current = first ?? textAt(active);
+    setEntry({ text: typed.current, opened: first === undefined });
   }
 
   function end(text?: string): void {
-    if (!entering.current) return;
-    entering.current = false;
+    if (typed.current === undefined) return;
+    typed.current = undefined;
     setEntry(undefined);
-    if (text !== undefined) commands?.write(text.trim());
+    if (text !== undefined) write.current?.(text.trim());
   }
+
+  // An entry joins the unsaved text when someone takes over, and when the screen or the page is left.
+  const keepEntry = useEffectEvent(() => end(typed.current));
+  useEffect(() => {
+    if (!editable) return;
+    const keep = () => keepEntry();
+    addEventListener('pagehide', keep);
+    return () => {
+      removeEventListener('pagehide', keep);
+      keep();
+    };
+  }, [editable]);
 
   /** `limit` allows for the row that an entry is about to add. */
   function advance({ key, shiftKey }: KeyboardEvent, limit: Cell): boolean {
@@ -130,5 +146,6 @@ export function useGridInput({ sheet, selection, select, commands, ref }: GridCo
   }, [sheet, selection, commands, ref]);
 
   const onKeyDown = (event: KeyboardEvent) => void (handle(event) && event.preventDefault());
-  return { entry, begin, end, textAt, onKeyDown, onEntryKey };
+  const onEntryInput = (text: string) => void (typed.current = text);
+  return { entry, begin, end, textAt, onKeyDown, onEntryKey, onEntryInput };
 }

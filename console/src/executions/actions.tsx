@@ -8,11 +8,12 @@ import {
   ExecutionPauseDocument,
   ExecutionRerunDocument,
   ExecutionResumeDocument,
-  ExecutionRetryDocument,
+  RetryDeadLetterDocument,
 } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { FormDialog } from '../ui/dialog';
-import { Checkbox, Select, TextArea, textIn } from '../ui/fields';
+import { Checkbox, Select, TextArea } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import type { Execution } from './parts';
 import { nameOf, type Steps } from './steps';
 
@@ -21,7 +22,7 @@ export function Actions({ execution, steps }: { execution: Execution; steps: Ste
   const cancel = useMutation(ExecutionCancelDocument);
   const pause = useMutation(ExecutionPauseDocument);
   const resume = useMutation(ExecutionResumeDocument);
-  const retry = useMutation(ExecutionRetryDocument);
+  const retry = useMutation(RetryDeadLetterDocument);
   const { id, deadLetter, finishedAt } = execution;
   const paused = execution.heldBy === 'PAUSED';
   return (

@@ -1,9 +1,9 @@
 import { Link } from 'wouter';
 
+import { fieldsOf } from '../api/json';
 import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { ExecutionDataDocument } from '../generated/graphql';
-import { fieldsOf } from '../graph/outline';
 import { Json } from '../ui/json';
 import { Card, Facts } from '../ui/layout';
 import { Loaded } from '../ui/states';

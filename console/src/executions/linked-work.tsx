@@ -7,10 +7,10 @@ import {
   ApprovalChangedDocument,
   DeliveryChangedDocument,
   ExecutionChangedDocument,
-  ExecutionClockChangedDocument,
   ExecutionLinkedWorkDocument,
   type ExecutionPagingFragment,
   JobChangedDocument,
+  SlaClockChangedDocument,
   TaskChangedDocument,
 } from '../generated/graphql';
 import { formatDuration, shortId } from '../ui/format';
@@ -58,7 +58,7 @@ export function LinkedWork({ execution: { id, correlationId } }: { execution: Ex
     on(ExecutionChangedDocument, { filter: { correlationId } }),
     may.tasks && on(TaskChangedDocument, { filter }),
     may.approvals && on(ApprovalChangedDocument, { filter }),
-    may.slas && on(ExecutionClockChangedDocument, { filter }),
+    may.slas && on(SlaClockChangedDocument, { filter }),
     may.jobs && on(JobChangedDocument, { filter }),
     may.deliveries && on(DeliveryChangedDocument, { filter }),
   ];

@@ -12,7 +12,8 @@ import {
   type ExecutionStatus,
   ExecutionWorkflowChoicesDocument,
 } from '../generated/graphql';
-import { Checkbox, Input, Search, Select } from '../ui/fields';
+import { Checkbox, Input, Select } from '../ui/fields';
+import { ChoiceFilter, TextFilter } from '../ui/filters';
 import { byLabel, formatLocal, shortId } from '../ui/format';
 import { Card, Page } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
@@ -140,8 +141,6 @@ export function ExecutionList() {
 
 function Filters() {
   const [params, setParams] = useSearchParams();
-  const [status, setStatus] = useParam('status');
-  const [correlation, setCorrelation] = useParam('correlation');
   const [held, setHeld] = useParam('held');
   function setPeriod(period: string): void {
     const kept = [...params].filter(([name]) => !['period', 'since', 'until', 'after'].includes(name));
@@ -149,15 +148,9 @@ function Filters() {
   }
   return (
     <div className="filters" role="search" aria-label="Filters">
-      <Select
-        label="Status"
-        none="Any status"
-        options={statusChoices}
-        value={status}
-        onChange={({ target }) => setStatus(target.value)}
-      />
+      <ChoiceFilter name="status" label="Status" none="Any status" options={statusChoices} />
       <WorkflowFilter />
-      <Search label="Correlation ID" placeholder="The exact ID" value={correlation} onChange={setCorrelation} />
+      <TextFilter name="correlation" label="Correlation ID" placeholder="The exact ID" />
       <Select
         label="Period"
         none="Any time"
@@ -173,22 +166,14 @@ function Filters() {
 }
 
 function WorkflowFilter() {
-  const [key, setKey] = useParam('workflow');
+  const [key] = useParam('workflow');
   const readable = useViewer().can('workflows.read');
   const { data, error } = useQuery(ExecutionWorkflowChoicesDocument, {}, { skip: !readable });
   if (!readable || error || data?.workflows.pageInfo.hasNextPage)
-    return <Search label="Workflow" placeholder="Its key" value={key} onChange={setKey} />;
+    return <TextFilter name="workflow" label="Workflow" placeholder="Its key" />;
   const options = (data?.workflows.nodes ?? []).map((workflow) => ({ value: workflow.key, label: workflow.name }));
   if (key && !options.some(({ value }) => value === key)) options.push({ value: key, label: key });
-  return (
-    <Select
-      label="Workflow"
-      none="Any workflow"
-      options={options.sort(byLabel)}
-      value={key}
-      onChange={({ target }) => setKey(target.value)}
-    />
-  );
+  return <ChoiceFilter name="workflow" label="Workflow" none="Any workflow" options={options.sort(byLabel)} />;
 }
 
 /** Typed in the browser's time zone, and kept in the URL in UTC, so that a link means the same to everyone. */

@@ -3,9 +3,9 @@ import { ExecutionStepRunDocument, ExecutionStepRunsDocument } from '../generate
 import { describeState, StateMark } from '../graph/state-mark';
 import type { StepState } from '../graph/states';
 import { kindOf } from '../graph/step-kinds';
-import { Select } from '../ui/fields';
+import { ChoiceFilter } from '../ui/filters';
 import { formatDuration, plural } from '../ui/format';
-import { Json } from '../ui/json';
+import { Json, TitledJson } from '../ui/json';
 import { Card, Facts } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
 import { Badge } from '../ui/status';
@@ -64,22 +64,14 @@ export function StepPanel(props: Props) {
 }
 
 function Runs({ execution: { id }, steps, stepId, state, runId, onSelect }: Props) {
-  const [status, setStatus] = useChoice('only', outcomes);
+  const status = useChoice('only', outcomes);
   const after = useAfter('afterRun');
   const variables = { id, stepId, status: status && [status], after };
   const query = useQuery(ExecutionStepRunsDocument, variables, { live: [onTurnOf(id)] });
   const { rounds = 1, attempts = 1 } = state ?? {};
   return (
     <>
-      {rounds > 1 && (
-        <Select
-          label={plural(rounds, 'round')}
-          none="All runs"
-          options={outcomes}
-          value={status ?? ''}
-          onChange={({ target }) => setStatus(target.value)}
-        />
-      )}
+      {rounds > 1 && <ChoiceFilter name="only" label={plural(rounds, 'round')} none="All runs" options={outcomes} />}
       <Loaded query={query}>
         {({ stepRuns: { nodes, pageInfo } }) => {
           const shown = runId ?? nodes[0]?.id;
@@ -135,20 +127,16 @@ function RunDetail({ id, executionId }: { id: string; executionId: string }) {
                 Undone: run.compensatedAt && <Time at={run.compensatedAt} exact />,
               }}
             />
-            <Value title="Input" value={run.input} />
-            <Value title="Output" value={run.output} none={run.finishedAt ? 'None' : 'None yet'} />
+            <TitledJson title="Input" label="Step input" none="None" value={run.input} />
+            <TitledJson
+              title="Output"
+              label="Step output"
+              value={run.output}
+              none={run.finishedAt ? 'None' : 'None yet'}
+            />
           </>
         )
       }
     </Loaded>
-  );
-}
-
-function Value({ title, value, none = 'None' }: { title: string; value: unknown; none?: string }) {
-  return (
-    <div className="field">
-      <h3>{title}</h3>
-      {value == null ? <p className="muted">{none}</p> : <Json label={`Step ${title.toLowerCase()}`} value={value} />}
-    </div>
   );
 }

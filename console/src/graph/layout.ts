@@ -5,7 +5,7 @@ import { entered, left, passed, passedStraight, reached, type Taken } from './st
 export const CARD = { width: 244, height: 54 };
 export const END = { width: 132, height: 34 };
 export const LABEL = { width: 72, height: 20 };
-export const GAP_SIZE = 24;
+const GAP_SIZE = 24;
 /** Between neighbouring columns, and around a loop's body. */
 const MARGIN = 20;
 /** The straight piece of a wire before or after a turn. */

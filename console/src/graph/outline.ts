@@ -1,6 +1,5 @@
+import { type Fields, fieldsOf, listOf } from '../api/json';
 import type { Path } from './paths';
-
-export type Fields = Record<string, unknown>;
 
 export interface Step {
   path: Path;
@@ -26,11 +25,6 @@ export interface Block {
 const MAX_STEPS = 600;
 const MAX_BRANCHES = 101;
 const MAX_PATH_LENGTH = 100;
-
-export const fieldsOf = (value: unknown): Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) ? { ...value } : {};
-
-export const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 const blockFields: (Pick<Block, 'field' | 'label' | 'kind'> & { type?: string })[] = [
   { type: 'condition', field: 'then', label: 'Yes', kind: 'branch' },

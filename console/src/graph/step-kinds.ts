@@ -25,8 +25,9 @@ import {
   Zap,
 } from 'lucide-react';
 
-import { plural } from '../ui/format';
-import { type Fields, fieldsOf, listOf, type Step } from './outline';
+import { type Fields, fieldsOf, listOf } from '../api/json';
+import { capital, plural } from '../ui/format';
+import type { Step } from './outline';
 
 export interface StepKind {
   label: string;
@@ -48,7 +49,6 @@ function text(value: unknown): string {
 const joined = (parts: string[], between = ', ') => parts.filter(Boolean).join(between);
 const texts = (value: unknown) => (Array.isArray(value) ? joined(value.map(text)) : text(value));
 const worded = (before: string, value: string) => value && `${before} ${value}`;
-const capital = (words: string) => words.charAt(0).toUpperCase() + words.slice(1);
 
 const operators = new Map(
   Object.entries({

@@ -4,11 +4,11 @@ import { Link } from 'wouter';
 import { on, useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { ApprovalChangedDocument, InboxApprovalsDocument } from '../generated/graphql';
-import { Search, Select } from '../ui/fields';
+import { ChoiceFilter, TextFilter } from '../ui/filters';
 import { Card } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
+import { Empty } from '../ui/states';
 import { Badge, labelOf, Status } from '../ui/status';
-import { Pager, Table } from '../ui/table';
+import { PagedTable } from '../ui/table';
 import { Time } from '../ui/time';
 import { useAfter, useChoice, useParam } from '../ui/url-state';
 import { useIsPerson } from './counts';
@@ -23,11 +23,9 @@ export function ApprovalList() {
   const { can } = useViewer();
   const isPerson = useIsPerson();
   const views = isPerson ? [{ value: 'mine', label: 'Waiting for me' }, ...everyones] : everyones;
-  const [show = isPerson ? 'mine' : 'PENDING', setShow] = useChoice(
-    'show',
-    views.map(({ value }) => value),
-  );
-  const [patient, setPatient] = useParam('patient');
+  const offered = views.map(({ value }) => value);
+  const show = useChoice('show', offered) ?? (isPerson ? 'mine' : 'PENDING');
+  const [patient] = useParam('patient');
   const mine = show === 'mine';
   const status = statuses.find((value) => value === show);
   const query = useQuery(
@@ -51,45 +49,39 @@ export function ApprovalList() {
   return (
     <InboxPage>
       <div className="filters inbox-filters">
-        <Select label="Show" options={views} value={show} onChange={({ target }) => setShow(target.value)} />
-        <Search label="Patient" placeholder="Patient ID" value={patient} onChange={setPatient} />
+        <ChoiceFilter name="show" label="Show" options={views} usual={show} />
+        <TextFilter name="patient" label="Patient" placeholder="Patient ID" />
       </div>
       <Card flush>
-        <Loaded query={query}>
-          {({ approvals }) => (
-            <>
-              <Table
-                label="Approvals"
-                rows={approvals.nodes}
-                empty={empty}
-                columns={[
-                  {
-                    header: 'Approval',
-                    cell: ({ id, title, createdAt }) => (
-                      <>
-                        <Link className="row-link inbox-title" href={`/inbox/approvals/${id}`}>
-                          {title}
-                        </Link>
-                        <small>
-                          Asked <Time at={createdAt} />
-                        </small>
-                      </>
-                    ),
-                  },
-                  { header: 'Patient', cell: (approval) => <Patient {...approval} /> },
-                  { header: 'Answers', cell: (approval) => <Tally approval={approval} /> },
-                  { header: 'Due', cell: (approval) => <Due work={approval} /> },
-                  {
-                    header: 'Status',
-                    cell: (approval) =>
-                      approval.canAnswer ? <Badge tone="info">Your turn</Badge> : <Status value={approval.status} />,
-                  },
-                ]}
-              />
-              <Pager pageInfo={approvals.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Approvals"
+          query={query}
+          list={({ approvals }) => approvals}
+          empty={empty}
+          columns={[
+            {
+              header: 'Approval',
+              cell: ({ id, title, createdAt }) => (
+                <>
+                  <Link className="row-link inbox-title" href={`/inbox/approvals/${id}`}>
+                    {title}
+                  </Link>
+                  <small>
+                    Asked <Time at={createdAt} />
+                  </small>
+                </>
+              ),
+            },
+            { header: 'Patient', cell: (approval) => <Patient {...approval} /> },
+            { header: 'Answers', cell: (approval) => <Tally approval={approval} /> },
+            { header: 'Due', cell: (approval) => <Due work={approval} /> },
+            {
+              header: 'Status',
+              cell: (approval) =>
+                approval.canAnswer ? <Badge tone="info">Your turn</Badge> : <Status value={approval.status} />,
+            },
+          ]}
+        />
       </Card>
     </InboxPage>
   );

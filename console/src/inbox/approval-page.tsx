@@ -15,7 +15,8 @@ import {
 } from '../generated/graphql';
 import { NotFound } from '../ui/dead-ends';
 import { Form, FormDialog } from '../ui/dialog';
-import { Input, TextArea, textIn } from '../ui/fields';
+import { Input, TextArea } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { Card, Facts, Page } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
 import { Status } from '../ui/status';
@@ -75,7 +76,7 @@ function Details({ approval }: { approval: Approval }) {
         <div className="stack">
           {approval.description && (
             <Card title="What is asked">
-              <p className="inbox-prose">{approval.description}</p>
+              <p className="prose">{approval.description}</p>
             </Card>
           )}
           <Seats approval={approval} />
@@ -153,7 +154,7 @@ function Comments({ approval }: { approval: Approval }) {
           <small className="muted">
             <Time at={each.createdAt} />
           </small>
-          <p className="inbox-prose">{each.text}</p>
+          <p className="prose">{each.text}</p>
         </div>
       ))}
       <Pager pageInfo={pageInfo} />

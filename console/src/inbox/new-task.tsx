@@ -6,7 +6,8 @@ import { useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import { InboxCreateTaskDocument, InboxTaskChoicesDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { Input, Select, TextArea, textIn } from '../ui/fields';
+import { Input, Select, TextArea } from '../ui/fields';
+import { instantIn, requiredIn, textIn } from '../ui/form-values';
 import { Failure } from '../ui/states';
 import { sensitivities } from '../ui/status';
 import { AssigneeSelect, assignmentIn } from './people';
@@ -19,13 +20,12 @@ export function NewTask() {
   const create = useMutation(InboxCreateTaskDocument);
 
   async function submit(form: FormData): Promise<void> {
-    const dueAt = textIn(form, 'dueAt');
     const { createTask } = await create({
-      title: textIn(form, 'title') ?? '',
+      title: requiredIn(form, 'title'),
       description: textIn(form, 'description'),
       ...assignmentIn(form),
       priority: priorities.find((value) => value === form.get('priority')),
-      dueAt: dueAt && new Date(dueAt).toISOString(),
+      dueAt: instantIn(form, 'dueAt'),
       patient: textIn(form, 'patient'),
       sensitivity: sensitivities.find((value) => value === form.get('sensitivity')),
       form: textIn(form, 'form'),
@@ -45,7 +45,7 @@ export function NewTask() {
       <Input label="Title" name="title" required />
       <TextArea label="Description" name="description" />
       {can('members.read') && <AssigneeSelect />}
-      <div className="inbox-pairs">
+      <div className="pairs">
         <Select label="Priority" name="priority" options={priorities} />
         <Input label="Due" name="dueAt" type="datetime-local" max="9999-12-31T23:59" />
         <Input label="Patient ID" name="patient" />

@@ -109,7 +109,7 @@ function Item({ notification, markRead }: { notification: Notification; markRead
         ) : (
           <strong>{title}</strong>
         )}
-        {saysMore && <p className="inbox-prose muted">{body}</p>}
+        {saysMore && <p className="prose muted">{body}</p>}
         <small>
           <Time at={createdAt} /> {patient && `· ${patient}`}{' '}
           {sensitivity !== 'GENERAL' && <Status value={sensitivity} />}

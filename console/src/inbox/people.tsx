@@ -1,6 +1,7 @@
 import { useQuery } from '../api/use-query';
 import { InboxPeopleDocument } from '../generated/graphql';
-import { Field, Select, textIn } from '../ui/fields';
+import { Field, Select } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { byLabel } from '../ui/format';
 import { Loaded } from '../ui/states';
 

@@ -4,7 +4,7 @@ import { useMutation } from '../api/use-mutation';
 import { useViewer } from '../api/viewer';
 import { type InboxApprovalRowFragment as Approval, InboxDelegateDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { textIn } from '../ui/fields';
+import { requiredIn } from '../ui/form-values';
 import { plural } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Badge } from '../ui/status';
@@ -71,7 +71,7 @@ export function Seats({ approval }: { approval: Approval }) {
                     <Time at={decision.at} />
                   </small>
                 )}
-                {decision?.comment && <p className="inbox-prose">{decision.comment}</p>}
+                {decision?.comment && <p className="prose">{decision.comment}</p>}
               </div>
               {approval.status === 'PENDING' && !decision && can('approvals.manage') && (
                 <Delegate {...{ approval, seat }} />
@@ -101,9 +101,7 @@ export function Delegate({ approval, seat }: { approval: Approval; seat?: Seat }
       title={seat ? `Delegate seat ${seat.number}` : 'Let someone answer in your place'}
       submit="Delegate"
       done="The answer has been delegated."
-      onSubmit={(form) =>
-        delegate({ id: approval.id, seat: seat?.number, delegateId: textIn(form, 'delegateId') ?? '' })
-      }
+      onSubmit={(form) => delegate({ id: approval.id, seat: seat?.number, delegateId: requiredIn(form, 'delegateId') })}
     >
       <DelegateSelect except={seat ? seated : [...seated, principal?.id]} />
     </FormDialog>

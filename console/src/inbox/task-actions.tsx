@@ -13,7 +13,8 @@ import {
 } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { FormDialog } from '../ui/dialog';
-import { TextArea, textIn } from '../ui/fields';
+import { TextArea } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { AssigneeSelect, assignmentIn } from './people';
 
 export function useMayWork({ mine }: { mine: boolean }): boolean {

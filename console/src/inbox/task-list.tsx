@@ -6,13 +6,14 @@ import { on, useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import {
   InboxClaimTaskDocument,
-  InboxClockChangedDocument,
   type InboxTaskRowFragment,
   InboxTasksDocument,
+  SlaClockChangedDocument,
   TaskChangedDocument,
 } from '../generated/graphql';
 import { Button } from '../ui/button';
-import { Search, Select } from '../ui/fields';
+import { optionsOf, valuesOf } from '../ui/fields';
+import { ChoiceFilter, TextFilter } from '../ui/filters';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { Status } from '../ui/status';
@@ -24,12 +25,7 @@ import { InboxPage } from './inbox-page';
 import { ClockMark, Due, holderOf, isOverdue, openStatuses, Patient, Priority } from './marks';
 import { NewTask, priorities } from './new-task';
 
-const scopes = [
-  { value: 'mine', label: 'Mine to do' },
-  { value: 'me', label: 'Assigned to me' },
-  { value: 'role', label: "My role's" },
-  { value: 'all', label: "Everyone's" },
-] as const;
+const scopes = { mine: 'Mine to do', me: 'Assigned to me', role: "My role's", all: "Everyone's" };
 const statuses = [...openStatuses, 'COMPLETED', 'FAILED', 'CANCELLED', 'ANY'] as const;
 const horizons = [
   { value: 'overdue', label: 'Overdue', ms: 0 },
@@ -40,14 +36,11 @@ const horizons = [
 export function TaskList() {
   const { can, principal, role } = useViewer();
   const usual = useIsPerson() ? 'mine' : 'all';
-  const [whose = usual, setWhose] = useChoice(
-    'whose',
-    scopes.map(({ value }) => value),
-  );
-  const [status, setStatus] = useChoice('status', statuses);
-  const [priority, setPriority] = useChoice('priority', priorities);
-  const [due, setDue] = useParam('due');
-  const [patient, setPatient] = useParam('patient');
+  const whose = useChoice('whose', valuesOf(scopes)) ?? usual;
+  const status = useChoice('status', statuses);
+  const priority = useChoice('priority', priorities);
+  const [due] = useParam('due');
+  const [patient] = useParam('patient');
   const after = useAfter();
   const horizon = horizons.find(({ value }) => value === due);
   const canSlas = can('slas.read');
@@ -65,7 +58,7 @@ export function TaskList() {
     },
     {
       // Not narrowed by status or priority, as a task that stops matching must leave the list.
-      live: [on(TaskChangedDocument, { filter: scope }), canSlas && on(InboxClockChangedDocument)],
+      live: [on(TaskChangedDocument, { filter: scope }), canSlas && on(SlaClockChangedDocument)],
       moving: horizon && {
         name: horizon.value,
         variables: () => ({ dueBefore: new Date(Date.now() + horizon.ms).toISOString() }),
@@ -78,29 +71,11 @@ export function TaskList() {
   return (
     <InboxPage actions={can('tasks.create') && <NewTask />}>
       <div className="filters inbox-filters">
-        <Select label="Show" options={scopes} value={whose} onChange={({ target }) => setWhose(target.value)} />
-        <Select
-          label="Status"
-          none="Open"
-          options={statuses}
-          value={status ?? ''}
-          onChange={({ target }) => setStatus(target.value)}
-        />
-        <Select
-          label="Priority"
-          none="Any"
-          options={priorities}
-          value={priority ?? ''}
-          onChange={({ target }) => setPriority(target.value)}
-        />
-        <Select
-          label="Due"
-          none="Any time"
-          options={horizons}
-          value={horizon?.value ?? ''}
-          onChange={({ target }) => setDue(target.value)}
-        />
-        <Search label="Patient" placeholder="Patient ID" value={patient} onChange={setPatient} />
+        <ChoiceFilter name="whose" label="Show" options={optionsOf(scopes)} usual={whose} />
+        <ChoiceFilter name="status" label="Status" none="Open" options={statuses} />
+        <ChoiceFilter name="priority" label="Priority" none="Any" options={priorities} />
+        <ChoiceFilter name="due" label="Due" none="Any time" options={horizons} />
+        <TextFilter name="patient" label="Patient" placeholder="Patient ID" />
       </div>
       <Card flush>
         <Loaded query={query}>

@@ -1,21 +1,24 @@
+import { useEffect } from 'react';
+
 import { useMutation } from '../api/use-mutation';
 import { on, useQuery } from '../api/use-query';
 import { useViewer } from '../api/viewer';
 import {
-  InboxClockChangedDocument,
   InboxCompleteTaskDocument,
   InboxTaskDocument,
   type InboxTaskQuery,
+  SlaClockChangedDocument,
   TaskChangedDocument,
 } from '../generated/graphql';
+import { Answers } from '../schema-form/answers';
+import { SchemaForm } from '../schema-form/schema-form';
+import { useUnsent } from '../schema-form/unsent';
 import { NotFound } from '../ui/dead-ends';
 import { Card, Facts, Page } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
 import { labelOf, Status } from '../ui/status';
 import { Time } from '../ui/time';
 import { Escalations, Origin } from './context';
-import { Answers } from './form/answers';
-import { SchemaForm } from './form/schema-form';
 import { ClockMark, Due, holderOf, isOpen, Patient, Priority, summaryOf } from './marks';
 import { TaskActions, useMayWork } from './task-actions';
 
@@ -33,7 +36,7 @@ export function TaskPage({ id }: { id: string }) {
       canExecutions: can('executions.read'),
       canWorkflows: can('workflows.read'),
     },
-    { live: [on(TaskChangedDocument), canSlas && on(InboxClockChangedDocument, { filter: { taskId: id } })] },
+    { live: [on(TaskChangedDocument), canSlas && on(SlaClockChangedDocument, { filter: { taskId: id } })] },
   );
   return <Loaded query={query}>{({ task }) => (task ? <Details task={task} /> : <NotFound what="task" />)}</Loaded>;
 }
@@ -52,7 +55,7 @@ function Details({ task }: { task: Task }) {
         <div className="stack">
           {task.description && (
             <Card title="What to do">
-              <p className="inbox-prose">{task.description}</p>
+              <p className="prose">{task.description}</p>
             </Card>
           )}
           <Card title="Result">{isOpen(task) ? <Work task={task} /> : <Outcome task={task} />}</Card>
@@ -136,12 +139,15 @@ function Work({ task }: { task: Task }) {
 }
 
 function Outcome({ task }: { task: Task }) {
+  // Someone else may have closed it.
+  const { forget } = useUnsent(task.id);
+  useEffect(forget, [forget]);
   return (
     <>
       <p>
         {labelOf(task.status)} {task.closedBy && `by ${task.closedBy.name}`} <Time at={task.closedAt} />.
       </p>
-      {task.statusReason && <p className="inbox-prose">Reason: {task.statusReason}</p>}
+      {task.statusReason && <p className="prose">Reason: {task.statusReason}</p>}
       {task.output !== null && <Answers schema={task.form} value={task.output} />}
     </>
   );

@@ -14,9 +14,9 @@ import {
   TaskChangedDocument,
 } from '../generated/graphql';
 import { NotFound } from '../ui/dead-ends';
-import { formatInstant } from '../ui/format';
+import { CoverageNotice } from '../ui/figures';
 import { Card, Page } from '../ui/layout';
-import { Loaded, Notice } from '../ui/states';
+import { Loaded } from '../ui/states';
 import { useParam } from '../ui/url-state';
 import { Failures, Latency, Throughput } from './charts';
 import { Figures } from './figures';
@@ -107,12 +107,7 @@ function Overview() {
           const buckets = sinceFounding(data.executionSeries.buckets, founded);
           return (
             <>
-              {!coverage.complete && (
-                <Notice>
-                  There is too much in this period to count at once. These figures go back to{' '}
-                  {formatInstant(coverage.since)}.
-                </Notice>
-              )}
+              <CoverageNotice of={[coverage]} />
               <Figures data={data} />
               <div className="overview-lead">
                 <Throughput {...{ period, buckets }} />

@@ -2,7 +2,8 @@ import { Activity, CircleCheckBig, Timer } from 'lucide-react';
 import { Link } from 'wouter';
 
 import type { OverviewPeriodQuery } from '../generated/graphql';
-import { formatDuration, formatNumber, formatPercent } from '../ui/format';
+import { duration, failures } from '../ui/figures';
+import { formatNumber, formatPercent } from '../ui/format';
 import { Card } from '../ui/layout';
 import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
@@ -49,7 +50,7 @@ export function Workflows({ processes }: { processes: NonNullable<OverviewPeriod
             {
               header: 'Median',
               align: 'end',
-              cell: ({ durationMs }) => (durationMs ? formatDuration(durationMs.p50) : '–'),
+              cell: ({ durationMs }) => duration(durationMs?.p50),
             },
             {
               header: 'Started',
@@ -101,7 +102,7 @@ export function Compliance({ data: { slaCompliance = [], slas } }: { data: Overv
           {
             header: 'Missed',
             align: 'end',
-            cell: ({ missed }) => <span className={missed > 0 ? 'alarming' : undefined}>{formatNumber(missed)}</span>,
+            cell: ({ missed }) => failures(missed),
           },
           {
             header: 'Met',

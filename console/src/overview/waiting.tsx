@@ -37,7 +37,7 @@ export function Depths({ workload }: Pick<OverviewNowQuery, 'workload'>) {
                   label
                 )}
               </dt>
-              <dd className={count === 0 ? 'muted' : alarming ? 'alarming' : undefined}>{formatNumber(count)}</dd>
+              <dd className={count === 0 ? 'muted' : alarming ? 'failing' : undefined}>{formatNumber(count)}</dd>
             </div>
           )
         );
@@ -62,7 +62,7 @@ export function DeadLetters({ letters }: { letters: NonNullable<OverviewNowQuery
                   {nameOfSource({ kind, source })}
                 </Link>
                 <small>
-                  <span className="one-line">{errorMessage}</span>
+                  <span className="clamped">{errorMessage}</span>
                 </small>
               </>
             ),

@@ -1,11 +1,9 @@
 import { Building2, Check, ChevronRight, ChevronsUpDown } from 'lucide-react';
-import { useState } from 'react';
 import { useLocation } from 'wouter';
 
 import { chooseOrganization } from '../api/session';
 import { useViewer, type Viewer } from '../api/viewer';
-import { Button } from '../ui/button';
-import { Dialog } from '../ui/dialog';
+import { DialogButton } from '../ui/dialog';
 
 /** Where someone is only a patient, the console has nothing for them. */
 export const workplacesOf = ({ organizations }: Viewer) => organizations.filter(({ role }) => role !== null);
@@ -37,11 +35,9 @@ export function OrganizationList({ viewer, onChoose }: { viewer: Viewer; onChoos
 export function SwitchOrganization() {
   const viewer = useViewer();
   const [, navigate] = useLocation();
-  const [open, setOpen] = useState(false);
   if (workplacesOf(viewer).length < 2) return null;
 
   function choose(id: string): void {
-    setOpen(false);
     if (id === viewer.organization?.id) return;
     // The record in view belongs to the one that is left.
     navigate('/');
@@ -49,19 +45,11 @@ export function SwitchOrganization() {
   }
 
   return (
-    <>
-      <Button
-        kind="quiet"
-        icon={ChevronsUpDown}
-        aria-label="Switch organization"
-        aria-haspopup="dialog"
-        onClick={() => setOpen(true)}
-      />
-      {open && (
-        <Dialog title="Switch organization" onClose={() => setOpen(false)}>
-          <OrganizationList viewer={viewer} onChoose={choose} />
-        </Dialog>
-      )}
-    </>
+    <DialogButton
+      button={{ kind: 'quiet', icon: ChevronsUpDown, 'aria-label': 'Switch organization' }}
+      title="Switch organization"
+    >
+      {(close) => <OrganizationList viewer={viewer} onChoose={(id) => (close(), choose(id))} />}
+    </DialogButton>
   );
 }

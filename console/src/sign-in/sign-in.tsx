@@ -7,7 +7,8 @@ import { useStore } from '../api/store';
 import { ViewerDocument } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { Form } from '../ui/dialog';
-import { Input, textIn } from '../ui/fields';
+import { Input } from '../ui/fields';
+import { requiredIn } from '../ui/form-values';
 import { Notice } from '../ui/states';
 import { Entrance } from './entrance';
 import { loadOidc } from './grant';
@@ -17,7 +18,7 @@ export const PLATFORM_KEY_REFUSAL =
 
 /** The key is tried first, so that a wrong one stays in its field. */
 async function signInByKey(form: FormData): Promise<void> {
-  const token = textIn(form, 'key') ?? '';
+  const token = requiredIn(form, 'key');
   endedBecause.set(undefined);
   if (!/^[!-~]+$/.test(token)) throw new Error('This is not a key: a key has no spaces or accents.');
   const { viewer } = await createClient({ url: '/graphql', token, retries: 0 }).query(ViewerDocument, {});

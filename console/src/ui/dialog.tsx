@@ -82,21 +82,29 @@ export function Form({ submit, danger, onSubmit, done, onClose, children }: Form
   );
 }
 
-type FormDialogProps = Omit<FormProps, 'onClose'> &
-  Pick<DialogProps, 'title' | 'wide'> & { button: Omit<ButtonProps, 'onClick'> };
+interface DialogButtonProps extends Pick<DialogProps, 'title' | 'wide'> {
+  button: Omit<ButtonProps, 'onClick'>;
+  children: (close: () => void) => ReactNode;
+}
 
-/** A button that opens a form; with only a sentence inside, a confirmation. */
-export function FormDialog({ button, title, wide, ...form }: FormDialogProps) {
+export function DialogButton({ button, children, ...dialog }: DialogButtonProps) {
   const [open, setOpen] = useState(false);
   const close = () => setOpen(false);
   return (
     <>
       <Button aria-haspopup="dialog" {...button} onClick={() => setOpen(true)} />
       {open && (
-        <Dialog {...{ title, wide }} onClose={close}>
-          <Form {...form} onClose={close} />
+        <Dialog {...dialog} onClose={close}>
+          {children(close)}
         </Dialog>
       )}
     </>
   );
+}
+
+type FormDialogProps = Omit<FormProps, 'onClose'> & Omit<DialogButtonProps, 'children'>;
+
+/** A button that opens a form; with only a sentence inside, a confirmation. */
+export function FormDialog({ button, title, wide, ...form }: FormDialogProps) {
+  return <DialogButton {...{ button, title, wide }}>{(close) => <Form {...form} onClose={close} />}</DialogButton>;
 }

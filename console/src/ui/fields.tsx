@@ -55,6 +55,11 @@ export function TextArea({ label, hint, error, ...rest }: Labelled & ComponentPr
 
 type Option = string | { value: string; label: string };
 
+export const valuesOf = <Value extends string>(words: Record<Value, string>) => Object.keys(words) as Value[]; // Object.keys() widens to string.
+
+export const optionsOf = (words: Record<string, string>) =>
+  Object.entries(words).map(([value, label]) => ({ value, label }));
+
 /** An option that is a string is one of the API's enum values. `none` labels an empty first choice. */
 export function Select({
   label,
@@ -115,10 +120,4 @@ export function Search({
       onChange={(event) => event.currentTarget.value === '' && apply(event.currentTarget)}
     />
   );
-}
-
-/** A form's value, trimmed; undefined if it is empty. */
-export function textIn(form: FormData, name: string): string | undefined {
-  const value = form.get(name);
-  return (typeof value === 'string' && value.trim()) || undefined;
 }

@@ -7,9 +7,14 @@ export const formatInstant = (at: string | number) => instants.format(new Date(a
 export const plural = (count: number, one: string, many = `${one}s`) =>
   `${formatNumber(count)} ${count === 1 ? one : many}`;
 
+export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
 /** RETRY_PENDING → Retry pending */
-export const sentence = (value: string) =>
-  value.charAt(0).toUpperCase() + value.slice(1).toLowerCase().replaceAll('_', ' ');
+export const sentence = (value: string) => capital(value.toLowerCase().replaceAll('_', ' '));
+
+/** follow_up, followUp → Follow up. An abbreviation keeps its capitals. */
+export const wordsOf = (name: string) =>
+  capital(name.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`).replaceAll('_', ' '));
 
 /** The start of a UUIDv7 is its time, so it is the end that tells records apart. */
 export const shortId = (id: string) => id.slice(-8);

@@ -1,4 +1,5 @@
 import { Copy } from 'lucide-react';
+import type { ReactNode } from 'react';
 
 import { Button } from './button';
 
@@ -22,23 +23,53 @@ export function CopyButton({ text, label }: { text: string; label: string }) {
   );
 }
 
+/** Text to read and copy. `children` are the same text in colour. */
+export function Code({ label, text, children = text }: { label: string; text: string; children?: ReactNode }) {
+  return (
+    <div className="code">
+      <pre role="group" aria-label={label} tabIndex={0}>
+        {children}
+      </pre>
+      <CopyButton text={text} label={label} />
+    </div>
+  );
+}
+
 export function Json({ label, value }: { label: string; value: unknown }) {
   const text = JSON.stringify(value ?? null, null, 2);
   const parts = text.length > COLOURED_CHARACTERS ? [text] : text.split(TOKEN);
   return (
-    <div className="code">
-      <pre role="group" aria-label={label} tabIndex={0}>
-        {parts.map((part, index) =>
-          index % 2 ? (
-            <span key={index} className={classOf(part)}>
-              {part}
-            </span>
-          ) : (
-            part
-          ),
-        )}
-      </pre>
-      <CopyButton text={text} label={label} />
+    <Code {...{ label, text }}>
+      {parts.map((part, index) =>
+        index % 2 ? (
+          <span key={index} className={classOf(part)}>
+            {part}
+          </span>
+        ) : (
+          part
+        ),
+      )}
+    </Code>
+  );
+}
+
+/** A value under a heading. Null shows as `none`, and without that not at all. */
+export function TitledJson({
+  title,
+  label = title,
+  value,
+  none,
+}: {
+  title: string;
+  label?: string;
+  value: unknown;
+  none?: string;
+}) {
+  if (value == null && none === undefined) return null;
+  return (
+    <div className="field">
+      <h3>{title}</h3>
+      {value == null ? <p className="muted">{none}</p> : <Json {...{ label, value }} />}
     </div>
   );
 }

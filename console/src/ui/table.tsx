@@ -1,7 +1,9 @@
 import { ChevronLeft, ChevronRight, ChevronsLeft } from 'lucide-react';
 import type { ReactNode } from 'react';
 
+import type { Query } from '../api/use-query';
 import { Button } from './button';
+import { Loaded } from './states';
 import { useParam } from './url-state';
 
 export interface Column<Row> {
@@ -57,13 +59,7 @@ export function Table<Row extends object>({ label, rows, columns: given, empty, 
 const previousOf = new Map<string, string>();
 
 /** Goes with `useAfter`. */
-export function Pager({
-  pageInfo,
-  name = 'after',
-}: {
-  pageInfo: { hasNextPage: boolean; endCursor?: string | null };
-  name?: string;
-}) {
+export function Pager({ pageInfo, name = 'after' }: { pageInfo: Listing<unknown>['pageInfo']; name?: string }) {
   const [after, setAfter] = useParam(name, { resetsPage: false });
   const next = pageInfo.hasNextPage ? pageInfo.endCursor : undefined;
   const previous = previousOf.get(after);
@@ -84,5 +80,41 @@ export function Pager({
         Next
       </Button>
     </nav>
+  );
+}
+
+export interface Listing<Row> {
+  nodes: readonly Row[];
+  pageInfo: { hasNextPage: boolean; endCursor?: string | null };
+}
+
+interface PagedTableProps<Data, Row> extends Omit<TableProps<NoInfer<Row>>, 'rows'> {
+  query: Query<Data>;
+  list: (data: Data) => Listing<Row> | undefined;
+  /** As given to `useAfter`, if it is the screen's second list. */
+  cursorName?: string;
+}
+
+/** One page of a query's list, with its loading and error states. `never` admits typed cells before `list` is read. */
+export function PagedTable<Data, Row extends object = never>({
+  query,
+  list,
+  cursorName,
+  ...table
+}: PagedTableProps<Data, Row>) {
+  return (
+    <Loaded query={query}>
+      {(data) => {
+        const listing = list(data);
+        return (
+          listing && (
+            <>
+              <Table {...table} rows={listing.nodes} />
+              <Pager name={cursorName} pageInfo={listing.pageInfo} />
+            </>
+          )
+        );
+      }}
+    </Loaded>
   );
 }

@@ -16,9 +16,9 @@ export function useParam(name: string, { resetsPage = true } = {}): [string, (va
 }
 
 /** A parameter that holds one of these values, or undefined. */
-export function useChoice<Value extends string>(name: string, values: readonly Value[]) {
-  const [given, set] = useParam(name);
-  return [values.find((value) => value === given), set] as const;
+export function useChoice<Value extends string>(name: string, values: readonly Value[]): Value | undefined {
+  const [given] = useParam(name);
+  return values.find((value) => value === given);
 }
 
 /** A list's `after`. A second list on one screen needs a name of its own, which begins with "after". */

@@ -7,11 +7,11 @@ import {
   type ImpactPartKind,
   ProcessImpactDocument,
 } from '../generated/graphql';
+import { count } from '../ui/figures';
 import { plural } from '../ui/format';
 import { Empty, Loaded, Notice } from '../ui/states';
 import { Badge, type Tone } from '../ui/status';
 import { Table } from '../ui/table';
-import { count } from './figures';
 import { kindLabels, PartLink } from './parts';
 
 const effects: Record<ImpactEffect, { label: string; tone: Tone }> = {

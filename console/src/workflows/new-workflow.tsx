@@ -6,7 +6,8 @@ import { codeOf } from '../api/client';
 import { useMutation } from '../api/use-mutation';
 import { SaveWorkflowDraftDocument } from '../generated/graphql';
 import { FormDialog } from '../ui/dialog';
-import { Input, textIn } from '../ui/fields';
+import { Input } from '../ui/fields';
+import { textIn } from '../ui/form-values';
 import { workflowPath } from './parts';
 
 const keyFor = (name: string) =>

@@ -13,12 +13,13 @@ import {
 import { flatten, outlineOf } from '../graph/outline';
 import { describeTrigger, kindOf, titleOf } from '../graph/step-kinds';
 import { WorkflowGraph } from '../graph/workflow-graph';
+import { count, CoverageNotice, duration, failures, rate } from '../ui/figures';
 import { Card, Facts } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { Table } from '../ui/table';
 import { Time } from '../ui/time';
 import { useParam } from '../ui/url-state';
-import { count, CoverageNotice, duration, failures, PeriodSelect, rate, useSince } from './figures';
+import { PeriodSelect, useSince } from './period';
 import type { Workflow } from './workflow';
 
 interface Props {

@@ -5,16 +5,17 @@ import { useViewer } from '../api/viewer';
 import { type ProcessFiguresFragment, ProcessRegistryDocument, WorkflowChangedDocument } from '../generated/graphql';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import { Search, Select } from '../ui/fields';
+import { count, CoverageNotice, duration, rate } from '../ui/figures';
+import { ChoiceFilter, TextFilter } from '../ui/filters';
 import { Card, Page } from '../ui/layout';
-import { Empty, Loaded } from '../ui/states';
+import { Empty } from '../ui/states';
 import { none, Status } from '../ui/status';
-import { Pager, Table } from '../ui/table';
+import { PagedTable } from '../ui/table';
 import { useAfter, useChoice, useParam } from '../ui/url-state';
-import { count, CoverageNotice, duration, PeriodSelect, rate, useSince } from './figures';
 import { Impact } from './impact';
 import { NewWorkflow } from './new-workflow';
 import { kindLabels, PartLink } from './parts';
+import { PeriodSelect, useSince } from './period';
 
 /** Each reading counts every process's runs, which is too much to do for every execution that changes. */
 const FIGURES_MS = 5000;
@@ -43,10 +44,10 @@ function TriggerCell({ trigger: { kind, events, cron, conditional } }: Pick<Proc
 
 export function Registry() {
   const { can } = useViewer();
-  const [search, setSearch] = useParam('search');
-  const [kind, setKind] = useChoice('kind', kinds);
-  const [status, setStatus] = useChoice('status', statuses);
-  const [trigger, setTrigger] = useChoice('trigger', triggers);
+  const [search] = useParam('search');
+  const kind = useChoice('kind', kinds);
+  const status = useChoice('status', statuses);
+  const trigger = useChoice('trigger', triggers);
   const [impactOf, setImpactOf] = useParam('impact', { resetsPage: false });
   const filter = {
     search: search || undefined,
@@ -77,78 +78,65 @@ export function Registry() {
       actions={can('workflows.manage') && <NewWorkflow />}
     >
       <div className="filters registry-filters">
-        <Search label="Search" placeholder="Name, owner, tag or event" value={search} onChange={setSearch} />
-        <Select
+        <TextFilter name="search" label="Search" placeholder="Name, owner, tag or event" />
+        <ChoiceFilter
+          name="kind"
           label="Kind"
           none="All"
           options={kinds.map((value) => ({ value, label: kindLabels[value] }))}
-          value={kind ?? ''}
-          onChange={(event) => setKind(event.target.value)}
         />
-        <Select
-          label="Status"
-          none="All"
-          options={statuses}
-          value={status ?? ''}
-          onChange={(event) => setStatus(event.target.value)}
-        />
-        <Select
+        <ChoiceFilter name="status" label="Status" none="All" options={statuses} />
+        <ChoiceFilter
+          name="trigger"
           label="Trigger"
           none="All"
           options={triggers.map((value) => ({ value, label: triggerLabels[value] }))}
-          value={trigger ?? ''}
-          onChange={(event) => setTrigger(event.target.value)}
         />
         <PeriodSelect />
       </div>
       <CoverageNotice of={rows.map(({ stats }) => stats?.coverage)} />
       <Card flush>
-        <Loaded query={query}>
-          {({ processes }) => (
-            <>
-              <Table
-                label="Processes"
-                {...{ rows, keyOf, empty }}
-                columns={[
-                  {
-                    header: 'Name',
-                    cell: (row) => (
-                      <>
-                        <PartLink part={row} row />
-                        <small>
-                          {kindLabels[row.kind]}
-                          {row.version && `, version ${row.version}`}
-                        </small>
-                      </>
-                    ),
-                  },
-                  { header: 'Status', cell: (row) => <Status value={row.status} /> },
-                  { header: 'Trigger', cell: (row) => row.status !== 'DRAFT' && <TriggerCell trigger={row.trigger} /> },
-                  { header: 'Owner', cell: (row) => row.owner ?? none },
-                  { header: 'Under way', align: 'end', cell: (row) => count(row.running) },
-                  { header: 'Runs', align: 'end', cell: (row) => count(row.stats?.started) },
-                  { header: 'Failed', align: 'end', cell: (row) => rate(row.stats?.failureRate) },
-                  { header: 'Median', align: 'end', cell: (row) => duration(row.stats?.durationMs?.p50) },
-                  { header: '95% within', align: 'end', cell: (row) => duration(row.stats?.durationMs?.p95) },
-                  {
-                    header: 'Impact',
-                    align: 'actions',
-                    cell: (row) =>
-                      row.status !== 'DRAFT' && (
-                        <Button
-                          kind="quiet"
-                          icon={Network}
-                          aria-label={`What depends on ${row.name}`}
-                          onClick={() => setImpactOf(keyOf(row))}
-                        />
-                      ),
-                  },
-                ]}
-              />
-              <Pager pageInfo={processes.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Processes"
+          query={query}
+          list={({ processes }) => processes}
+          {...{ keyOf, empty }}
+          columns={[
+            {
+              header: 'Name',
+              cell: (row) => (
+                <>
+                  <PartLink part={row} row />
+                  <small>
+                    {kindLabels[row.kind]}
+                    {row.version && `, version ${row.version}`}
+                  </small>
+                </>
+              ),
+            },
+            { header: 'Status', cell: (row) => <Status value={row.status} /> },
+            { header: 'Trigger', cell: (row) => row.status !== 'DRAFT' && <TriggerCell trigger={row.trigger} /> },
+            { header: 'Owner', cell: (row) => row.owner ?? none },
+            { header: 'Under way', align: 'end', cell: (row) => count(row.running) },
+            { header: 'Runs', align: 'end', cell: (row) => count(row.stats?.started) },
+            { header: 'Failed', align: 'end', cell: (row) => rate(row.stats?.failureRate) },
+            { header: 'Median', align: 'end', cell: (row) => duration(row.stats?.durationMs?.p50) },
+            { header: '95% within', align: 'end', cell: (row) => duration(row.stats?.durationMs?.p95) },
+            {
+              header: 'Impact',
+              align: 'actions',
+              cell: (row) =>
+                row.status !== 'DRAFT' && (
+                  <Button
+                    kind="quiet"
+                    icon={Network}
+                    aria-label={`What depends on ${row.name}`}
+                    onClick={() => setImpactOf(keyOf(row))}
+                  />
+                ),
+            },
+          ]}
+        />
       </Card>
       {subject && (
         <Dialog title={`What depends on ${subject.name}`} wide onClose={() => setImpactOf('')}>

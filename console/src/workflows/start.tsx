@@ -1,26 +1,22 @@
-import '../inbox/inbox.css';
-
 import { Play } from 'lucide-react';
-import { useState } from 'react';
 import { useLocation } from 'wouter';
 
+import { fieldsOf } from '../api/json';
 import { useMutation } from '../api/use-mutation';
 import { useViewer } from '../api/viewer';
 import { StartWorkflowByHandDocument } from '../generated/graphql';
-import { fieldsOf } from '../graph/outline';
-import { SchemaForm } from '../inbox/form/schema-form';
-import { Button } from '../ui/button';
-import { Dialog, Form } from '../ui/dialog';
-import { Input, Select, textIn } from '../ui/fields';
+import { JsonInput } from '../schema-form/json-input';
+import { SchemaForm } from '../schema-form/schema-form';
+import { DialogButton, Form } from '../ui/dialog';
+import { Input, Select } from '../ui/fields';
+import { jsonIn, textIn } from '../ui/form-values';
 import { Notice } from '../ui/states';
 import { sensitivities } from '../ui/status';
-import { jsonIn, JsonInput } from './json-input';
 import type { Workflow } from './workflow';
 
 export function Start({ workflow: { key, name, version, definition } }: { workflow: Workflow }) {
   const [, navigate] = useLocation();
   const { can } = useViewer();
-  const [open, setOpen] = useState(false);
   const start = useMutation(StartWorkflowByHandDocument);
   const { input: schema, trigger } = fieldsOf(definition);
 
@@ -32,7 +28,6 @@ export function Start({ workflow: { key, name, version, definition } }: { workfl
       correlationId: textIn(form, 'correlationId'),
       sensitivity: sensitivities.find((value) => value === form.get('sensitivity')),
     });
-    setOpen(false);
     if (can('executions.read')) navigate(`/executions/${startWorkflow.execution.id}`);
   }
 
@@ -49,12 +44,9 @@ export function Start({ workflow: { key, name, version, definition } }: { workfl
     </>
   );
   return (
-    <>
-      <Button icon={Play} aria-haspopup="dialog" onClick={() => setOpen(true)}>
-        Start
-      </Button>
-      {open && (
-        <Dialog title={`Start ${name}`} onClose={() => setOpen(false)}>
+    <DialogButton button={{ icon: Play, children: 'Start' }} title={`Start ${name}`}>
+      {(close) => (
+        <>
           {fieldsOf(trigger).event !== undefined && (
             <Notice tone="warn">An event usually starts it. Started by hand, its steps have no event to read.</Notice>
           )}
@@ -65,18 +57,18 @@ export function Start({ workflow: { key, name, version, definition } }: { workfl
               name="input"
               schema={schema}
               {...words}
-              onSubmit={submit}
+              onSubmit={(input, form) => submit(input, form).then(close)}
             >
               {context}
             </SchemaForm>
           ) : (
-            <Form {...words} onSubmit={(form) => submit(jsonIn(form, 'input'), form)}>
+            <Form {...words} onSubmit={(form) => submit(jsonIn(form, 'input'), form).then(close)}>
               <JsonInput label="Input" name="input" />
               {context}
             </Form>
           )}
-        </Dialog>
+        </>
       )}
-    </>
+    </DialogButton>
   );
 }

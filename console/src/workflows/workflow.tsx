@@ -8,6 +8,7 @@ import { useEditLock } from '../editing/use-edit-lock';
 import { WorkflowChangedDocument, WorkflowPageDocument, type WorkflowPageQuery } from '../generated/graphql';
 import { NotFound } from '../ui/dead-ends';
 import { plural } from '../ui/format';
+import { CopyButton } from '../ui/json';
 import { Card, Page, Tabs } from '../ui/layout';
 import { Loaded, Notice } from '../ui/states';
 import { Status } from '../ui/status';
@@ -16,7 +17,7 @@ import { Controls } from './controls';
 import { Impact } from './impact';
 import { Overview } from './overview';
 import { workflowPath } from './parts';
-import { SourceText, Versions } from './versions';
+import { VersionsTab } from './versions-tab';
 
 export type Workflow = NonNullable<WorkflowPageQuery['workflow']>;
 
@@ -71,7 +72,9 @@ export default function WorkflowPage({ workflowKey: key, tab }: { workflowKey: s
                 />
                 {tab === undefined && <Overview {...{ workflow, process }} />}
                 {tab === 'source' && <SourceText title={`Version ${workflow.version}`} source={workflow.source} />}
-                {tab === 'versions' && <Versions workflow={workflow} locked={lock.other !== undefined} />}
+                {tab === 'versions' && (
+                  <VersionsTab workflowKey={key} current={workflow.version} locked={lock.other !== undefined} />
+                )}
                 {tab === 'impact' && (
                   <Card title="What stops if this is disabled?">
                     <Impact kind="WORKFLOW" subject={key} />
@@ -105,5 +108,13 @@ function Holds({ workflow: { pausedAt, circuit } }: { workflow: Workflow }) {
         </Notice>
       )}
     </>
+  );
+}
+
+function SourceText({ title, source }: { title: string; source: string }) {
+  return (
+    <Card title={title} actions={<CopyButton text={source} label="the source" />}>
+      <pre className="prose">{source}</pre>
+    </Card>
   );
 }

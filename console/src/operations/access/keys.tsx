@@ -12,16 +12,16 @@ import {
   OpsRevokeKeyDocument,
 } from '../../generated/graphql';
 import { FormDialog } from '../../ui/dialog';
-import { Checkbox, Input, textIn } from '../../ui/fields';
+import { Checkbox, Input } from '../../ui/fields';
+import { instantIn, requiredIn, textIn } from '../../ui/form-values';
 import { sentence } from '../../ui/format';
 import { Card } from '../../ui/layout';
-import { Empty, Loaded } from '../../ui/states';
+import { Empty } from '../../ui/states';
 import { none, Status } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time, useNow } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Choose, ChooseRecipient } from '../parts/choose';
-import { instantIn, requiredIn } from '../parts/form-values';
 import { Section } from '../parts/screens';
 import { useShowSecret } from '../parts/secret';
 import { useReach } from './reach';
@@ -42,67 +42,61 @@ export function Keys() {
       actions={can('api_keys.manage') && <NewKey />}
     >
       <Card flush>
-        <Loaded query={query}>
-          {({ apiKeys }) => (
-            <>
-              <Table
-                label="API keys"
-                rows={apiKeys.nodes}
-                empty={<Empty icon={KeyRound} title="No keys yet" />}
-                columns={[
-                  {
-                    header: 'Key',
-                    cell: ({ name, prefix }) => (
-                      <>
-                        <strong>{name}</strong>
-                        <small>
-                          <code className="ops-whole">{prefix}…</code>
-                        </small>
-                      </>
-                    ),
-                  },
-                  may.roles && {
-                    header: 'Role',
-                    cell: ({ role }) => (role ? <Link href={`/operations/roles/${role.id}`}>{role.name}</Link> : none),
-                  },
-                  {
-                    header: 'Partner',
-                    cell: ({ recipient, purpose }) =>
-                      purpose ? (
-                        <>
-                          {recipient?.name}
-                          <small>{sentence(purpose)}</small>
-                        </>
-                      ) : (
-                        none
-                      ),
-                  },
-                  {
-                    header: 'Status',
-                    cell: (key) => (
-                      <>
-                        <Status value={statusOf(key)} />
-                        {(key.revokedAt ?? key.expiresAt) && (
-                          <small>
-                            {statusOf(key) === 'ACTIVE' && 'Expires '}
-                            <Time at={key.revokedAt ?? key.expiresAt} />
-                          </small>
-                        )}
-                      </>
-                    ),
-                  },
-                  { header: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
-                  can('api_keys.manage') && {
-                    header: 'Actions',
-                    align: 'actions',
-                    cell: (key) => statusOf(key) === 'ACTIVE' && reaches(key.role) && <Revoke apiKey={key} />,
-                  },
-                ]}
-              />
-              <Pager pageInfo={apiKeys.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="API keys"
+          query={query}
+          list={({ apiKeys }) => apiKeys}
+          empty={<Empty icon={KeyRound} title="No keys yet" />}
+          columns={[
+            {
+              header: 'Key',
+              cell: ({ name, prefix }) => (
+                <>
+                  <strong>{name}</strong>
+                  <small>
+                    <code className="ops-whole">{prefix}…</code>
+                  </small>
+                </>
+              ),
+            },
+            may.roles && {
+              header: 'Role',
+              cell: ({ role }) => (role ? <Link href={`/operations/roles/${role.id}`}>{role.name}</Link> : none),
+            },
+            {
+              header: 'Partner',
+              cell: ({ recipient, purpose }) =>
+                purpose ? (
+                  <>
+                    {recipient?.name}
+                    <small>{sentence(purpose)}</small>
+                  </>
+                ) : (
+                  none
+                ),
+            },
+            {
+              header: 'Status',
+              cell: (key) => (
+                <>
+                  <Status value={statusOf(key)} />
+                  {(key.revokedAt ?? key.expiresAt) && (
+                    <small>
+                      {statusOf(key) === 'ACTIVE' && 'Expires '}
+                      <Time at={key.revokedAt ?? key.expiresAt} />
+                    </small>
+                  )}
+                </>
+              ),
+            },
+            { header: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
+            can('api_keys.manage') && {
+              header: 'Actions',
+              align: 'actions',
+              cell: (key) => statusOf(key) === 'ACTIVE' && reaches(key.role) && <Revoke apiKey={key} />,
+            },
+          ]}
+        />
       </Card>
     </Section>
   );

@@ -12,15 +12,15 @@ import {
   OpsUpdateMemberDocument,
 } from '../../generated/graphql';
 import { FormDialog } from '../../ui/dialog';
-import { Input, textIn } from '../../ui/fields';
+import { Input } from '../../ui/fields';
+import { requiredIn, textIn } from '../../ui/form-values';
 import { Card } from '../../ui/layout';
-import { Empty, Loaded } from '../../ui/states';
+import { Empty } from '../../ui/states';
 import { none } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Choose } from '../parts/choose';
-import { requiredIn } from '../parts/form-values';
 import { Section } from '../parts/screens';
 import { useReach } from './reach';
 
@@ -37,44 +37,38 @@ export function Members() {
       actions={can('members.manage') && <AddMember />}
     >
       <Card flush>
-        <Loaded query={query}>
-          {({ memberships }) => (
-            <>
-              <Table
-                label="Members"
-                rows={memberships.nodes}
-                empty={
-                  <Empty icon={Users} title="No members yet">
-                    Until a person is added, only API keys can get in.
-                  </Empty>
-                }
-                columns={[
-                  {
-                    header: 'Name',
-                    cell: ({ principal }) => (
-                      <>
-                        <strong>{principal.name}</strong>
-                        <small className="ops-wrap">{principal.email ?? principal.subject}</small>
-                      </>
-                    ),
-                  },
-                  {
-                    header: 'Role',
-                    cell: ({ role }) => <Link href={`/operations/roles/${role.id}`}>{role.name}</Link>,
-                  },
-                  sites && { header: 'Site', cell: ({ site }) => site?.name ?? none },
-                  { header: 'Added', cell: ({ createdAt }) => <Time at={createdAt} /> },
-                  can('members.manage') && {
-                    header: 'Actions',
-                    align: 'actions',
-                    cell: (member) => reaches(member.role) && <Actions member={member} />,
-                  },
-                ]}
-              />
-              <Pager pageInfo={memberships.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Members"
+          query={query}
+          list={({ memberships }) => memberships}
+          empty={
+            <Empty icon={Users} title="No members yet">
+              Until a person is added, only API keys can get in.
+            </Empty>
+          }
+          columns={[
+            {
+              header: 'Name',
+              cell: ({ principal }) => (
+                <>
+                  <strong>{principal.name}</strong>
+                  <small className="ops-wrap">{principal.email ?? principal.subject}</small>
+                </>
+              ),
+            },
+            {
+              header: 'Role',
+              cell: ({ role }) => <Link href={`/operations/roles/${role.id}`}>{role.name}</Link>,
+            },
+            sites && { header: 'Site', cell: ({ site }) => site?.name ?? none },
+            { header: 'Added', cell: ({ createdAt }) => <Time at={createdAt} /> },
+            can('members.manage') && {
+              header: 'Actions',
+              align: 'actions',
+              cell: (member) => reaches(member.role) && <Actions member={member} />,
+            },
+          ]}
+        />
       </Card>
     </Section>
   );
@@ -94,7 +88,7 @@ function Fields({ member }: { member?: Member }) {
     <>
       <Input name="name" label="Name" required defaultValue={member?.principal.name} />
       <Input name="email" label="E-mail" type="email" defaultValue={member?.principal.email ?? ''} />
-      <div className="ops-pair">
+      <div className="pairs">
         <Choose from="roles" name="role" label="Role" initial={member?.role.key} />
         {can('organization.read') && (
           <Choose from="sites" name="siteId" label="Site" none="None" initial={member?.site?.id} />

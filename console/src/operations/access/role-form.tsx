@@ -4,7 +4,7 @@ import { OpsCreateRoleDocument, type OpsRoleFragment, OpsUpdateRoleDocument } fr
 import type { ButtonProps } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
 import { Input } from '../../ui/fields';
-import { requiredIn } from '../parts/form-values';
+import { requiredIn } from '../../ui/form-values';
 import { PermissionPicker } from './permissions';
 import { useReach } from './reach';
 
@@ -39,7 +39,7 @@ export function EditRole({
       done={role ? 'Saved.' : 'Created.'}
       onSubmit={submit}
     >
-      <div className="ops-pair">
+      <div className="pairs">
         <Input name="name" label="Name" required defaultValue={role?.name} />
         <Input
           name="key"

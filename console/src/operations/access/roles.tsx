@@ -12,9 +12,9 @@ import {
 } from '../../generated/graphql';
 import { FormDialog } from '../../ui/dialog';
 import { Card } from '../../ui/layout';
-import { Empty, Loaded } from '../../ui/states';
+import { Empty } from '../../ui/states';
 import { Badge } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { useAfter } from '../../ui/url-state';
 import { RecordPage, Section } from '../parts/screens';
 import { PermissionList, topicOf } from './permissions';
@@ -32,37 +32,31 @@ export function Roles() {
       actions={<EditRole button={{ kind: 'primary', icon: Plus, children: 'Create a role' }} />}
     >
       <Card flush>
-        <Loaded query={query}>
-          {({ roles }) => (
-            <>
-              <Table
-                label="Roles"
-                rows={roles.nodes}
-                empty={<Empty title="No more roles" />}
-                columns={[
-                  {
-                    header: 'Role',
-                    cell: ({ id, name, key }) => (
-                      <>
-                        <Link className="row-link" href={`/operations/roles/${id}`}>
-                          {name}
-                        </Link>
-                        <small>{key}</small>
-                      </>
-                    ),
-                  },
-                  { header: 'Reaches', cell: (role) => <span className="ops-clip">{summaryOf(role)}</span> },
-                  { header: 'Permissions', align: 'end', cell: ({ permissions }) => permissions.length },
-                  {
-                    header: 'Kind',
-                    cell: ({ builtIn }) => (builtIn ? <Badge>Built in</Badge> : <Badge tone="info">Custom</Badge>),
-                  },
-                ]}
-              />
-              <Pager pageInfo={roles.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Roles"
+          query={query}
+          list={({ roles }) => roles}
+          empty={<Empty title="No more roles" />}
+          columns={[
+            {
+              header: 'Role',
+              cell: ({ id, name, key }) => (
+                <>
+                  <Link className="row-link" href={`/operations/roles/${id}`}>
+                    {name}
+                  </Link>
+                  <small>{key}</small>
+                </>
+              ),
+            },
+            { header: 'Reaches', cell: (role) => <span className="clamped">{summaryOf(role)}</span> },
+            { header: 'Permissions', align: 'end', cell: ({ permissions }) => permissions.length },
+            {
+              header: 'Kind',
+              cell: ({ builtIn }) => (builtIn ? <Badge>Built in</Badge> : <Badge tone="info">Custom</Badge>),
+            },
+          ]}
+        />
       </Card>
     </Section>
   );

@@ -5,10 +5,10 @@ import { type ExportAuditEntriesInput, OpsExportAuditDocument } from '../../gene
 import { FormDialog } from '../../ui/dialog';
 import { download } from '../../ui/download';
 import { Input, Select } from '../../ui/fields';
+import { useFilters } from '../../ui/filters';
+import { instantIn } from '../../ui/form-values';
 import { plural } from '../../ui/format';
 import { toast } from '../../ui/toasts';
-import { useFilters } from '../parts/filters';
-import { instantIn } from '../parts/form-values';
 
 const formats = [
   { value: 'CSV', label: 'CSV, for a spreadsheet' },
@@ -43,7 +43,7 @@ export function ExportAudit() {
       <p className="muted">
         The file has every entry of the period, whatever the other filters. The export is itself recorded.
       </p>
-      <div className="ops-pair">
+      <div className="pairs">
         <Input name="since" label="From" type="datetime-local" defaultValue={given('since')} />
         <Input name="until" label="Until" type="datetime-local" defaultValue={given('until')} />
       </div>

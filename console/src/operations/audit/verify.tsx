@@ -10,7 +10,8 @@ import {
 } from '../../generated/graphql';
 import { Button } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
-import { Input, textIn } from '../../ui/fields';
+import { Input } from '../../ui/fields';
+import { textIn } from '../../ui/form-values';
 import { formatNumber, plural, shortId } from '../../ui/format';
 import { CopyButton } from '../../ui/json';
 import { Notice } from '../../ui/states';

@@ -8,7 +8,7 @@ import {
   OpsDeadLetterDocument,
   OpsDiscardDeadLetterDocument,
   OpsResolveDeadLetterDocument,
-  OpsRetryDeadLetterDocument,
+  RetryDeadLetterDocument,
 } from '../../generated/graphql';
 import { Json } from '../../ui/json';
 import { Card, Facts } from '../../ui/layout';
@@ -89,7 +89,7 @@ export function DeadLetterDetail({ id }: { id: string }) {
 
 function Actions({ letter: { id, kind, execution } }: { letter: Letter }) {
   const mutations = {
-    Retry: useMutation(OpsRetryDeadLetterDocument),
+    Retry: useMutation(RetryDeadLetterDocument),
     Resolve: useMutation(OpsResolveDeadLetterDocument),
     Discard: useMutation(OpsDiscardDeadLetterDocument),
   };

@@ -1,7 +1,8 @@
 import { Check, RotateCw, Trash2 } from 'lucide-react';
 
 import { FormDialog } from '../../ui/dialog';
-import { Checkbox, TextArea, textIn } from '../../ui/fields';
+import { Checkbox, TextArea } from '../../ui/fields';
+import { textIn } from '../../ui/form-values';
 
 export const disposals = {
   Retry: {

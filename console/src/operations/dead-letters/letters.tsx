@@ -5,11 +5,11 @@ import { Link } from 'wouter';
 import { useViewer } from '../../api/viewer';
 import type { DeadLetterFilter, OpsDeadLettersQuery } from '../../generated/graphql';
 import { Checkbox } from '../../ui/fields';
+import { NoneFound } from '../../ui/filters';
 import { plural } from '../../ui/format';
 import { labelOf, Status } from '../../ui/status';
 import { Table } from '../../ui/table';
 import { Time } from '../../ui/time';
-import { NoneFound } from '../parts/filters';
 import { type Swept, useSweep } from './bulk';
 import { Disposals } from './disposals';
 import { nameOfSource } from './source';
@@ -107,7 +107,7 @@ export function Letters({ letters, filter, onSwept }: Props) {
             header: 'Cause',
             cell: ({ errorCode, errorMessage }) => (
               <>
-                <span className="ops-clip">{errorMessage}</span>
+                <span className="clamped">{errorMessage}</span>
                 <small>{errorCode}</small>
               </>
             ),

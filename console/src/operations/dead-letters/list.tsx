@@ -10,13 +10,13 @@ import {
   OpsSetDeadLetterThresholdDocument,
 } from '../../generated/graphql';
 import { FormDialog } from '../../ui/dialog';
-import { Input, Select } from '../../ui/fields';
+import { Input } from '../../ui/fields';
+import { ChoiceFilter, Filters, TextFilter, useFilters } from '../../ui/filters';
 import { formatNumber } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
 import { Pager } from '../../ui/table';
 import { useAfter, useChoice } from '../../ui/url-state';
-import { Filters, TextFilter, useFilters } from '../parts/filters';
 import { Section } from '../parts/screens';
 import { SweepReport, type Swept } from './bulk';
 import { Letters } from './letters';
@@ -26,8 +26,8 @@ const kinds = ['EXECUTION', 'EVENT', 'DELIVERY', 'JOB'] as const;
 
 export function DeadLetters() {
   const given = useFilters();
-  const [status, setStatus] = useChoice('status', statuses);
-  const [kind, setKind] = useChoice('kind', kinds);
+  const status = useChoice('status', statuses);
+  const kind = useChoice('kind', kinds);
   const [swept, setSwept] = useState<Swept>();
   const filter = {
     status: status === 'ANY' ? undefined : [status ?? ('PENDING' as const)],
@@ -52,20 +52,8 @@ export function DeadLetters() {
       actions={depth && <Threshold value={depth.threshold} />}
     >
       <Filters>
-        <Select
-          label="Status"
-          none="Pending"
-          options={statuses}
-          value={status ?? ''}
-          onChange={({ target }) => setStatus(target.value)}
-        />
-        <Select
-          label="Kind"
-          none="Any"
-          options={kinds}
-          value={kind ?? ''}
-          onChange={({ target }) => setKind(target.value)}
-        />
+        <ChoiceFilter name="status" label="Status" none="Pending" options={statuses} />
+        <ChoiceFilter name="kind" label="Kind" none="Any" options={kinds} />
         <TextFilter name="source" label="Source" placeholder="Workflow, type, queue" />
         <TextFilter name="code" label="Error code" />
       </Filters>

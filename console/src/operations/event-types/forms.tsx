@@ -4,18 +4,18 @@ import { useClient } from '../../api/client';
 import { useMutation } from '../../api/use-mutation';
 import { useViewer } from '../../api/viewer';
 import {
+  EventSchemaDocument,
   OpsDeprecateEventTypeDocument,
-  OpsEventSchemaDocument,
   type OpsEventTypeFragment,
   OpsRegisterEventTypeDocument,
 } from '../../generated/graphql';
 import type { ButtonProps } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
-import { Checkbox, Input, Select, TextArea, textIn } from '../../ui/fields';
+import { Checkbox, Input, Select, TextArea } from '../../ui/fields';
+import { instantIn, jsonIn, jsonText, requiredIn, textIn } from '../../ui/form-values';
 import { formatLocal } from '../../ui/format';
 import { sensitivities } from '../../ui/status';
 import { toast } from '../../ui/toasts';
-import { instantIn, jsonIn, jsonText, requiredIn } from '../parts/form-values';
 
 const outcomes = { CREATED: 'Registered.', UPDATED: 'Saved.', UNCHANGED: 'Nothing was changed.' };
 
@@ -38,7 +38,7 @@ export function RegisterType({ button, from, version, name = from?.name, opens }
   async function submit(form: FormData) {
     const given = requiredIn(form, 'name');
     // Registering a known name amends it, and this form's empty fields would clear that type's.
-    if (!from && (await client.query(OpsEventSchemaDocument, { name: given })).eventType)
+    if (!from && (await client.query(EventSchemaDocument, { name: given })).eventType)
       throw new Error(`${given} is registered already. Open it to edit it, or to add a version.`);
     const { change, eventType } = (
       await register({
@@ -48,7 +48,7 @@ export function RegisterType({ button, from, version, name = from?.name, opens }
         channel: textIn(form, 'channel') ?? null,
         owner: textIn(form, 'owner') ?? null,
         description: textIn(form, 'description') ?? null,
-        schema: jsonIn(form, 'schema', 'The schema'),
+        schema: jsonIn(form, 'schema', 'The schema') ?? null,
       })
     ).registerEventType;
     toast(outcomes[change]);
@@ -68,7 +68,7 @@ export function RegisterType({ button, from, version, name = from?.name, opens }
           A change that could break a publisher or a workflow is refused, and needs a new version.
         </p>
       )}
-      <div className="ops-pair">
+      <div className="pairs">
         <Input
           name="name"
           label="Name"

@@ -3,13 +3,12 @@ import { Link } from 'wouter';
 
 import { useQuery } from '../../api/use-query';
 import { OpsEventTypesDocument, type OpsEventTypesQuery } from '../../generated/graphql';
-import { Select } from '../../ui/fields';
+import { ChoiceFilter, Filters, NoneFound, TextFilter, useFilters } from '../../ui/filters';
 import { Card } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
 import { none } from '../../ui/status';
 import { Pager, Table } from '../../ui/table';
 import { useAfter, useChoice } from '../../ui/url-state';
-import { Filters, NoneFound, TextFilter, useFilters } from '../parts/filters';
 import { Section } from '../parts/screens';
 import { Protection } from '../parts/values';
 import { RegisterType } from './forms';
@@ -18,7 +17,7 @@ import { Standing } from './standing';
 const standings = ['ACTIVE', 'DEPRECATED'] as const;
 
 export function EventTypes() {
-  const [standing, setStanding] = useChoice('status', standings);
+  const standing = useChoice('status', standings);
   const filter = { latest: true, search: useFilters()('q'), deprecated: standing && standing === 'DEPRECATED' };
   const query = useQuery(OpsEventTypesDocument, { filter, after: useAfter() });
   return (
@@ -28,13 +27,7 @@ export function EventTypes() {
     >
       <Filters>
         <TextFilter name="q" label="Search" placeholder="Name or channel" />
-        <Select
-          label="Status"
-          none="Any"
-          options={standings}
-          value={standing ?? ''}
-          onChange={({ target }) => setStanding(target.value)}
-        />
+        <ChoiceFilter name="status" label="Status" none="Any" options={standings} />
       </Filters>
       <Loaded query={query}>
         {({ eventTypes: { nodes, pageInfo } }) => (
@@ -79,7 +72,7 @@ function Channel({ name, types }: { name: string; types: OpsEventTypesQuery['eve
                 </Link>
                 {type.description && (
                   <small>
-                    <span className="ops-clip">{type.description}</span>
+                    <span className="clamped">{type.description}</span>
                   </small>
                 )}
               </>

@@ -3,15 +3,14 @@ import { Link } from 'wouter';
 
 import { on, useQuery } from '../../api/use-query';
 import { EventChangedDocument, OpsEventsDocument } from '../../generated/graphql';
+import { Filters, NoneFound, PeriodFilter, TextFilter, useFilters, usePeriod } from '../../ui/filters';
 import { shortId } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { timelineOf } from '../../ui/records';
-import { Loaded } from '../../ui/states';
 import { none } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
-import { Filters, NoneFound, PeriodFilter, TextFilter, useFilters, usePeriod } from '../parts/filters';
 import { Section } from '../parts/screens';
 import { LinkIf, Protection } from '../parts/values';
 import { PublishEvent } from './publish';
@@ -36,46 +35,40 @@ export function Events() {
         <PeriodFilter />
       </Filters>
       <Card flush>
-        <Loaded query={query}>
-          {({ events }) => (
-            <>
-              <Table
-                label="Events"
-                rows={events.nodes}
-                empty={
-                  <NoneFound icon={Radio} title="No events yet">
-                    They appear here as your systems publish them.
-                  </NoneFound>
-                }
-                columns={[
-                  {
-                    header: 'Type',
-                    cell: ({ id, type }) => (
-                      <Link className="row-link" href={`/operations/events/${id}`}>
-                        {type}
-                      </Link>
-                    ),
-                  },
-                  { header: 'Patient', cell: ({ patient }) => <span className="ops-clip">{patient ?? none}</span> },
-                  { header: 'Sensitivity', cell: ({ sensitivity }) => <Protection value={sensitivity} /> },
-                  { header: 'Source', cell: ({ source }) => source ?? none },
-                  {
-                    header: 'Correlation',
-                    cell: ({ correlationId }) => (
-                      <LinkIf may="executions.read" href={timelineOf(correlationId)}>
-                        <code className="ops-whole" title={correlationId}>
-                          {correlationId.length > 24 ? `…${shortId(correlationId)}` : correlationId}
-                        </code>
-                      </LinkIf>
-                    ),
-                  },
-                  { header: 'Received', cell: ({ createdAt }) => <Time at={createdAt} /> },
-                ]}
-              />
-              <Pager pageInfo={events.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Events"
+          query={query}
+          list={({ events }) => events}
+          empty={
+            <NoneFound icon={Radio} title="No events yet">
+              They appear here as your systems publish them.
+            </NoneFound>
+          }
+          columns={[
+            {
+              header: 'Type',
+              cell: ({ id, type }) => (
+                <Link className="row-link" href={`/operations/events/${id}`}>
+                  {type}
+                </Link>
+              ),
+            },
+            { header: 'Patient', cell: ({ patient }) => <span className="clamped">{patient ?? none}</span> },
+            { header: 'Sensitivity', cell: ({ sensitivity }) => <Protection value={sensitivity} /> },
+            { header: 'Source', cell: ({ source }) => source ?? none },
+            {
+              header: 'Correlation',
+              cell: ({ correlationId }) => (
+                <LinkIf may="executions.read" href={timelineOf(correlationId)}>
+                  <code className="ops-whole" title={correlationId}>
+                    {correlationId.length > 24 ? `…${shortId(correlationId)}` : correlationId}
+                  </code>
+                </LinkIf>
+              ),
+            },
+            { header: 'Received', cell: ({ createdAt }) => <Time at={createdAt} /> },
+          ]}
+        />
       </Card>
     </Section>
   );

@@ -5,13 +5,13 @@ import { useLocation } from 'wouter';
 import { useMutation } from '../../api/use-mutation';
 import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
-import { OpsEventSchemaDocument, OpsPublishEventDocument } from '../../generated/graphql';
+import { EventSchemaDocument, OpsPublishEventDocument } from '../../generated/graphql';
+import { sampleOf } from '../../schema-form/sample';
 import { FormDialog } from '../../ui/dialog';
-import { Input, TextArea, textIn } from '../../ui/fields';
+import { Input, TextArea } from '../../ui/fields';
+import { jsonIn, jsonText, requiredIn, textIn } from '../../ui/form-values';
 import { toast } from '../../ui/toasts';
-import { outlineOf } from '../event-types/schema';
 import { Choose } from '../parts/choose';
-import { jsonIn, jsonText, requiredIn } from '../parts/form-values';
 
 interface Likeness {
   type: string;
@@ -27,7 +27,7 @@ export function PublishEvent({ like, label = 'Publish an event' }: { like?: Like
   async function submit(form: FormData) {
     const { publishEvent } = await publish({
       type: requiredIn(form, 'type'),
-      payload: jsonIn(form, 'payload', 'The payload'),
+      payload: jsonIn(form, 'payload', 'The payload') ?? null,
       patient: textIn(form, 'patient'),
       correlationId: textIn(form, 'correlationId'),
       source: 'console',
@@ -51,7 +51,7 @@ function Fields({ like }: { like: Likeness | undefined }) {
   const [name, setName] = useState(like?.type ?? '');
   const [typed, setTyped] = useState(like?.payload === undefined ? undefined : jsonText(like.payload));
   const skip = !useViewer().can('event_types.read') || !name;
-  const { data } = useQuery(OpsEventSchemaDocument, { name }, { skip });
+  const { data } = useQuery(EventSchemaDocument, { name }, { skip });
   return (
     <>
       <p className="muted">This is a real event: it starts workflows, goes to webhooks, and cannot be taken back.</p>
@@ -63,10 +63,10 @@ function Fields({ like }: { like: Likeness | undefined }) {
         className="mono"
         rows={8}
         spellCheck={false}
-        value={typed ?? jsonText(outlineOf(data?.eventType?.schema))}
+        value={typed ?? jsonText(sampleOf(data?.eventType?.schema, { bare: true }) ?? {})}
         onChange={({ target }) => setTyped(target.value)}
       />
-      <div className="ops-pair">
+      <div className="pairs">
         <Input name="patient" label="Patient ID" hint="Optional." defaultValue={like?.patient ?? ''} />
         <Input name="correlationId" label="Correlation ID" hint="Optional. Groups related events." />
       </div>

@@ -4,9 +4,9 @@ import { Link } from 'wouter';
 import { on, useQuery } from '../../api/use-query';
 import { ExecutionChangedDocument, OpsEventExecutionsDocument } from '../../generated/graphql';
 import { Card } from '../../ui/layout';
-import { Empty, Loaded } from '../../ui/states';
+import { Empty } from '../../ui/states';
 import { Status } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 
@@ -18,33 +18,26 @@ export function StartedExecutions({ id, correlationId }: { id: string; correlati
   );
   return (
     <Card title="Executions that it started" flush>
-      <Loaded query={query}>
-        {({ event }) =>
-          event && (
-            <>
-              <Table
-                label="Executions"
-                rows={event.executions.nodes}
-                empty={<Empty icon={Workflow} title="It started no workflow" />}
-                columns={[
-                  {
-                    header: 'Workflow',
-                    cell: (run) => (
-                      <Link className="row-link" href={`/executions/${run.id}`}>
-                        {run.workflowKey}
-                      </Link>
-                    ),
-                  },
-                  { header: 'Status', cell: (run) => <Status value={run.status} /> },
-                  { header: 'Queued', cell: (run) => <Time at={run.createdAt} /> },
-                  { header: 'Ended', cell: (run) => <Time at={run.finishedAt} /> },
-                ]}
-              />
-              <Pager name="afterExecution" pageInfo={event.executions.pageInfo} />
-            </>
-          )
-        }
-      </Loaded>
+      <PagedTable
+        label="Executions"
+        query={query}
+        list={({ event }) => event?.executions}
+        cursorName="afterExecution"
+        empty={<Empty icon={Workflow} title="It started no workflow" />}
+        columns={[
+          {
+            header: 'Workflow',
+            cell: (run) => (
+              <Link className="row-link" href={`/executions/${run.id}`}>
+                {run.workflowKey}
+              </Link>
+            ),
+          },
+          { header: 'Status', cell: (run) => <Status value={run.status} /> },
+          { header: 'Queued', cell: (run) => <Time at={run.createdAt} /> },
+          { header: 'Ended', cell: (run) => <Time at={run.finishedAt} /> },
+        ]}
+      />
     </Card>
   );
 }

@@ -9,30 +9,28 @@ import {
   type OpsCheckOperationsQuery,
   OpsRegisterOperationsDocument,
 } from '../../generated/graphql';
-import { Button } from '../../ui/button';
-import { Dialog, Form } from '../../ui/dialog';
-import { Input, textIn } from '../../ui/fields';
+import { DialogButton, Form } from '../../ui/dialog';
+import { Input } from '../../ui/fields';
+import { parseJson, requiredIn, textIn } from '../../ui/form-values';
 import { plural } from '../../ui/format';
 import { toast } from '../../ui/toasts';
 import { Choose } from '../parts/choose';
-import { parseJson, requiredIn } from '../parts/form-values';
 
 /** The gateway's limit on a request. */
 const MAX_MIB = 4;
 
 export function Upload() {
-  const [open, setOpen] = useState(false);
   return (
-    <>
-      <Button kind="primary" icon={UploadIcon} aria-haspopup="dialog" onClick={() => setOpen(true)}>
-        Upload a manifest
-      </Button>
-      {open && <UploadDialog onClose={() => setOpen(false)} />}
-    </>
+    <DialogButton
+      button={{ kind: 'primary', icon: UploadIcon, children: 'Upload a manifest' }}
+      title="Upload a manifest"
+    >
+      {(close) => <UploadForm onClose={close} />}
+    </DialogButton>
   );
 }
 
-function UploadDialog({ onClose }: { onClose: () => void }) {
+function UploadForm({ onClose }: { onClose: () => void }) {
   const client = useClient();
   const register = useMutation(OpsRegisterOperationsDocument);
   const [, navigate] = useLocation();
@@ -65,31 +63,29 @@ function UploadDialog({ onClose }: { onClose: () => void }) {
     navigate(`/operations/persisted/${result.manifest.id}`);
   }
   return (
-    <Dialog title="Upload a manifest" onClose={onClose}>
-      <Form submit="Register" onSubmit={submit} onClose={onClose}>
-        <div className="ops-pair">
-          <Input name="client" label="Client" required placeholder="portal" />
-          <Input name="version" label="Version" required placeholder="4.2.0" />
-        </div>
-        <Choose from="recipients" name="recipientId" label="For" none="Your own applications" />
-        <Input
-          name="manifest"
-          label="Manifest"
-          type="file"
-          accept=".json,application/json"
-          required
-          hint="The JSON file from Apollo, Relay or GraphQL Code Generator."
-        />
-        {problems.length > 0 && (
-          <ul className="ops-list field-error ops-wrap" aria-label="Problems" tabIndex={0}>
-            {problems.map(({ documentId, message }, index) => (
-              <li key={index}>
-                <code>{documentId}</code>: {message}
-              </li>
-            ))}
-          </ul>
-        )}
-      </Form>
-    </Dialog>
+    <Form submit="Register" onSubmit={submit} onClose={onClose}>
+      <div className="pairs">
+        <Input name="client" label="Client" required placeholder="portal" />
+        <Input name="version" label="Version" required placeholder="4.2.0" />
+      </div>
+      <Choose from="recipients" name="recipientId" label="For" none="Your own applications" />
+      <Input
+        name="manifest"
+        label="Manifest"
+        type="file"
+        accept=".json,application/json"
+        required
+        hint="The JSON file from Apollo, Relay or GraphQL Code Generator."
+      />
+      {problems.length > 0 && (
+        <ul className="ops-list field-error ops-wrap" aria-label="Problems" tabIndex={0}>
+          {problems.map(({ documentId, message }, index) => (
+            <li key={index}>
+              <code>{documentId}</code>: {message}
+            </li>
+          ))}
+        </ul>
+      )}
+    </Form>
   );
 }

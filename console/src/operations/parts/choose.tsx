@@ -3,7 +3,7 @@ import { useState } from 'react';
 import { useMutation } from '../../api/use-mutation';
 import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
-import { OpsChoicesDocument, type OpsChoicesQuery, OpsCreateRecipientDocument } from '../../generated/graphql';
+import { CreateRecipientDocument, OpsChoicesDocument, type OpsChoicesQuery } from '../../generated/graphql';
 import { Button } from '../../ui/button';
 import { Input, Select } from '../../ui/fields';
 import { byLabel, messageOf } from '../../ui/format';
@@ -55,7 +55,7 @@ export function Choose({ from, none, initial = '', onChange, ...field }: ChooseP
 /** An outside party, who can be added on the spot. */
 export function ChooseRecipient(props: Omit<ChooseProps, 'from' | 'name' | 'initial'>) {
   const { can } = useViewer();
-  const create = useMutation(OpsCreateRecipientDocument);
+  const create = useMutation(CreateRecipientDocument);
   const [added, setAdded] = useState<string>();
   const [name, setName] = useState<string>();
   const [error, setError] = useState<string>();

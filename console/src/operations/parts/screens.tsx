@@ -4,6 +4,7 @@ import { useLocation } from 'wouter';
 import type { Query } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
 import { NotFound } from '../../ui/dead-ends';
+import { capital } from '../../ui/format';
 import { Page, Tabs } from '../../ui/layout';
 import { Loaded } from '../../ui/states';
 import { sections } from '../sections';
@@ -40,7 +41,7 @@ export function RecordPage<Found>({ what, query, record, header, children }: Rec
   if (query.data !== undefined && !record) return <NotFound what={what} />;
   return (
     <Page
-      {...(record ? header(record) : { title: what.charAt(0).toUpperCase() + what.slice(1) })}
+      {...(record ? header(record) : { title: capital(what) })}
       parent={section && { label: section.label, href: section.path }}
     >
       <Loaded query={query}>{() => record && children(record)}</Loaded>

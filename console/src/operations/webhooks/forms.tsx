@@ -16,9 +16,9 @@ import {
 } from '../../generated/graphql';
 import { Button } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
-import { Checkbox, Input, Select, TextArea, textIn } from '../../ui/fields';
+import { Checkbox, Input, Select, TextArea } from '../../ui/fields';
+import { jsonIn, jsonText, listIn, requiredIn, textIn } from '../../ui/form-values';
 import { Choose, ChooseRecipient } from '../parts/choose';
-import { jsonIn, jsonText, listIn, requiredIn } from '../parts/form-values';
 import { useShowSecret } from '../parts/secret';
 
 const hint = 'Give it to the receiver, which checks the signature of each request with it.';
@@ -30,7 +30,7 @@ const settingsIn = (form: FormData, webhook?: OpsWebhookFragment) => ({
   // An empty list sends no field at all, and must not turn into null, which sends every one.
   fields: listIn(form, 'fields', /\n/) ?? (webhook?.fields?.length === 0 ? [] : null),
   retryDelays: form.has('once') ? [] : (listIn(form, 'retryDelays') ?? null),
-  when: jsonIn(form, 'when', 'The condition'),
+  when: jsonIn(form, 'when', 'The condition') ?? null,
 });
 
 function Settings({ webhook, children }: { webhook?: OpsWebhookFragment; children?: ReactNode }) {

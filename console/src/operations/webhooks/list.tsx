@@ -6,9 +6,9 @@ import { useViewer } from '../../api/viewer';
 import { DeliveryChangedDocument, OpsWebhooksDocument } from '../../generated/graphql';
 import { sentence } from '../../ui/format';
 import { Card } from '../../ui/layout';
-import { Empty, Loaded } from '../../ui/states';
+import { Empty } from '../../ui/states';
 import { none, Status } from '../../ui/status';
-import { Pager, Table } from '../../ui/table';
+import { PagedTable } from '../../ui/table';
 import { Time } from '../../ui/time';
 import { useAfter } from '../../ui/url-state';
 import { Section } from '../parts/screens';
@@ -29,66 +29,60 @@ export function Webhooks() {
       actions={<NewWebhook />}
     >
       <Card flush>
-        <Loaded query={query}>
-          {({ webhooks }) => (
-            <>
-              <Table
-                label="Webhooks"
-                rows={webhooks.nodes}
-                empty={
-                  <Empty icon={Webhook} title="No webhooks yet">
-                    Add one to tell another system what happens here.
-                  </Empty>
-                }
-                columns={[
-                  {
-                    header: 'Address',
-                    cell: ({ id, url, description }) => (
-                      <>
-                        <Link className="row-link ops-wrap" href={`/operations/webhooks/${id}`}>
-                          {url}
-                        </Link>
-                        {description && (
-                          <small>
-                            <span className="ops-clip">{description}</span>
-                          </small>
-                        )}
-                      </>
-                    ),
-                  },
-                  {
-                    header: 'Recipient',
-                    cell: ({ recipient, purpose }) => (
-                      <>
-                        {recipient?.name}
-                        <small>{sentence(purpose)}</small>
-                      </>
-                    ),
-                  },
-                  { header: 'Events', cell: ({ events }) => <Codes values={events} /> },
-                  { header: 'Status', cell: ({ status }) => <Status value={status} /> },
-                  may.deliveries && {
-                    header: 'Last delivery',
-                    cell({ deliveries }) {
-                      const last = deliveries?.nodes[0];
-                      return last ? (
-                        <>
-                          <Status value={last.status} />
-                          <small>
-                            <Time at={last.createdAt} />
-                          </small>
-                        </>
-                      ) : (
-                        none
-                      );
-                    },
-                  },
-                ]}
-              />
-              <Pager pageInfo={webhooks.pageInfo} />
-            </>
-          )}
-        </Loaded>
+        <PagedTable
+          label="Webhooks"
+          query={query}
+          list={({ webhooks }) => webhooks}
+          empty={
+            <Empty icon={Webhook} title="No webhooks yet">
+              Add one to tell another system what happens here.
+            </Empty>
+          }
+          columns={[
+            {
+              header: 'Address',
+              cell: ({ id, url, description }) => (
+                <>
+                  <Link className="row-link ops-wrap" href={`/operations/webhooks/${id}`}>
+                    {url}
+                  </Link>
+                  {description && (
+                    <small>
+                      <span className="clamped">{description}</span>
+                    </small>
+                  )}
+                </>
+              ),
+            },
+            {
+              header: 'Recipient',
+              cell: ({ recipient, purpose }) => (
+                <>
+                  {recipient?.name}
+                  <small>{sentence(purpose)}</small>
+                </>
+              ),
+            },
+            { header: 'Events', cell: ({ events }) => <Codes values={events} /> },
+            { header: 'Status', cell: ({ status }) => <Status value={status} /> },
+            may.deliveries && {
+              header: 'Last delivery',
+              cell({ deliveries }) {
+                const last = deliveries?.nodes[0];
+                return last ? (
+                  <>
+                    <Status value={last.status} />
+                    <small>
+                      <Time at={last.createdAt} />
+                    </small>
+                  </>
+                ) : (
+                  none
+                );
+              },
+            },
+          ]}
+        />
       </Card>
     </Section>
   );

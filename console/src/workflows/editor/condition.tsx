@@ -1,6 +1,6 @@
 import { Plus, X } from 'lucide-react';
 
-import { fieldsOf, listOf } from '../../graph/outline';
+import { fieldsOf, listOf } from '../../api/json';
 import { Button } from '../../ui/button';
 import { Select } from '../../ui/fields';
 import { insert, remove } from './edits';

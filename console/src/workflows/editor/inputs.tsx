@@ -1,7 +1,7 @@
 import { type ReactNode, useId, useState } from 'react';
 import { parse, stringify } from 'yaml';
 
-import { listOf } from '../../graph/outline';
+import { listOf } from '../../api/json';
 import type { Path } from '../../graph/paths';
 import { Checkbox, Input, Select, TextArea } from '../../ui/fields';
 import { useValue } from './form-context';

@@ -1,6 +1,7 @@
 import { ArrowDown, ArrowUp, Trash2 } from 'lucide-react';
 
-import { fieldsOf, listOf, type Step } from '../../graph/outline';
+import { fieldsOf, listOf } from '../../api/json';
+import type { Step } from '../../graph/outline';
 import { formatPath, type Path } from '../../graph/paths';
 import { titleOf } from '../../graph/step-kinds';
 import { Button } from '../../ui/button';

@@ -1,3 +1,4 @@
+import { wordsOf } from '../../ui/format';
 import { stepSchemas } from './schema';
 
 const labels: Record<string, string> = {
@@ -24,10 +25,7 @@ const labels: Record<string, string> = {
 };
 
 /** A field or a value of the format, in words: maxDelay → Max delay. */
-export function labelFor(name: string): string {
-  const spaced = name.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-  return labels[name] ?? spaced.charAt(0).toUpperCase() + spaced.slice(1);
-}
+export const labelFor = (name: string) => labels[name] ?? wordsOf(name);
 
 /** The schema's descriptions mark names with backticks. */
 export const plain = (description = '') => description.replace(/`([^`]*)`/g, '“$1”');

@@ -1,12 +1,14 @@
 import { useState } from 'react';
 
+import { fieldsOf } from '../../api/json';
 import { useQuery } from '../../api/use-query';
 import { useViewer } from '../../api/viewer';
-import { SimulatedEventSchemaDocument, SimulatedFormSchemaDocument } from '../../generated/graphql';
-import { fieldsOf, type Step } from '../../graph/outline';
+import { EventSchemaDocument, SimulatedFormSchemaDocument } from '../../generated/graphql';
+import type { Step } from '../../graph/outline';
 import { titleOf } from '../../graph/step-kinds';
-import { Input, Select, textIn } from '../../ui/fields';
-import { jsonIn, JsonInput } from '../json-input';
+import { JsonInput } from '../../schema-form/json-input';
+import { Input, optionsOf, Select } from '../../ui/fields';
+import { jsonIn, textIn } from '../../ui/form-values';
 import type { Model } from './document';
 
 const usual = { ok: 'Succeeds', fail: 'Fails', none: 'Never answers' };
@@ -70,7 +72,7 @@ export function ScenarioFields({ model }: { model: Model }) {
 function EventFields({ name, written }: { name: string; written: string }) {
   const [type, setType] = useState(written);
   const skip = !useViewer().can('event_types.read') || !type || type.includes('*');
-  const { data } = useQuery(SimulatedEventSchemaDocument, { name: type }, { skip });
+  const { data } = useQuery(EventSchemaDocument, { name: type }, { skip });
   return (
     <>
       <Input
@@ -97,7 +99,7 @@ function Answer({ step }: { step: Step }) {
       <Select
         label={titleOf(step)}
         name={name}
-        options={Object.entries(outcomes[type] ?? {}).map(([value, label]) => ({ value, label }))}
+        options={optionsOf(outcomes[type] ?? {})}
         value={outcome}
         onChange={(event) => setOutcome(event.target.value)}
       />

@@ -1,5 +1,5 @@
 import file from '../../../../workflow.schema.json';
-import { fieldsOf } from '../../graph/outline';
+import { fieldsOf } from '../../api/json';
 
 /** As much of JSON Schema as workflow.schema.json uses. */
 export interface Schema {

@@ -1,7 +1,7 @@
 import { Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 
-import { fieldsOf, listOf } from '../../graph/outline';
+import { fieldsOf, listOf } from '../../api/json';
 import type { Path } from '../../graph/paths';
 import { Button } from '../../ui/button';
 import { Select } from '../../ui/fields';

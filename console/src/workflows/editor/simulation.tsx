@@ -1,15 +1,15 @@
 import { useEffect, useRef } from 'react';
 
 import { noticed, useClient } from '../../api/client';
+import { fieldsOf } from '../../api/json';
 import { SimulateWorkflowSourceDocument, type SimulateWorkflowSourceQuery } from '../../generated/graphql';
-import { fieldsOf } from '../../graph/outline';
 import { formatPath, type Path } from '../../graph/paths';
 import { StateMark } from '../../graph/state-mark';
 import type { StepState, StepStates } from '../../graph/states';
 import { titleOf } from '../../graph/step-kinds';
 import { Form } from '../../ui/dialog';
 import { formatDuration } from '../../ui/format';
-import { Json } from '../../ui/json';
+import { TitledJson } from '../../ui/json';
 import { Notice } from '../../ui/states';
 import { labelOf, Status } from '../../ui/status';
 import type { Model } from './document';
@@ -113,8 +113,8 @@ function Outcome({
               {open && (
                 <div className="stack">
                   {run.error && <Notice tone="bad">{run.error.message}</Notice>}
-                  <Value label="Given" value={run.input} />
-                  <Value label="Gave" value={run.output} />
+                  <TitledJson title="Given" value={run.input} />
+                  <TitledJson title="Gave" value={run.output} />
                 </div>
               )}
             </li>
@@ -122,17 +122,7 @@ function Outcome({
         })}
       </ol>
       {runs.length > MAX_RUNS_LISTED && <small className="muted">Only the first {MAX_RUNS_LISTED} are listed.</small>}
-      <Value label="The workflow's output" value={output} />
+      <TitledJson title="The workflow's output" value={output} />
     </section>
-  );
-}
-
-function Value({ label, value }: { label: string; value: unknown }) {
-  if (value == null) return null;
-  return (
-    <div className="field">
-      <h3>{label}</h3>
-      <Json {...{ label, value }} />
-    </div>
   );
 }

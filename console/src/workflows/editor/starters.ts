@@ -1,4 +1,5 @@
-import type { Fields, Step } from '../../graph/outline';
+import type { Fields } from '../../api/json';
+import type { Step } from '../../graph/outline';
 import { comparison, starterOf, stepSchemas } from './schema';
 
 /** What the organization has, by the field that names it. */

@@ -1,8 +1,8 @@
 import { useEffect, useMemo, useState } from 'react';
 
+import { fieldsOf } from '../../api/json';
 import { useQuery } from '../../api/use-query';
 import { CheckWorkflowSourceDocument, type SourceProblemFragment } from '../../generated/graphql';
-import { fieldsOf } from '../../graph/outline';
 import { read, spanOf } from './document';
 
 const PAUSE_MS = 300;

@@ -1,5 +1,5 @@
-import { fieldsOf, listOf } from '../../graph/outline';
-import { formatLocal, messageOf } from '../../ui/format';
+import { fieldsOf, listOf } from '../api/json';
+import { formatLocal, messageOf } from '../ui/format';
 import type { Option, Shape } from './shape';
 
 /** What has been typed. A choice holds its option's index, and a group has one entry for each property. */

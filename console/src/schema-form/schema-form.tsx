@@ -1,15 +1,14 @@
+import './schema-form.css';
+
 import { CaregateError } from 'caregate/client';
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 
-import { useViewer } from '../../api/viewer';
-import { Form } from '../../ui/dialog';
-import { FieldErrors } from '../../ui/fields';
+import { Form } from '../ui/dialog';
+import { FieldErrors } from '../ui/fields';
 import { Control, Group, Properties } from './controls';
 import { type Draft, draftOf, placeErrors, readDraft } from './draft';
 import { shapeOf } from './shape';
-
-/** Outlives the form, so that a hold or a look at another screen loses nothing. It may be about a patient, so it is never stored. */
-const drafts = new Map<string, Draft>();
+import { useUnsent } from './unsent';
 
 interface Props {
   /** Of the record, whose schema never changes. */
@@ -26,10 +25,9 @@ interface Props {
 }
 
 export function SchemaForm({ id, schema, submit, done, onSubmit, name = 'output', children }: Props) {
-  const { organization, principal } = useViewer();
-  const key = `${organization?.id} ${principal?.id} ${id}`;
+  const unsent = useUnsent(id);
   const shape = useMemo(() => shapeOf(schema), [schema]);
-  const [draft, setDraft] = useState(() => drafts.get(key) ?? draftOf(shape));
+  const [draft, setDraft] = useState(() => unsent.get() ?? draftOf(shape));
   const [errors, setErrors] = useState<Record<string, string>>({});
   const root = useRef<HTMLDivElement>(null);
   useEffect(
@@ -38,7 +36,8 @@ export function SchemaForm({ id, schema, submit, done, onSubmit, name = 'output'
   );
 
   function onChange(next: Draft): void {
-    drafts.set(key, next);
+    if (JSON.stringify(next) === JSON.stringify(draftOf(shape))) unsent.forget();
+    else unsent.keep(next);
     setDraft(next);
   }
 
@@ -58,7 +57,7 @@ export function SchemaForm({ id, schema, submit, done, onSubmit, name = 'output'
         refuse(error.fields);
       throw error;
     }
-    drafts.delete(key);
+    unsent.forget();
   }
 
   const common = { path: name, draft, onChange };

@@ -1,5 +1,10 @@
-import { textIn } from '../../ui/fields';
-import { messageOf } from '../../ui/format';
+import { messageOf } from './format';
+
+/** A form's value, trimmed; undefined if it is empty. */
+export function textIn(form: FormData, name: string): string | undefined {
+  const value = form.get(name);
+  return (typeof value === 'string' && value.trim()) || undefined;
+}
 
 /** For a control that is `required`. The server refuses one that holds only spaces. */
 export const requiredIn = (form: FormData, name: string) => textIn(form, name) ?? '';
@@ -26,10 +31,10 @@ export function parseJson(text: string, what: string): unknown {
   }
 }
 
-/** Null if the control is empty. */
-export function jsonIn(form: FormData, name: string, what: string): unknown {
+/** Undefined if the control is empty. */
+export function jsonIn(form: FormData, name: string, what = 'This'): unknown {
   const text = textIn(form, name);
-  return text === undefined ? null : parseJson(text, what);
+  return text === undefined ? undefined : parseJson(text, what);
 }
 
 export const jsonText = (value: unknown) => (value == null ? '' : JSON.stringify(value, null, 2));

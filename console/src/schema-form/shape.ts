@@ -1,4 +1,5 @@
-import { type Fields, fieldsOf, listOf } from '../../graph/outline';
+import { type Fields, fieldsOf, listOf } from '../api/json';
+import { wordsOf } from '../ui/format';
 
 /** How a JSON Schema is drawn. Nothing here validates: the server does, against the whole schema. */
 
@@ -35,14 +36,6 @@ const LONG_NAME = /notes?$|comments?$|reason$|summary$|description$|details$|pla
 
 const textOf = (value: unknown) => (typeof value === 'string' && value ? value : undefined);
 const numberOf = (value: unknown) => (typeof value === 'number' ? value : undefined);
-
-/** follow_up, followUp → Follow up */
-export function wordsOf(name: string): string {
-  const words = name
-    .replace(/([a-z])([A-Z])(?=[a-z])/g, (_, last: string, first: string) => `${last} ${first.toLowerCase()}`)
-    .replaceAll('_', ' ');
-  return words.charAt(0).toUpperCase() + words.slice(1);
-}
 
 export function shapeOf(root: unknown): Shape {
   let shapes = 0;

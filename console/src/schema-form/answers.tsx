@@ -1,8 +1,11 @@
-import { fieldsOf, listOf } from '../../graph/outline';
-import { Json } from '../../ui/json';
-import { Time } from '../../ui/time';
+import './schema-form.css';
+
+import { fieldsOf, listOf } from '../api/json';
+import { wordsOf } from '../ui/format';
+import { Json } from '../ui/json';
+import { Time } from '../ui/time';
 import { indexIn } from './draft';
-import { type Option, type Shape, shapeOf, wordsOf } from './shape';
+import { type Option, type Shape, shapeOf } from './shape';
 
 /** A form's output, in the form's own words. */
 export function Answers({ schema, value }: { schema: unknown; value: unknown }) {
@@ -34,7 +37,7 @@ function Answer({ shape, label, value }: { shape: Shape | undefined; label: stri
       );
     case 'list':
       return (
-        <ul className="inbox-list">
+        <ul className="schema-list">
           {listOf(value).map((item, index) => (
             <li key={index}>
               <Answer shape={shape.item} label={`${label} ${index + 1}`} value={item} />
@@ -56,6 +59,6 @@ function Answer({ shape, label, value }: { shape: Shape | undefined; label: stri
       if (typeof value !== 'string') return <Json label={label} value={value} />;
       if (shape?.kind === 'text' && shape.format === 'date-time' && !Number.isNaN(Date.parse(value)))
         return <Time at={value} exact />;
-      return <span className="inbox-prose">{value}</span>;
+      return <span className="prose">{value}</span>;
   }
 }

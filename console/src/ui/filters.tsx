@@ -1,12 +1,12 @@
 import { FilterX, SearchX } from 'lucide-react';
-import type { ReactNode } from 'react';
+import type { ComponentProps, ReactNode } from 'react';
 import { useSearchParams } from 'wouter';
 
-import { Button } from '../../ui/button';
-import { Input, Search } from '../../ui/fields';
-import { Empty } from '../../ui/states';
-import { useParam } from '../../ui/url-state';
+import { Button } from './button';
+import { Input, Search, Select } from './fields';
 import { instantOf } from './form-values';
+import { Empty } from './states';
+import { useParam } from './url-state';
 
 /** Gives the value of a filter in the URL, or undefined. */
 export function useFilters(): (name: string) => string | undefined {
@@ -36,6 +36,19 @@ export function TextFilter({ name, ...rest }: { name: string; label: string; pla
   return <Search {...rest} value={value} onChange={set} />;
 }
 
+interface ChoiceProps extends Pick<ComponentProps<typeof Select>, 'label' | 'options' | 'none'> {
+  name: string;
+  /** Shown while the URL names none of the options, in place of the first. */
+  usual?: string;
+}
+
+/** Read it with `useChoice` or `useParam`. */
+export function ChoiceFilter({ name, usual = '', ...select }: ChoiceProps) {
+  const [given, set] = useParam(name);
+  const isOption = select.options.some((option) => given === (typeof option === 'string' ? option : option.value));
+  return <Select {...select} value={isOption ? given : usual} onChange={({ target }) => set(target.value)} />;
+}
+
 export function usePeriod() {
   const given = useFilters();
   return { since: instantOf(given('since')), until: instantOf(given('until')) };
@@ -45,7 +58,7 @@ export function PeriodFilter() {
   const [since, setSince] = useParam('since');
   const [until, setUntil] = useParam('until');
   return (
-    <div className="filters ops-period">
+    <div className="filters">
       <Input label="From" type="datetime-local" value={since} onChange={({ target }) => setSince(target.value)} />
       <Input label="Until" type="datetime-local" value={until} onChange={({ target }) => setUntil(target.value)} />
     </div>

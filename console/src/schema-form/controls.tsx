@@ -1,10 +1,11 @@
 import { Plus, Trash2 } from 'lucide-react';
 import { type ComponentProps, type ReactNode, use, useId } from 'react';
 
-import { Button } from '../../ui/button';
-import { Checkbox, FieldErrors, Input, Select, TextArea } from '../../ui/fields';
+import { Button } from '../ui/button';
+import { Checkbox, FieldErrors, Input, Select, TextArea } from '../ui/fields';
+import { wordsOf } from '../ui/format';
 import { type Draft, draftOf, partsOf, textOf } from './draft';
-import { type Shape, wordsOf } from './shape';
+import type { Shape } from './shape';
 
 interface Props<Kind extends Shape['kind'] = Shape['kind']> {
   shape: Shape & { kind: Kind };
