@@ -5,6 +5,7 @@ import type { Setting } from '../src/cli/setting.js';
 import { settingCatalog } from '../src/cli/setting-catalog.js';
 import { builtInRoles, permissionCatalog, tenantPermissions } from '../src/core/access/permissions.js';
 import { builtInEvents } from '../src/core/events/built-in.js';
+import { groupBy } from '../src/lib/collections.js';
 import { errorCatalog } from '../src/lib/errors.js';
 import { DISCLOSE } from '../src/lib/json-schema/disclosure.js';
 
@@ -47,23 +48,31 @@ const payloadSchema = z.object({
   properties: z.record(z.string(), z.object({ description: z.string().min(1), [DISCLOSE]: z.unknown().optional() })),
 });
 
+const payloadTable = (schema: unknown) =>
+  table(
+    ['Payload field', 'Meaning'],
+    Object.entries(payloadSchema.parse(schema).properties).map(([field, property]) => [
+      code(field) + (property[DISCLOSE] === false ? ' (internal)' : ''),
+      property.description,
+    ]),
+  );
+
+const eventsByPayload = groupBy(
+  Object.values(builtInEvents).sort((a, b) => (a.name < b.name ? -1 : 1)),
+  ({ schema }) => payloadTable(schema),
+);
+
 const events = page(
   'Built-in events',
   'src/core/events/built-in.ts',
   'Caregate publishes these [events](events.md#built-in-events) itself, in every organization. A field that is marked internal is not sent to webhooks or by any other route out.',
-  ...Object.values(builtInEvents)
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap(({ name, description, schema }) => [
-      `## ${code(name)}`,
-      z.string().min(1).parse(description),
-      table(
-        ['Payload field', 'Meaning'],
-        Object.entries(payloadSchema.parse(schema).properties).map(([field, property]) => [
-          code(field) + (property[DISCLOSE] === false ? ' (internal)' : ''),
-          property.description,
-        ]),
-      ),
-    ]),
+  ...Array.from(eventsByPayload, ([fields, alike]) =>
+    [
+      `## ${alike.map(({ name }) => code(name)).join(', ')}`,
+      alike.map(({ description }) => z.string().min(1).parse(description)).join(' '),
+      fields,
+    ].join('\n\n'),
+  ),
 );
 
 function defaultOf({ parser, unset }: Setting): string {

@@ -1,21 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
-import { Command } from 'commander';
-import { expect, vi } from 'vitest';
+import { expect } from 'vitest';
 
+import { program } from '../../../src/cli/program.js';
 import { settingNames } from '../../../src/cli/settings.js';
 
-/** The entry point parses its arguments as it loads, so the program is taken from that call. */
-async function loadProgram(): Promise<Command> {
-  const parse = vi.spyOn(Command.prototype, 'parseAsync').mockResolvedValue(new Command());
-  await import('../../../src/cli/main.js');
-  const [program] = parse.mock.contexts as Command[];
-  parse.mockRestore();
-  return program!;
-}
-
-const program = await loadProgram();
 const { scripts } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** A command that prose only mentions may leave out what it requires. */
