@@ -23,6 +23,7 @@ export default defineConfig({
     outDir: '../dist/console',
     emptyOutDir: true,
     assetsInlineLimit: 0,
+    license: { fileName: 'LICENSES.md' },
     reportCompressedSize: false,
     // One of React Flow's dependencies has a directive for a compiler that is not used here.
     rolldownOptions: { onwarn: (warning, warn) => warning.code === 'MODULE_LEVEL_DIRECTIVE' || warn(warning) },

@@ -5,11 +5,12 @@ import { dirname, join, relative } from 'node:path';
 
 import ts from 'typescript';
 
-const MAX_TARBALL_BYTES = 2_000_000;
+const MAX_TARBALL_BYTES = 4_000_000;
 
 const expected = [
   /^(package\.json|README\.md|LICENSE|schema\.graphql|workflow\.schema\.json)$/,
   /^dist\/.+\.js$/,
+  /^dist\/(cli|console)\/LICENSES\.md$/,
   /^dist\/client\/.+\.d\.ts$/,
   /^dist\/console\/.+\.(html|css|svg|json)$/,
   /^drizzle\/(\w+\.sql|meta\/_journal\.json)$/,
@@ -30,6 +31,8 @@ export async function checkContents(tarball: string, unpacked: string): Promise<
   const files = await filesIn(unpacked);
   const manifest: { dependencies: Record<string, string> } = JSON.parse(await read('package.json'));
   const problems = files.filter((file) => !expected.some((kind) => kind.test(file))).map((file) => `${file} is stray`);
+  for (const notices of ['dist/cli/LICENSES.md', 'dist/console/LICENSES.md'])
+    if (!files.includes(notices)) problems.push(`${notices} is missing`);
 
   // Many imports are lazy, so running the command would not show that one is missing.
   for (const file of files.filter((name) => /^dist\/.+\.(js|ts)$/.test(name))) {

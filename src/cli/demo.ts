@@ -12,8 +12,8 @@ import { issueDevToken } from './dev-secrets.js';
 import { demoSubject, packFolder } from './pack.js';
 
 export interface DemoClinic extends GraphiqlDemo {
-  /** Where the example event's execution stands, on the start that published it. */
-  exampleStatus?: string;
+  /** To print at the start. */
+  instructions: string;
   /** With the clinic's members doing their own work. */
   playDay(): Promise<void>;
 }
@@ -45,7 +45,12 @@ export async function setUpDemo(url: string, platformKey: string, dataDir: strin
   const key = stored.trim();
   const admin = connectApi(url, key);
   const signIn = async (subject: string) => connectApi(url, await issueDevToken(dataDir, subject, '1h'));
-  return { key, exampleStatus, variables: () => exampleVariables(admin), playDay: () => playDay(admin, { signIn }) };
+  return {
+    key,
+    instructions: instructionsFor(url, key, exampleStatus),
+    variables: () => exampleVariables(admin),
+    playDay: () => playDay(admin, { signIn }),
+  };
 }
 
 /** The example's output fits only this workflow's task. */
@@ -68,7 +73,8 @@ async function runExample(api: Api): Promise<string | undefined> {
   }
 }
 
-export function demoInstructions(url: string, { key, exampleStatus }: DemoClinic): string {
+/** `exampleStatus` is where the example event's execution stands, on the start that published it. */
+function instructionsFor(url: string, key: string, exampleStatus: string | undefined): string {
   const event = { event: 'cl_crisis_episode_opened', payload: { ...example, entity_id: 'cr-2' } };
   const ran = exampleStatus
     ? `An example event started the workflow ${EXAMPLE_WORKFLOW}, which is now ${exampleStatus}.\n`

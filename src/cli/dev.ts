@@ -1,16 +1,13 @@
 import { startEmbeddedPostgres } from '../db/embedded/index.js';
-import { migrate } from '../db/migrate.js';
-import { provision } from '../db/provision.js';
 import { systemClock } from '../lib/clock.js';
 import { required } from '../lib/collections.js';
 import { SetupError } from '../lib/errors.js';
 import { createLog } from '../lib/log.js';
 import type { DemoOptions } from '../server/demo-route.js';
 import type { GraphiqlOptions } from '../server/graphiql.js';
-import { demoInstructions, setUpDemo } from './demo.js';
-import { devIssuer, storedSecret } from './dev-secrets.js';
+import { prepareDevDatabase } from './dev-database.js';
+import { devIssuer, devKeyring, storedSecret } from './dev-secrets.js';
 import { guardsOf, timeoutsOf } from './guard-settings.js';
-import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
@@ -36,12 +33,7 @@ export async function devCommand(
   const crash = new Promise<string>((resolve) => (onUnexpectedExit = resolve));
   const postgres = await startEmbeddedPostgres({ dataDir, onUnexpectedExit });
   try {
-    const passwords = {
-      owner: await storedSecret(dataDir, 'owner.password'),
-      app: await storedSecret(dataDir, 'app.password'),
-    };
-    const { ownerUrl, appUrl } = await provision(postgres.superuserUrl, 'caregate', passwords);
-    await migrate(ownerUrl, appUrl);
+    const { ownerUrl, appUrl } = await prepareDevDatabase(postgres.superuserUrl, dataDir);
     const platformKey = settings.CAREGATE_PLATFORM_KEY ?? (await storedSecret(dataDir, 'platform.key', 'cgp_'));
     const graphiql: GraphiqlOptions = {};
     const demoRoute: DemoOptions = {};
@@ -51,7 +43,7 @@ export async function devCommand(
       poolSize: settings.CAREGATE_POOL_SIZE,
       ...timeoutsOf(settings),
       ...monitoringOf(settings),
-      keyring: keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key')),
+      keyring: await devKeyring(settings, dataDir),
       allowedHosts: settings.CAREGATE_ALLOW_HOSTS,
       mail: mailOf(settings),
       clock: systemClock,
@@ -70,7 +62,7 @@ export async function devCommand(
     });
     try {
       const { url } = required(runtime.gateway, 'a gateway');
-      const clinic = demo ? await setUpDemo(url, platformKey, dataDir) : undefined;
+      const clinic = demo ? await (await import('./demo.js')).setUpDemo(url, platformKey, dataDir) : undefined;
       graphiql.demo = clinic;
       demoRoute.clinic = clinic;
       const shownKey = settings.CAREGATE_PLATFORM_KEY ? '$CAREGATE_PLATFORM_KEY' : platformKey;
@@ -78,7 +70,7 @@ export async function devCommand(
       const header = `Caregate is serving ${url}/graphql\n\n  Console       ${link}\n  Data folder   ${dataDir}`;
       console.log(
         clinic
-          ? `${header}\n${demoInstructions(url, clinic)}`
+          ? `${header}\n${clinic.instructions}`
           : `${header}\n  Platform key  ${shownKey}\n\n${firstStep(url, shownKey)}`,
       );
       const reason = await Promise.race([stop, crash]);

@@ -6,7 +6,7 @@ import { keyringFrom } from './keys.js';
 import { stopRequested } from './lifetime.js';
 import { monitoringOf } from './monitoring.js';
 import { startRuntime } from './runtime.js';
-import { appUrlOf, mailOf, retentionOf, type Settings } from './settings.js';
+import { appUrlOf, backendOf, mailOf, retentionOf, type Settings } from './settings.js';
 import { configuredIssuers, signInOf } from './trust.js';
 
 export function serveCommand(settings: Settings, { host, port }: { host: string; port?: number }): Promise<void> {
@@ -24,11 +24,9 @@ export const workerCommand = (settings: Settings) => run(settings, undefined);
 
 async function run(settings: Settings, gateway: GatewayOptions | undefined): Promise<void> {
   const stop = stopRequested();
-  const appUrl = appUrlOf(settings);
-  const { REDIS_URL: redisUrl, DATABASE_URL: directUrl = appUrl } = settings;
   const runtime = await startRuntime({
-    appUrl,
-    backend: redisUrl ? { redisUrl } : { postgresUrl: directUrl },
+    appUrl: appUrlOf(settings),
+    backend: backendOf(settings),
     poolSize: settings.CAREGATE_POOL_SIZE,
     ...timeoutsOf(settings),
     preparedStatements: settings.CAREGATE_PREPARED_STATEMENTS,

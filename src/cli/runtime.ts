@@ -11,16 +11,16 @@ import { checkRedis, redisTransport } from '../jobs/redis.js';
 import { startWorkers, type Workers } from '../jobs/workers.js';
 import { createBus } from '../lib/bus.js';
 import type { Clock } from '../lib/clock.js';
+import { required } from '../lib/collections.js';
 import { createIdSource } from '../lib/ids.js';
 import type { Keyring } from '../lib/keyring.js';
 import type { Log } from '../lib/log.js';
-import { createMailer, type MailSettings } from '../lib/mailer.js';
+import type { MailSettings } from '../lib/mailer.js';
 import type { AllowedHosts } from '../lib/outbound/addresses.js';
 import { createOutbound } from '../lib/outbound/client.js';
 import type { TracingOptions } from '../lib/tracing/tracer.js';
-import { type Gateway, type GatewayOptions, startGateway } from '../server/gateway.js';
+import type { Gateway, GatewayOptions } from '../server/gateway.js';
 import type { Monitor, MonitorOptions } from '../server/monitor.js';
-import { inspectDocument } from '../server/persisted/inspect.js';
 
 export interface RuntimeOptions extends Pick<
   DatabaseOptions,
@@ -51,6 +51,13 @@ export interface Runtime {
   close(): Promise<void>;
 }
 
+/** Building the schema is the largest part of a start, and only a gateway has a use for it. */
+async function loadServer() {
+  const { startGateway } = await import('../server/gateway.js');
+  const { inspectDocument } = await import('../server/persisted/inspect.js');
+  return { startGateway, inspectDocument };
+}
+
 /** Wires one process together. */
 export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const { appUrl, backend, clock, log } = options;
@@ -66,7 +73,9 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   }
 
   try {
-    // Neither library is loaded unless it is turned on.
+    // What is not turned on is not loaded.
+    const server = options.gateway && (await loadServer());
+    const mailer = options.mail && (await import('../lib/mailer.js')).createMailer(options.mail);
     const tracer = options.tracing && keep((await import('../lib/tracing/otlp.js')).createTracer(options.tracing, log));
     const metrics = options.monitor && (await import('../core/monitoring/metrics.js')).createMetrics();
     const database = keep(openDatabase({ ...options, url: appUrl }));
@@ -90,15 +99,16 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
       bus,
       keyring: options.keyring,
       newId: createIdSource(clock),
-      inspectDocument,
+      inspectDocument: (text: string) => required(server, 'a gateway').inspectDocument(text),
       wakeTenant: waker.wake,
       outbound: keep(createOutbound(options.allowedHosts, clock)),
-      mailer: options.mail && createMailer(options.mail),
+      mailer,
       startDeliveries: keep(openDeliveryQueue(backend, log)).start,
     };
     const workers = options.workers ? keep(startWorkers(backend, services, options.retention)) : undefined;
     const redisUrl = 'redisUrl' in backend ? backend.redisUrl : undefined;
-    const gateway = options.gateway && keep(await startGateway(services, { ...options.gateway, redisUrl }));
+    const gateway =
+      options.gateway && server && keep(await server.startGateway(services, { ...options.gateway, redisUrl }));
     const monitor =
       options.monitor &&
       metrics &&

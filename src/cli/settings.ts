@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 import type { Retention } from '../core/retention/retire.js';
+import type { Backend } from '../jobs/backend.js';
 import { SetupError } from '../lib/errors.js';
 import type { MailSettings } from '../lib/mailer.js';
 import type { ValuesOf } from './setting.js';
@@ -33,6 +34,11 @@ export function need<Name extends keyof Settings>(
 
 export const appUrlOf = (settings: Settings) =>
   need(settings, 'DATABASE_APP_URL', 'the database as a role that owns nothing, which `caregate migrate` sets up');
+
+export function backendOf(settings: Settings): Backend {
+  const { REDIS_URL: redisUrl, DATABASE_URL: directUrl } = settings;
+  return redisUrl ? { redisUrl } : { postgresUrl: directUrl ?? appUrlOf(settings) };
+}
 
 export function mailOf(settings: Settings): MailSettings | undefined {
   const smtpUrl = settings.CAREGATE_SMTP_URL;

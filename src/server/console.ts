@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { readdir, readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { extname } from 'node:path';
 import { promisify } from 'node:util';
@@ -54,17 +55,17 @@ interface ConsoleOptions {
 
 /** Reads the built files once, so that no request names a file on the disk. Nothing if they have not been built. */
 export async function loadConsole({ signIn, demo }: ConsoleOptions): Promise<Console | undefined> {
-  const read = (name: string) => readFile(new URL(name, folder));
+  const read = (name: string) => readFileSync(new URL(name, folder));
   const names = await readdir(folder, { recursive: true }).catch((error: unknown) =>
     codeOf(error) === 'ENOENT' ? undefined : Promise.reject(error as Error),
   );
   if (!names) return undefined;
-  const page = String(await read('index.html'));
-  const documents = z.record(z.string(), z.string()).parse(JSON.parse(String(await read('documents.json'))));
+  const page = String(read('index.html'));
+  const documents = z.record(z.string(), z.string()).parse(JSON.parse(String(read('documents.json'))));
   const assets = new Map<string, Asset>();
   for (const name of names) {
     const type = mediaTypes[extname(name)];
-    if (type) assets.set(`/console/${name.replaceAll('\\', '/')}`, { type, body: await read(name) });
+    if (type) assets.set(`/console/${name.replaceAll('\\', '/')}`, { type, body: read(name) });
   }
 
   async function serve(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {

@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, readFile, rename, symlink, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { mkdtemp, rename, symlink } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 
 import { expect, inject, onTestFinished } from 'vitest';
 
+import { bundle } from '../../scripts/build/bundle.js';
 import { settingNames } from '../../src/cli/settings.js';
 
 /** A new folder that is removed after the run. */
@@ -14,17 +15,10 @@ export const scratchFolder = () => mkdtemp(join(inject('scratch'), 'scratch-'));
 async function build(): Promise<string> {
   const target = join(inject('scratch'), 'package');
   if (existsSync(target)) return target;
-  const { default: ts } = await import('typescript');
-  const compilerOptions = { target: ts.ScriptTarget.ES2023, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true };
   const draft = await scratchFolder();
   for (const name of ['package.json', 'node_modules', 'drizzle', 'examples', 'packs'])
     await symlink(resolve(name), join(draft, name));
-  for (const file of await readdir('src', { recursive: true })) {
-    if (!file.endsWith('.ts')) continue;
-    const output = join(draft, 'dist', file.replace(/ts$/, 'js'));
-    await mkdir(dirname(output), { recursive: true });
-    await writeFile(output, ts.transpile(await readFile(join('src', file), 'utf8'), compilerOptions));
-  }
+  await bundle(join(draft, 'dist'));
   // Another test file may have finished first.
   await rename(draft, target).catch((error) => existsSync(target) || Promise.reject(error));
   return target;
@@ -34,9 +28,11 @@ let built: Promise<string> | undefined;
 export const builtPackage = () => (built ??= build());
 
 type Environment = Record<string, string | undefined>;
+/** Takes what ends a process, for one that is to outlive a test. */
+type Defer = (stop: () => Promise<void>) => void;
 
 /** `caregate` in a process of its own, which ends with the test. It sees none of this machine's settings. */
-export async function launch(args: string[], settings: Environment = {}) {
+export async function launch(args: string[], settings: Environment = {}, defer: Defer = onTestFinished) {
   const bin = join(await builtPackage(), 'dist/cli/main.js');
   const unset = Object.fromEntries(settingNames.map((name) => [name, undefined]));
   const child = spawn(process.execPath, [bin, ...args], {
@@ -51,7 +47,7 @@ export async function launch(args: string[], settings: Environment = {}) {
   );
   const stop = (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), ended);
   // Not SIGKILL, which would leave the PostgreSQL of `dev` running.
-  onTestFinished(async () => void (await stop()));
+  defer(async () => void (await stop()));
   return { child, output, ended, stop };
 }
 
@@ -59,9 +55,9 @@ export async function launch(args: string[], settings: Environment = {}) {
 export const run = async (args: string[], settings?: Environment) => (await launch(args, settings)).ended;
 
 /** Starts `dev`, `serve` or `worker`, and waits for its ready line. Servers take a free port on loopback. */
-export async function start(args: string[], settings: Environment = {}) {
+export async function start(args: string[], settings: Environment = {}, defer?: Defer) {
   const host = args[0] === 'serve' ? ['--host', '127.0.0.1'] : [];
-  const running = await launch([...args, ...host], { PORT: '0', ...settings });
+  const running = await launch([...args, ...host], { PORT: '0', ...settings }, defer);
   const url = await new Promise<string>((ready, fail) => {
     running.child.stdout.on('data', () => {
       const match = /^Caregate is (?:working|serving (\S+)\/graphql)$/m.exec(running.output.stdout);

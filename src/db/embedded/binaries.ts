@@ -20,7 +20,7 @@ export interface Binaries {
 }
 
 const platform = `${process.platform === 'win32' ? 'windows' : process.platform}-${process.arch}`;
-const cacheParents = ['/var/cache', '/tmp'];
+const CACHE_PARENTS = ['/var/cache', '/tmp'];
 const manifestSchema = z.object({ version: z.string() });
 const symlinksSchema = z.array(z.object({ source: z.string(), target: z.string() }));
 
@@ -34,7 +34,7 @@ export async function findBinaries(account: Account | undefined): Promise<Binari
   // Root needs a copy if the account cannot reach the installation. A descriptor will not do, as it does for the data:
   // PostgreSQL finds its libraries by their real path. A user needs one to make the symlinks that root's install lacks.
   const copies = account
-    ? cacheParents.map((parent) => join(parent, name))
+    ? CACHE_PARENTS.map((parent) => join(parent, name))
     : [join(tmpdir(), `${name}-${process.getuid?.() ?? 'user'}`)];
 
   let failure: unknown;

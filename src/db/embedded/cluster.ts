@@ -10,7 +10,7 @@ import { type Account, handOver, spawnInFolder } from './account.js';
 import type { Binaries } from './binaries.js';
 
 export const superuser = 'postgres';
-const draftPrefix = '.initdb-';
+const DRAFT_PREFIX = '.initdb-';
 
 interface ClusterOptions {
   clusterDir: string;
@@ -54,7 +54,7 @@ async function createCluster(
   password: string,
 ): Promise<void> {
   const dataDir = dirname(clusterDir);
-  const draft = await mkdtemp(join(dataDir, draftPrefix));
+  const draft = await mkdtemp(join(dataDir, DRAFT_PREFIX));
   try {
     await writeFile(join(draft, 'password'), password, { mode: 0o600 });
     await handOver(draft, account);
@@ -85,7 +85,7 @@ async function createCluster(
 
 async function removeDrafts(dataDir: string): Promise<void> {
   for (const name of await readdir(dataDir)) {
-    if (!name.startsWith(draftPrefix)) continue;
+    if (!name.startsWith(DRAFT_PREFIX)) continue;
     // The initdb of a killed start may still be writing there. What it leaves is harmless, and goes next time.
     await rm(join(dataDir, name), { recursive: true, force: true }).catch(() => undefined);
   }

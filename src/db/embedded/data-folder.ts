@@ -5,7 +5,7 @@ import { codeOf, messageOf, SetupError } from '../../lib/errors.js';
 import { readIfPresent } from '../../lib/files.js';
 import { passesFolderByDescriptor, runningAsRoot } from './account.js';
 
-const ignoreEverything = '*\n';
+const IGNORE_EVERYTHING = '*\n';
 
 export async function prepareDataFolder(dataDir: string): Promise<void> {
   try {
@@ -22,9 +22,9 @@ export async function prepareDataFolder(dataDir: string): Promise<void> {
 
 async function makePrivate(dataDir: string): Promise<void> {
   const gitignore = join(dataDir, '.gitignore');
-  if ((await readdir(dataDir)).length === 0) await writeFile(gitignore, ignoreEverything);
+  if ((await readdir(dataDir)).length === 0) await writeFile(gitignore, IGNORE_EVERYTHING);
   // A folder with other uses, such as /tmp or a checkout, is not ours to close. What we put in it is private anyway.
-  else if ((await readIfPresent(gitignore)) !== ignoreEverything) return;
+  else if ((await readIfPresent(gitignore)) !== IGNORE_EVERYTHING) return;
 
   const serverMustPassThrough = runningAsRoot && !passesFolderByDescriptor;
   await chmod(dataDir, serverMustPassThrough ? 0o711 : 0o700).catch((error: unknown) => {

@@ -7,10 +7,10 @@ import { codeOf, SetupError } from '../../lib/errors.js';
 import { readIfPresent } from '../../lib/files.js';
 import { isRunning } from './processes.js';
 
-const holderWaitMs = 2000;
-const createFlags = constants.O_RDWR | constants.O_CREAT;
+const HOLDER_WAIT_MS = 2000;
+const CREATE_FLAGS = constants.O_RDWR | constants.O_CREAT;
 /** O_EXLOCK on macOS and UV_FS_O_EXLOCK on Windows, for which Node has no names. */
-const exclusiveFlags = process.platform === 'win32' ? 0x1000_0000 : 0x20 | constants.O_NONBLOCK;
+const EXCLUSIVE_FLAGS = process.platform === 'win32' ? 0x1000_0000 : 0x20 | constants.O_NONBLOCK;
 
 /**
  * Returns the function that unlocks. The kernel holds the lock for as long as our descriptor is open, so it ends with
@@ -18,7 +18,7 @@ const exclusiveFlags = process.platform === 'win32' ? 0x1000_0000 : 0x20 | const
  */
 export async function lockDataFolder(dataDir: string): Promise<() => void> {
   const pidFile = join(dataDir, 'caregate.pid');
-  const deadline = performance.now() + holderWaitMs;
+  const deadline = performance.now() + HOLDER_WAIT_MS;
   for (;;) {
     // The lock file is never removed: two processes could then lock different files of the same name.
     const descriptor = tryLock(join(dataDir, 'caregate.lock'));
@@ -56,7 +56,7 @@ function hold(descriptor: number, pidFile: string): () => void {
 function tryLock(file: string): number | undefined {
   if (process.platform === 'linux') return tryFlock(file);
   try {
-    return openSync(file, createFlags | exclusiveFlags, 0o600);
+    return openSync(file, CREATE_FLAGS | EXCLUSIVE_FLAGS, 0o600);
   } catch (error) {
     if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'EBUSY') return undefined;
     throw error;
@@ -65,7 +65,7 @@ function tryLock(file: string): number | undefined {
 
 /** Node has no flock(2). The lock that flock(1) takes on a shared descriptor stays with us when it exits. */
 function tryFlock(file: string): number | undefined {
-  const descriptor = openSync(file, createFlags, 0o600);
+  const descriptor = openSync(file, CREATE_FLAGS, 0o600);
   const { status, error, stderr } = spawnSync('flock', ['-n', '3'], {
     stdio: ['ignore', 'ignore', 'pipe', descriptor],
     encoding: 'utf8',

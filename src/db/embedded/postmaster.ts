@@ -7,7 +7,7 @@ import { codeOf } from '../../lib/errors.js';
 import { readIfPresent } from '../../lib/files.js';
 import type { Binaries } from './binaries.js';
 
-const shutdownWaitMs = 30_000;
+const SHUTDOWN_WAIT_MS = 30_000;
 
 export const pidFileOf = (clusterDir: string) => join(clusterDir, 'postmaster.pid');
 
@@ -45,7 +45,7 @@ export async function shutDown(
   for (const signal of ['INT', 'QUIT'] as const) {
     if (!(await isAlive())) return;
     signalServer(pid, signal, binaries);
-    const deadline = performance.now() + shutdownWaitMs;
+    const deadline = performance.now() + SHUTDOWN_WAIT_MS;
     while (performance.now() < deadline) {
       await sleep(10);
       if (!(await isAlive())) return;

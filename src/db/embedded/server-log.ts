@@ -2,8 +2,8 @@ import { appendFileSync, renameSync, statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 
-const maxFileBytes = 1024 * 1024;
-const rememberedLines = 20;
+const MAX_FILE_BYTES = 1024 * 1024;
+const REMEMBERED_LINES = 20;
 const trouble = /FATAL:|PANIC:|could not|invalid|unrecognized|terminated by|error|^postgres:/;
 
 /** Statements, their parameters and the text of their errors can all quote patient data. */
@@ -21,7 +21,7 @@ export const logSettings = {
 export function recordLog(output: Readable, file: string): () => string {
   const recent: string[] = [];
   createInterface({ input: output }).on('line', (line) => {
-    if (recent.push(line) > rememberedLines) recent.shift();
+    if (recent.push(line) > REMEMBERED_LINES) recent.shift();
     append(file, line);
   });
   return () => {
@@ -33,7 +33,7 @@ export function recordLog(output: Readable, file: string): () => string {
 function append(file: string, line: string): void {
   try {
     appendFileSync(file, `${line}\n`, { mode: 0o600 });
-    if (statSync(file).size >= maxFileBytes) renameSync(file, `${file}.1`);
+    if (statSync(file).size >= MAX_FILE_BYTES) renameSync(file, `${file}.1`);
   } catch {
     // A lost log line, as on a full disk, is no reason to bring Caregate down.
   }

@@ -9,9 +9,9 @@ import { folderMark, readPidFile, shutDown, signalServer } from './postmaster.js
 import { logSettings, recordLog } from './server-log.js';
 
 export const host = '127.0.0.1';
-const retryWindowMs = 10_000;
+const RETRY_WINDOW_MS = 10_000;
 /** Long enough to replay the log after a crash. */
-const readyWaitMs = 300_000;
+const READY_WAIT_MS = 300_000;
 
 interface ServerOptions {
   clusterDir: string;
@@ -28,7 +28,7 @@ interface Server {
 
 export async function startServer(options: ServerOptions): Promise<Server> {
   const fixedPort = options.settings.port;
-  const deadline = performance.now() + retryWindowMs;
+  const deadline = performance.now() + RETRY_WINDOW_MS;
   for (;;) {
     try {
       return await launch(options, fixedPort ?? (await freePort()));
@@ -76,7 +76,7 @@ async function launch(options: ServerOptions, port: string): Promise<Server> {
   };
 
   try {
-    const deadline = performance.now() + readyWaitMs;
+    const deadline = performance.now() + READY_WAIT_MS;
     while (!(await readPidFile(clusterDir).then((file) => file?.pid === pid && file.ready))) {
       if (!isAlive()) throw new Error(await exitReason);
       if (performance.now() > deadline) throw new Error(`the server did not become ready; see ${clusterDir}.log`);

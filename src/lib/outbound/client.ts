@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns';
 import type { LookupFunction } from 'node:net';
 
-import { Agent, type Dispatcher, request } from 'undici';
+import type { Dispatcher } from 'undici';
 
 import type { Clock } from '../clock.js';
 import { codeOf } from '../errors.js';
@@ -42,6 +42,8 @@ export interface Outbound {
   close(): Promise<void>;
 }
 
+type Send = (call: Call, signal: AbortSignal) => Promise<Dispatcher.ResponseData>;
+
 class AddressRefused extends Error {}
 
 const failed = (code: string, message: string, transient: boolean) =>
@@ -61,11 +63,19 @@ const checkedLookup =
     });
 
 export function createOutbound(allowed: AllowedHosts, clock: Clock): Outbound {
-  const dispatcher = new Agent({ connect: { lookup: checkedLookup(allowed) } });
+  // undici loads at the first call, which a gateway may never make.
+  let connecting: Promise<Send> | undefined;
+  let dispatcher: Dispatcher | undefined;
+  async function connect(): Promise<Send> {
+    const { Agent, request } = await import('undici');
+    const agent = (dispatcher = new Agent({ connect: { lookup: checkedLookup(allowed) } }));
+    return ({ url, method, headers, body }, signal) =>
+      request(url, { dispatcher: agent, method, headers, body, signal });
+  }
 
-  async function exchange(call: Call, signal: AbortSignal): Promise<Answer> {
-    const { url, method, headers, body, maxResponseBytes = DEFAULT_RESPONSE_BYTES } = call;
-    const response = await request(url, { dispatcher, method, headers, body, signal });
+  async function exchange(send: Send, call: Call, signal: AbortSignal): Promise<Answer> {
+    const { maxResponseBytes = DEFAULT_RESPONSE_BYTES } = call;
+    const response = await send(call, signal);
     const { statusCode } = response;
     const ok = statusCode >= 200 && statusCode < 300;
     if (!ok || maxResponseBytes === 0) {
@@ -93,6 +103,7 @@ export function createOutbound(allowed: AllowedHosts, clock: Clock): Outbound {
       // An address in the URL is dialled with no look-up, so this is its only check.
       const refusal = urlRefusal(allowed, call.url);
       if (refusal) return failed('address_refused', `The URL ${refusal}.`, false);
+      const send = await (connecting ??= connect());
       const { timeoutMs = DEFAULT_TIMEOUT_MS } = call;
       const deadline = new AbortController();
       const timer = setTimeout(() => deadline.abort(), timeoutMs);
@@ -102,13 +113,16 @@ export function createOutbound(allowed: AllowedHosts, clock: Clock): Outbound {
           setImmediate(resolve, failed('timeout', `There was no full answer within ${timeoutMs / 1000} s.`, true)),
         ),
       );
-      const answer = exchange(call, deadline.signal).catch((error: unknown) =>
+      const answer = exchange(send, call, deadline.signal).catch((error: unknown) =>
         deadline.signal.aborted ? late : failureOfError(error),
       );
       return Promise.race([answer, late]).finally(() => clearTimeout(timer));
     },
     refusal: (url) => urlRefusal(allowed, url),
-    close: () => dispatcher.destroy(),
+    async close() {
+      await connecting;
+      await dispatcher?.destroy();
+    },
   };
 }
 
