@@ -113,6 +113,9 @@ it("shows staff a profile's name alone, until it is shared with their organizati
   const nameOnly = { key: null, name: 'My name', details: null };
   expect(await views()).toEqual([nameOnly, nameOnly]);
   expect((await atSouth.patient({ reference: 's-1' })).profile).toEqual({ key: 'me', name: 'My name', details });
+  const { recipient } = await north.admin.createRecipient({ name: 'A lab' });
+  await grant(atNorth, 'n-1', 'profile_sharing', { recipientIds: [recipient.id] });
+  expect(await views()).toEqual([nameOnly, nameOnly]);
   const { id } = await grant(atNorth, 'n-1', 'profile_sharing');
   expect(await views()).toEqual([{ ...nameOnly, details }, nameOnly]);
   await atNorth.withdrawConsent({ id });

@@ -1,4 +1,4 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, isNull } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { hasId, isOneOf } from '../../db/conditions.js';
@@ -84,7 +84,13 @@ const lookupsOf = perProcess(({ database, clock }): { profile: Lookup<Row>; shar
       .select({ patientId: consents.patientId })
       .from(consents)
       .where(
-        and(isOneOf(consents.patientId, patientIds), eq(consents.purpose, 'profile_sharing'), isActive(clock.now())),
+        and(
+          isOneOf(consents.patientId, patientIds),
+          eq(consents.purpose, 'profile_sharing'),
+          // One that names its recipients is not for the organization's own staff.
+          isNull(consents.recipientIds),
+          isActive(clock.now()),
+        ),
       );
     return new Map(rows.map(({ patientId }) => [patientId, true]));
   },

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 import { sensitivities, taskIntents, taskPriorities, type TaskStatus } from '../../db/enums.js';
 import { anyDuration } from '../../engine/durations.js';
-import type { Reply } from '../../engine/protocol.js';
+import type { Exposure, Reply } from '../../engine/protocol.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
 import { limits } from '../../lib/limits.js';
@@ -133,11 +133,15 @@ function transition<Schema extends z.ZodType<{ id: string }>>(options: {
       announceTask(act, task, before);
       moveTaskClocks(act, catalog, task, before.status);
       if (closes && task.awaited && task.executionId && task.stepRunId)
-        replyTo(act, task.executionId, task.stepRunId, replyOf(task));
+        replyTo(act, task.executionId, task.stepRunId, { exposure: exposureOfAnswer(task), ...replyOf(task) });
       return { task };
     },
   });
 }
+
+/** A step can give its task another patient than the execution's, and the answer is then that patient's data. */
+const exposureOfAnswer = ({ patient }: Task): Exposure | undefined =>
+  patient === null ? undefined : { sensitivity: 'GENERAL', patients: [patient] };
 
 function replyOf({ status, statusReason, output }: Task): Reply {
   if (status === 'COMPLETED') return { ok: true, output };

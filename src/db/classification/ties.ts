@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
 import { ALSO_PART2 } from '../enums.js';
+import { executions } from '../tables/index.js';
 
 /** The patient whose rows are sought. */
 export interface Subject {
@@ -26,10 +27,13 @@ export const isRelated = (id: SQL | PgColumn, { related }: Subject) => sql`${id}
 
 export const byPatientId = (column: PgColumn): Tie => ({ about: ({ id }) => sql`${column} = ${id}` });
 
+const namesOthers = (list: SQL | PgColumn, { reference }: Subject) =>
+  sql`(${list})::jsonb - ${reference}::text - ${ALSO_PART2}::text <> '[]'`;
+
 /** `list` is a JSON list of references. */
 export const byList = (list: SQL | PgColumn): Tie => ({
   about: ({ reference }) => sql`(${list})::jsonb ? ${reference}`,
-  shared: ({ reference }) => sql`(${list})::jsonb - ${reference}::text - ${ALSO_PART2}::text <> '[]'`,
+  shared: (subject) => namesOthers(list, subject),
 });
 
 export const byReference = (column: PgColumn): Tie =>
@@ -45,4 +49,15 @@ export const through = (id: SQL | PgColumn, ...tables: PgTable[]): Tie => ({
   through: tables,
   about: (subject) => isRelated(id, subject),
   shared: (subject) => isRelated(id, subject),
+});
+
+/**
+ * For what a step makes. The step can name a patient whom its execution is not about, so the execution itself is asked
+ * whether it has seen anybody else's data, or protected data that names nobody.
+ */
+export const madeBy = (executionId: PgColumn): Tie => ({
+  ...through(executionId, executions),
+  shared: (subject) => sql`EXISTS (SELECT FROM ${executions} WHERE ${executions.id} = ${executionId} AND (
+    ${namesOthers(executions.patients, subject)}
+    OR json_array_length(${executions.patients}) = 0 AND ${executions.sensitivity} <> 'GENERAL'))`,
 });

@@ -1,14 +1,12 @@
 import { sql } from 'drizzle-orm';
 
 import * as t from '../tables/index.js';
-import { becomes, classify, ERASED, type Eraser, renamedIn } from './classes.js';
-import { byList, byPatientId, isRelated, type Subject, through } from './ties.js';
+import { becomes, classify, correlationId, ERASED, type Eraser, renamedIn } from './classes.js';
+import { byList, byPatientId, isRelated, madeBy, type Subject, through } from './ties.js';
 
 const none = becomes('[]');
 const empty = becomes('{}');
 const ownId: Eraser = () => sql`id`;
-/** A correlation ID is the publisher's choice, and may well name the patient. */
-const correlationId: Eraser = (_, { pseudonym }) => sql`${pseudonym}::text`;
 const error: Eraser = (column) => sql`jsonb_build_object('code', ${column} -> 'code', 'message', ${ERASED}::text)`;
 
 const decisions: Eraser = (column) =>
@@ -122,7 +120,7 @@ export const work = [
       stepRunId awaited detached closedAt closedById`,
     patient: 'patient',
     content: 'title description statusReason references form output messages',
-    ties: [through(t.tasks.executionId, t.executions)],
+    ties: [madeBy(t.tasks.executionId)],
     unfinished: sql`closed_at IS NULL`,
   }),
   classify(t.approvals, {
@@ -153,7 +151,7 @@ export const work = [
     patient: 'patient',
     content: 'title body',
     ties: [
-      through(t.notifications.executionId, t.executions),
+      madeBy(t.notifications.executionId),
       { about: ({ id }) => sql`${t.notifications.audience} = ${`patient:${id}`}` },
     ],
   }),
