@@ -28,6 +28,8 @@ export function connectApi(baseUrl: string, key: string): Api {
       method: 'POST',
       headers: { authorization: `Bearer ${key}`, 'content-type': 'application/json' },
       body: JSON.stringify({ query, variables }),
+      // A body may hold credentials, which must not follow a redirect to another host.
+      redirect: 'error',
       signal: AbortSignal.timeout(60_000),
     }).catch((error: unknown) => {
       throw new SetupError(

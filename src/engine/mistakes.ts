@@ -4,6 +4,23 @@ import { closest, truncate } from '../lib/text.js';
 
 export type Path = (string | number)[];
 
+export type ConfigurationKind =
+  | 'CALENDAR'
+  | 'CONNECTION'
+  | 'DECISION'
+  | 'EVENT_TYPE'
+  | 'FORM'
+  | 'NOTIFICATION_CHANNEL'
+  | 'PURPOSE'
+  | 'RECIPIENT'
+  | 'REFERENCE_KIND'
+  | 'ROLE'
+  | 'SLA'
+  | 'WORKFLOW';
+
+/** What a definition names, and the organization does not have. */
+export type Missing = { kind: ConfigurationKind; name: string };
+
 /** Something wrong with a value, before it is known where in a file the value stands. */
 export interface Mistake {
   message: string;
@@ -11,6 +28,7 @@ export interface Mistake {
   /** Below the value that was checked. */
   path?: Path;
   code?: 'invalid_input' | 'limit_exceeded';
+  missing?: Missing;
 }
 
 /** zod has no place for a suggestion or a code of ours, so they travel in the issue's `params`. */

@@ -178,7 +178,7 @@ it('warns at publishing of what would fail', async () => {
   });
   expect(warnings.map(({ path, message }) => `${path}: ${message}`)).toEqual([
     'steps[0].connection: There is no connection "ehrr".',
-    'steps[1].channels: The channel sms is not set up.',
+    'steps[1].channels: There is no notification channel "SMS".',
     'steps[0].body: event.payload.note may not leave by http.',
     'steps[1].title: event.payload.name may not leave by sms.',
   ]);

@@ -66,13 +66,15 @@ async function latestPurpose(orm: Orm, key: string): Promise<Purpose | undefined
   return (await orm.select().from(purposes).where(eq(purposes.key, key)).orderBy(desc(purposes.version)).limit(1))[0];
 }
 
+export async function purposeKeys(orm: Orm): Promise<string[]> {
+  return (await orm.select({ key: purposes.key }).from(purposes).where(isLatestPurpose)).map(({ key }) => key);
+}
+
 /** The latest version of the purpose that the input's `purpose` names. `version` is the one that the caller has read. */
 export async function findPurpose(orm: Orm, key: string, version?: number | null): Promise<Purpose> {
   const purpose = await latestPurpose(orm, key);
-  if (!purpose) {
-    const known = (await orm.select({ key: purposes.key }).from(purposes).where(isLatestPurpose)).map((row) => row.key);
-    throw invalidInput({ purpose: `there is no purpose "${key}".${didYouMean(key, known)}` });
-  }
+  if (!purpose)
+    throw invalidInput({ purpose: `there is no purpose "${key}".${didYouMean(key, await purposeKeys(orm))}` });
   if (version != null && version !== purpose.version) {
     throw new AppError(
       'conflict',
@@ -82,7 +84,7 @@ export async function findPurpose(orm: Orm, key: string, version?: number | null
   return purpose;
 }
 
-function canonicalLocale(tag: string): string | undefined {
+export function canonicalLocale(tag: string): string | undefined {
   try {
     return Intl.getCanonicalLocales(tag)[0];
   } catch {

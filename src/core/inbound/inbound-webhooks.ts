@@ -1,10 +1,8 @@
-import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { type SignatureScheme, signatureSchemes } from '../../db/enums.js';
 import { inboundWebhooks } from '../../db/tables/connections.js';
 import { pathMistake } from '../../engine/conditions/paths.js';
-import { addDuration } from '../../engine/durations.js';
 import { isBuiltInEvent } from '../../engine/globs.js';
 import { checkedString } from '../../engine/mistakes.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
@@ -15,9 +13,10 @@ import { type Act, defineAction } from '../action.js';
 import { catalogOf } from '../catalog.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { principalEntity } from '../identity/principals.js';
-import { line, recordId } from '../input.js';
-import { seal, unseal } from '../sealing.js';
+import { line, parseInput, recordId } from '../input.js';
+import { seal } from '../sealing.js';
 import { wait } from '../webhooks/actions.js';
+import { replaceSecret } from '../webhooks/secrets.js';
 import { newSecret } from '../webhooks/signatures.js';
 
 export const inboundWebhookEntity = defineEntity({
@@ -36,17 +35,22 @@ export const pathOfHook = ({ organizationId, id }: InboundWebhook) => `/hooks/${
 
 const jsonPath = line(1000).pipe(checkedString(pathMistake)).nullish();
 const paths = { payloadPath: jsonPath, patientPath: jsonPath, correlationIdPath: jsonPath, keyPath: jsonPath };
-const secret = z
-  .string()
-  .regex(/^[!-~]{16,500}$/, 'must be 16 to 500 characters, with no spaces')
-  .nullish();
+const anySecret = z.string().regex(/^[!-~]{16,500}$/, 'must be 16 to 500 characters, with no spaces');
+const secret = anySecret.nullish();
+
+export const secretOfScheme = {
+  STANDARD_WEBHOOKS: z
+    .string()
+    .regex(/^whsec_[A-Za-z0-9+/]{22,492}={0,2}$/, 'must be whsec_ and then at least 16 bytes in base64'),
+  X_WEBHOOK_SIGNATURE: anySecret,
+};
+
 const which = z.object({ id: recordId });
 
 function secretFor(scheme: SignatureScheme, given: string | null | undefined): string {
-  if (given == null) return newSecret();
-  if (scheme === 'STANDARD_WEBHOOKS' && !/^whsec_[A-Za-z0-9+/]{22,}={0,2}$/.test(given))
-    throw invalidInput({ secret: 'must be whsec_ and then at least 16 bytes in base64' });
-  return given;
+  return given == null
+    ? newSecret()
+    : parseInput(z.object({ secret: secretOfScheme[scheme] }), { secret: given }).secret;
 }
 
 /** Whoever sets a hook up, or holds its secret, can publish through it. */
@@ -111,21 +115,11 @@ export const rotateInboundWebhookSecret = defineAction({
     overlap: wait.nullish(),
   }),
   async run(act, { id, overlap, ...given }) {
-    const { services, now } = act;
     authorizeOver(act.caller, ['events.publish']);
     const before = await act.find(inboundWebhookEntity, id);
     const secret = secretFor(before.scheme, given.secret);
-    const until = new Date(addDuration(now.getTime(), overlap ?? '24h'));
-    const [old] =
-      until > now ? await act.orm.select().from(inboundWebhooks).where(eq(inboundWebhooks.id, before.id)) : [];
-    act.update(inboundWebhooks, {
-      id: before.id,
-      sealedSecret: seal(services, before, 'sealedSecret', secret),
-      sealedPreviousSecret: old
-        ? seal(services, old, 'sealedPreviousSecret', unseal(services, old, 'sealedSecret'))
-        : null,
-    });
-    return { inboundWebhook: act.change(inboundWebhookEntity, before, { previousSecretExpiresAt: until }), secret };
+    const previousSecretExpiresAt = await replaceSecret(act, inboundWebhooks, before, secret, overlap);
+    return { inboundWebhook: act.change(inboundWebhookEntity, before, { previousSecretExpiresAt }), secret };
   },
 });
 

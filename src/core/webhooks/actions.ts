@@ -1,4 +1,3 @@
-import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 
 import { equalsIfGiven } from '../../db/conditions.js';
@@ -6,7 +5,7 @@ import { deliveries, webhooks } from '../../db/tables/index.js';
 import { type Condition, condition } from '../../engine/conditions.js';
 import { pathMistake } from '../../engine/conditions/paths.js';
 import { referencesIn } from '../../engine/conditions/schema.js';
-import { addDuration, duration, isDuration, nominalMs } from '../../engine/durations.js';
+import { duration, isDuration, nominalMs } from '../../engine/durations.js';
 import { eventGlob } from '../../engine/globs.js';
 import { checkedString } from '../../engine/mistakes.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
@@ -16,7 +15,8 @@ import { findPurpose } from '../consents/purposes.js';
 import { cancelDeliveries, deliveryEntity, queueDelivery } from '../deliveries/deliveries.js';
 import { jsonObject, line, overLimit, prose, recordId } from '../input.js';
 import { recipientEntity } from '../organizations/recipients.js';
-import { seal, unseal } from '../sealing.js';
+import { seal } from '../sealing.js';
+import { replaceSecret } from './secrets.js';
 import { newSecret } from './signatures.js';
 import { type Webhook, webhookEntity } from './webhooks.js';
 
@@ -152,19 +152,9 @@ export const rotateWebhookSecret = defineAction({
   input: which.extend({ overlap: wait.nullish() }),
   async run(act, { id, overlap }) {
     const before = await act.find(webhookEntity, id);
-    const { services, now } = act;
-    const until = new Date(addDuration(now.getTime(), overlap ?? '24h'));
-    // With no overlap the old secret is not read, so one whose encryption key is lost can be replaced.
-    const [old] = until > now ? await act.orm.select().from(webhooks).where(eq(webhooks.id, before.id)) : [];
     const secret = newSecret();
-    act.update(webhooks, {
-      id: before.id,
-      sealedSecret: seal(services, before, 'sealedSecret', secret),
-      sealedPreviousSecret: old
-        ? seal(services, old, 'sealedPreviousSecret', unseal(services, old, 'sealedSecret'))
-        : null,
-    });
-    return { webhook: act.change(webhookEntity, before, { previousSecretExpiresAt: until }), secret };
+    const previousSecretExpiresAt = await replaceSecret(act, webhooks, before, secret, overlap);
+    return { webhook: act.change(webhookEntity, before, { previousSecretExpiresAt }), secret };
   },
 });
 

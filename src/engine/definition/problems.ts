@@ -1,4 +1,4 @@
-import type { Mistake, Path } from '../mistakes.js';
+import type { Missing, Mistake, Path } from '../mistakes.js';
 
 /** A mistake at its place in a file. Lines and columns count from 1, and the path of the whole file is empty. */
 export type Problem = {
@@ -8,6 +8,7 @@ export type Problem = {
   message: string;
   suggestion?: string;
   code: 'invalid_input' | 'limit_exceeded';
+  missing?: Missing;
 };
 
 /** A path that is not in the file, such as that of a missing field, gives the nearest place that is. */
@@ -15,8 +16,9 @@ export type Locate = (path: Path, message: string, suggestion?: string) => Probl
 
 export const MAX_PROBLEMS = 50;
 
-export function place({ path = [], message, suggestion, code = 'invalid_input' }: Mistake, locate: Locate): Problem {
-  return { ...locate(path, message, suggestion), code };
+export function place(mistake: Mistake, locate: Locate): Problem {
+  const { path = [], message, suggestion, code = 'invalid_input', missing } = mistake;
+  return { ...locate(path, message, suggestion), code, ...(missing && { missing }) };
 }
 
 export function firstInFileOrder(problems: Problem[]): Problem[] {

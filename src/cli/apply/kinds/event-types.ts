@@ -1,15 +1,15 @@
 import { z } from 'zod';
 
-import { line, prose } from '../../core/input.js';
-import { sensitivities } from '../../db/enums.js';
-import { eventName, isBuiltInEvent } from '../../engine/globs.js';
-import type { Mistake } from '../../engine/mistakes.js';
-import { AppError } from '../../lib/errors.js';
-import type { Json } from '../../lib/json.js';
-import { breakingChanges } from '../../lib/json-schema/compatibility.js';
-import { compileSchema } from '../../lib/json-schema/validator.js';
-import { defineRecords, upperCase } from './records.js';
-import { type Run, send } from './run.js';
+import { line, prose } from '../../../core/input.js';
+import { sensitivities } from '../../../db/enums.js';
+import { eventName, isBuiltInEvent } from '../../../engine/globs.js';
+import type { Mistake } from '../../../engine/mistakes.js';
+import { AppError } from '../../../lib/errors.js';
+import type { Json } from '../../../lib/json.js';
+import { breakingChanges } from '../../../lib/json-schema/compatibility.js';
+import { compileSchema } from '../../../lib/json-schema/validator.js';
+import { defineRecords, upperCase } from '../records.js';
+import { type Run, send } from '../run.js';
 
 /** A file says all there is to say, so what it leaves out gets its default, and not the value on the server. */
 const entry = z.strictObject({

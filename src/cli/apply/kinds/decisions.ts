@@ -1,10 +1,10 @@
 import { extname } from 'node:path';
 
-import type { ChangeKind } from '../../core/events/event-types.js';
-import { isObject, type Json } from '../../lib/json.js';
-import { lockProblems } from './findings.js';
-import type { Item, Kind } from './kind.js';
-import { send } from './run.js';
+import type { ChangeKind } from '../../../core/events/event-types.js';
+import { isObject, type Json } from '../../../lib/json.js';
+import { lockProblems } from '../findings.js';
+import type { Item, Kind } from '../kind.js';
+import { send } from '../run.js';
 
 type Finding = { summary: string; decision: string | null };
 type Check = { decisions: { key: string; change: ChangeKind }[]; problems: Finding[]; warnings: Finding[] };
