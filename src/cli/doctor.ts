@@ -1,6 +1,6 @@
 import { checkPolicies, checkRoles } from '../db/checkup/access.js';
 import { type Check, failure, type Finding, warning } from '../db/checkup/findings.js';
-import { checkMigrations, checkPartitions, checkServer, checkWorkers } from '../db/checkup/storage.js';
+import { checkLogging, checkMigrations, checkPartitions, checkServer, checkWorkers } from '../db/checkup/storage.js';
 import { isPooled, withSession } from '../db/session.js';
 import { checkQueueDatabase } from '../jobs/backend.js';
 import { inspectRedis } from '../jobs/redis.js';
@@ -80,6 +80,7 @@ export async function doctorCommand(settings: Settings, print: (line: string) =>
       roles: checkRoles,
       policies: checkPolicies,
       partitions: checkPartitions,
+      logging: checkLogging,
       pooler: checkPooler(settings),
       workers: checkWorkers,
     };

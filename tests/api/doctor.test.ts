@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 
 import { doctorCommand } from '../../src/cli/doctor.js';
 import { readSettings } from '../../src/cli/settings.js';
+import { guardsOf } from '../../src/db/checkup/triggers.js';
 import { migrate } from '../../src/db/migrate.js';
 import { createDatabase, runSql, type TestDatabase } from '../support/database.js';
 import { pgbouncer, startPgBouncer } from '../support/pgbouncer.js';
@@ -44,7 +45,7 @@ it('finds nothing wrong with a new deployment but the settings of its server', a
       .slice(1, -1)
       .map((line) => line.replace(/^ok +/, ''))
       .join(' '),
-  ).toBe('migrations roles policies partitions pooler workers queues');
+  ).toBe('migrations roles policies partitions logging pooler workers queues');
   expect(lines[0]).toMatch('fsync is off');
 });
 
@@ -80,6 +81,11 @@ it.each([
 
 it('finds a role that is not restricted, a wrong password, and a database that was never migrated', async () => {
   expect(await doctor({ DATABASE_APP_URL: database.ownerUrl })).toMatchObject(finds('failure roles: .* owns'));
+  const username = `reader_${process.pid}`;
+  await database.sql(`CREATE ROLE ${username} LOGIN PASSWORD 'p' IN ROLE caregate_app, pg_read_server_files`);
+  onTestFinished(async () => void (await database.sql(`DROP ROLE ${username}`)));
+  const reader = Object.assign(new URL(database.appUrl), { username, password: 'p' }).href;
+  expect(await doctor({ DATABASE_APP_URL: reader })).toMatchObject(finds("failure roles: .* the server's files"));
   const wrong = Object.assign(new URL(database.appUrl), { password: 'not-the-password' }).href;
   expect(await doctor({ DATABASE_APP_URL: wrong })).toMatchObject(
     finds('failure database: .* password authentication'),
@@ -89,14 +95,30 @@ it('finds a role that is not restricted, a wrong password, and a database that w
   expect(await doctor({ DATABASE_APP_URL: empty.appUrl })).toMatchObject(finds('failure migrations: .* not set up'));
 });
 
-it('finds overdue work, a ledger that differs from the release, and a read-only database', async () => {
+it('knows every trigger that the migrations make', async () => {
+  const tables = await database.sql(
+    `SELECT relname AS name, array_agg(tgname::text ORDER BY tgname) AS triggers
+     FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
+     WHERE relnamespace = 'caregate'::regnamespace AND NOT relispartition AND NOT tgisinternal GROUP BY 1`,
+  );
+  expect(tables).toContainEqual(expect.objectContaining({ name: 'consents' }));
+  expect(tables.map(({ name }) => ({ name, triggers: guardsOf(name) }))).toEqual(tables);
+});
+
+it('finds logged parameters, a dropped trigger, overdue work, a ledger that differs, and a read-only database', async () => {
   const own = await createDatabase();
   onTestFinished(async () => void (await own.drop()));
   const ledger = 'caregate_migrations.applied';
   const name = new URL(own.appUrl).pathname.slice(1);
   const tenant = '00000000-0000-7000-8000-000000000001';
   const faults = {
-    'warning workers: The oldest pending timer': `${MAKE_PARTITIONS};
+    'warning logging: PostgreSQL logs the parameters': `${MAKE_PARTITIONS};
+      ALTER ROLE caregate_app IN DATABASE ${name} SET log_min_duration_statement = '1h';
+      ALTER ROLE caregate_app IN DATABASE ${name} SET log_parameter_max_length = -1`,
+    'failure policies: The trigger append_only, which guards caregate.disclosures, is gone': `
+      ALTER ROLE caregate_app IN DATABASE ${name} RESET ALL; DROP TRIGGER append_only ON caregate.disclosures`,
+    'warning workers: The oldest pending timer': `
+      CREATE TRIGGER append_only BEFORE UPDATE ON caregate.disclosures EXECUTE FUNCTION caregate.refuse_change();
       INSERT INTO caregate.organizations SELECT * FROM json_populate_record(NULL::caregate.organizations, (
         SELECT json_object_agg(column_name, CASE udt_name WHEN 'uuid' THEN '${tenant}' WHEN 'timestamptz' THEN 'epoch' ELSE '1' END)
         FROM information_schema.columns WHERE (table_schema, table_name) = ('caregate', 'organizations')));

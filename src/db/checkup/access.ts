@@ -1,19 +1,27 @@
 import { asOwner, type Check, failure, type Finding, MIGRATE, OUR_TABLES, rowsOf, TABLE_NAME } from './findings.js';
+import { appendOnlyTables, guardsOf } from './triggers.js';
 
 export const checkRestricted: Check = async (client) => {
   const rows = await rowsOf<{ reason: string }>(
     client,
-    `SELECT CASE WHEN rolsuper THEN 'is a superuser' WHEN rolbypassrls THEN 'has BYPASSRLS'
-       ELSE 'owns Caregate''s tables' END AS reason
-     FROM pg_roles r
-     WHERE pg_has_role(r.oid, 'MEMBER') AND (rolsuper OR rolbypassrls OR EXISTS (
-       SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = 'caregate' AND relowner = r.oid))
+    `SELECT reason FROM pg_roles r, LATERAL (SELECT CASE
+       WHEN rolsuper THEN 'is a superuser'
+       WHEN rolbypassrls THEN 'has BYPASSRLS'
+       WHEN rolreplication THEN 'has REPLICATION'
+       WHEN rolname IN ('pg_read_server_files', 'pg_write_server_files', 'pg_execute_server_program')
+         THEN 'can reach the server''s files'
+       WHEN EXISTS (SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+         WHERE nspname = 'caregate' AND relowner = r.oid) THEN 'owns Caregate''s tables'
+       -- Before PostgreSQL 16, such a role can make itself a member of the owner.
+       WHEN rolcreaterole AND current_setting('server_version_num')::int < 160000 THEN 'has CREATEROLE'
+     END AS reason) AS found
+     WHERE pg_has_role(r.oid, 'MEMBER') AND reason IS NOT NULL
      ORDER BY rolsuper DESC LIMIT 1`,
   );
   return rows.map(({ reason }) =>
     failure(
       `The role of DATABASE_APP_URL (or one it belongs to) ${reason}, so it could bypass row-level security.`,
-      'Use a role that owns nothing.',
+      'Use a role that owns nothing, and was made with LOGIN alone.',
     ),
   );
 };
@@ -27,8 +35,9 @@ export const checkRoles: Check = async (client, now) => {
     `SELECT ${TABLE_NAME} AS name, quote_ident(current_user) AS role, string_agg(privilege, ', ') AS rights, due
      FROM pg_class c, unnest('{SELECT,INSERT,UPDATE,DELETE,TRUNCATE,TRIGGER}'::text[]) AS privilege, LATERAL (
        SELECT NOT relispartition AND (privilege IN ('SELECT', 'INSERT') OR privilege IN ('UPDATE', 'DELETE')
-         AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgname = 'append_only')) AS due) AS expected
+         AND relname <> ALL($1::name[])) AS due) AS expected
      WHERE ${OUR_TABLES} AND has_table_privilege(c.oid, privilege) <> due GROUP BY 1, due ORDER BY 1`,
+    [appendOnlyTables],
   );
   const functions = await rowsOf<{ name: string; open: boolean }>(
     client,
@@ -72,10 +81,10 @@ interface Table {
   name: string;
   forced: boolean;
   policies: Policy[];
-  disabledTriggers: string[];
+  triggers: { name: string; enabled: boolean }[];
 }
 
-function findingsOn({ name, forced, policies, disabledTriggers }: Table): Finding[] {
+function findingsOn({ name, forced, policies, triggers }: Table): Finding[] {
   const findings: Finding[] = [];
   const add = (problem: string, statement: string) => findings.push(failure(problem, asOwner(statement)));
   if (!forced)
@@ -92,8 +101,15 @@ function findingsOn({ name, forced, policies, disabledTriggers }: Table): Findin
   for (const policy of policies)
     if (policy.permissive && policy.name !== 'tenant' && !servesFunctions(policy))
       add(`The policy ${policy.name} opens ${name} beyond its tenant.`, `DROP POLICY ${policy.name} ON ${name}`);
-  for (const trigger of disabledTriggers)
+  for (const { name: trigger } of triggers.filter(({ enabled }) => !enabled))
     add(`The trigger ${trigger}, which guards ${name}, is disabled.`, `ALTER TABLE ${name} ENABLE TRIGGER ${trigger}`);
+  for (const trigger of guardsOf(name).filter((guard) => !triggers.some((each) => each.name === guard)))
+    findings.push(
+      failure(
+        `The trigger ${trigger}, which guards ${name}, is gone.`,
+        'Find out who dropped it. As the owner, create it again as the files in drizzle/ do.',
+      ),
+    );
   return findings;
 }
 
@@ -104,8 +120,8 @@ export const checkPolicies: Check = async (client) => {
        (SELECT coalesce(json_agg(json_build_object('name', quote_ident(polname), 'command', polcmd, 'permissive', polpermissive,
           'using', pg_get_expr(polqual, c.oid), 'check', pg_get_expr(polwithcheck, c.oid))), '[]')
         FROM pg_policy WHERE polrelid = c.oid) AS policies,
-       ARRAY(SELECT quote_ident(tgname) FROM pg_trigger
-             WHERE tgrelid = c.oid AND NOT tgisinternal AND tgenabled IN ('D', 'R')) AS "disabledTriggers"
+       (SELECT coalesce(json_agg(json_build_object('name', quote_ident(tgname), 'enabled', tgenabled IN ('O', 'A'))), '[]')
+        FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal) AS triggers
      FROM pg_class c WHERE ${OUR_TABLES} ORDER BY 1`,
   );
   return tables.flatMap(findingsOn);
