@@ -8,6 +8,8 @@ import { addDuration, isDuration } from '../engine/durations.js';
 import { SetupError } from '../lib/errors.js';
 import { readOrCreate } from '../lib/secret-file.js';
 import type { Issuer } from '../server/tokens.js';
+import { keyringFrom } from './keys.js';
+import type { Settings } from './settings.js';
 
 /** The secrets that `caregate dev` makes for itself and keeps in its data folder. */
 
@@ -17,6 +19,15 @@ const KEY_FILE = 'token-key.pem';
 
 export async function storedSecret(dataDir: string, file: string, prefix = ''): Promise<string> {
   return (await readOrCreate(join(dataDir, file), () => prefix + randomBytes(32).toString('base64url'))).trim();
+}
+
+export const devKeyring = async (settings: Settings, dataDir: string) =>
+  keyringFrom(settings.CAREGATE_ENCRYPTION_KEYS, await storedSecret(dataDir, 'encryption.key'));
+
+export function assertDevFolder(dataDir: string): void {
+  if (!existsSync(join(dataDir, KEY_FILE))) {
+    throw new SetupError(`${dataDir} is not a data folder of \`caregate dev\`. Start that first, or pass --data-dir.`);
+  }
 }
 
 async function signingKey(dataDir: string) {
@@ -32,9 +43,7 @@ export async function devIssuer(dataDir: string): Promise<Issuer> {
 }
 
 export async function issueDevToken(dataDir: string, subject: string, expiresIn: string): Promise<string> {
-  if (!existsSync(join(dataDir, KEY_FILE))) {
-    throw new SetupError(`${dataDir} is not a data folder of \`caregate dev\`. Start that first, or pass --data-dir.`);
-  }
+  assertDevFolder(dataDir);
   if (!isDuration(expiresIn)) throw new SetupError('--expires-in must be a duration, such as 15m or 8h.');
   return new SignJWT()
     .setProtectedHeader({ alg: 'ES256' })

@@ -6,6 +6,12 @@ import { codeOf } from '../lib/errors.js';
 import type { ExportOptions } from './audit.js';
 import { type GatewayAddress, gatewayApi, withGatewayOptions } from './gateway-options.js';
 import { readSettings } from './settings.js';
+import type { UpkeepOptions } from './upkeep.js';
+
+const dataDirOption = [
+  '--data-dir <folder>',
+  'work on this data folder of `caregate dev`, which must be stopped',
+] as const;
 
 export function addProtectionCommands(program: Command): void {
   const audit = program.command('audit').description("verify and export the audit log of a key's organization");
@@ -41,12 +47,18 @@ export function addProtectionCommands(program: Command): void {
     .description('manage the encryption keys')
     .command('rotate')
     .description('seal every stored secret anew under the newest key of CAREGATE_ENCRYPTION_KEYS')
-    .action(async () => (await import('./upkeep.js')).rotateCommand(readSettings(), console.log));
+    .option(...dataDirOption)
+    .action(async (options: UpkeepOptions) =>
+      (await import('./upkeep.js')).rotateCommand(readSettings(), console.log, options),
+    );
 
   program
     .command('retention')
     .description('manage old events and audit entries')
     .command('run')
     .description('archive and drop the months past CAREGATE_RETENTION_MONTHS, now')
-    .action(async () => (await import('./upkeep.js')).retentionCommand(readSettings(), console.log));
+    .option(...dataDirOption)
+    .action(async (options: UpkeepOptions) =>
+      (await import('./upkeep.js')).retentionCommand(readSettings(), console.log, options),
+    );
 }

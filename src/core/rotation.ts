@@ -2,7 +2,7 @@ import { and, getTableColumns, getTableName, is, notLike, sql } from 'drizzle-or
 import { type PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
 import * as tables from '../db/tables/index.js';
-import { LOWEST_ID } from './audit/chain.js';
+import { LOWEST_ID } from '../lib/ids.js';
 import { auditUpkeep, everyScope } from './audit/upkeep.js';
 import type { RecordTable } from './entity.js';
 import { seal, type SealedColumn, unseal } from './sealing.js';

@@ -2,6 +2,8 @@ import { createHash, randomUUID } from 'node:crypto';
 
 import type { Clock } from './clock.js';
 
+export const LOWEST_ID = '00000000-0000-0000-0000-000000000000';
+
 const COUNTER_MAX = 0xfff;
 
 /**

@@ -3,10 +3,10 @@ import { desc, sql } from 'drizzle-orm';
 import { auditEntries, auditFloors, auditLinks } from '../../db/tables/index.js';
 import type { Transaction } from '../../db/transaction.js';
 import { required } from '../../lib/collections.js';
-import { firstIdAt } from '../../lib/ids.js';
+import { firstIdAt, LOWEST_ID } from '../../lib/ids.js';
 import type { JsonObject } from '../../lib/json.js';
 import type { Services } from '../services.js';
-import { digestOf, ENTRIES_PER_PAGE, hashOf, headOf, isPermanent, isUnsealed, LOWEST_ID, readInUtc } from './chain.js';
+import { digestOf, ENTRIES_PER_PAGE, hashOf, headOf, isPermanent, isUnsealed, readInUtc } from './chain.js';
 
 /** How far a server's clock, which its IDs come from, may lag behind the others'. */
 const CLOCK_SKEW_MS = 10 * 60_000;

@@ -5,7 +5,7 @@ import type { Orm } from '../../db/connection.js';
 import { auditEntries, auditFloors, auditLinks } from '../../db/tables/index.js';
 import type { Transaction } from '../../db/transaction.js';
 import { AppError } from '../../lib/errors.js';
-import { isUuid } from '../../lib/ids.js';
+import { isUuid, LOWEST_ID } from '../../lib/ids.js';
 import type { JsonObject } from '../../lib/json.js';
 import { authorize, type Caller } from '../access/caller.js';
 import { parseInput } from '../input.js';
@@ -76,7 +76,7 @@ async function checkLinks(transaction: Transaction, organizationId: string, from
     else found.problems.push({ kind: 'REMOVED', position, entryId });
     previous = link;
   }
-  return links.length < chain.ENTRIES_PER_PAGE ? { fromId: chain.LOWEST_ID } : previous;
+  return links.length < chain.ENTRIES_PER_PAGE ? { fromId: LOWEST_ID } : previous;
 }
 
 async function checkEntries(orm: Orm, fromId: string, found: Findings): Promise<Place | undefined> {

@@ -3,10 +3,9 @@ import { z } from 'zod';
 
 import type { Classified } from '../../db/classification/classes.js';
 import { invalidInput } from '../../lib/errors.js';
-import { isUuid } from '../../lib/ids.js';
+import { isUuid, LOWEST_ID } from '../../lib/ids.js';
 import { limits } from '../../lib/limits.js';
 import { type Act, defineAction } from '../action.js';
-import { LOWEST_ID } from '../audit/chain.js';
 import { cursorText, reference } from '../input.js';
 import { lockPatient, patientEntity } from '../patients/patients.js';
 import { type SealedColumn, unseal } from '../sealing.js';
