@@ -144,6 +144,7 @@ stories:
         with: { entity_id: as-$play-11, entity_type: assessment, instrument: PHQ-9, score: 5 }
       - publish: cl_discharge_plan_submitted
         with: { episode_id: *ep, service_line: residential, payer_category: commercial, discharge_at: $now }
+      - { sign: release-to-payer }
       - { sign: release-to-aftercare }
       - { publish: prescription_sent, with: { entity_id: rx-$play-2, entity_type: prescription } }
       - { publish: cl_note_finalized, with: { entity_id: nt-$play-5, entity_type: note } }

@@ -5,7 +5,7 @@ import type { Client } from '../support/client.js';
 import { publishCalendar, publishSla } from '../support/slas.js';
 import { instant, steppedTenant } from '../support/starting.js';
 
-const app = useApp({ workers: false });
+const app = useApp({ workers: false, startAt: '2025-06-02T12:00:00Z' });
 const utc = (time: string) => new Date(time).toISOString();
 
 async function preview(client: Client, args: string) {

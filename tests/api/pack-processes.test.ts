@@ -3,8 +3,8 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { useApp } from '../support/app.js';
 import { type Clinic, openClinic, type Story } from '../support/pack.js';
 
-// The clock starts at the real time, so each move leaves room for any hour, weekend and holiday.
-const app = useApp();
+// A test begins where the last one left the clock, so each move leaves room for any hour, weekend and holiday.
+const app = useApp({ startAt: '2024-12-23T17:00:00Z' });
 let clinic: Clinic;
 beforeAll(async () => void (clinic = await openClinic(app)));
 
@@ -143,6 +143,9 @@ describe('discharge', () => {
     expect(await episode.eventTypes()).not.toContain('ce_aftercare_packet_requested');
     await episode.sign('release-to-aftercare');
     await episode.emits('ce_aftercare_packet_requested', { episode_id: episode.id });
+    await clinic.tells('intake-coordinator', `${episode.id} needs the form release-to-payer`);
+    await episode.reaches('final-billing', { status: 'WAITING', tasks: { nodes: [] } });
+    await episode.sign('release-to-payer');
     await app.advance('71h');
     await episode.complete('Submit the final bill');
     await episode.clocks('final-billing', 'MET');

@@ -6,6 +6,22 @@ tags: [discharge]
 trigger: { event: pm_patient_discharged }
 timeout: none
 steps:
+  # A person sends the bill, so the gate does not see it go. The release may have ended during the stay.
+  - id: is-insured
+    type: condition
+    when: { fact: event, path: $.payload.payer_category, operator: notEqual, value: self_pay }
+    then:
+      - id: release
+        type: consent
+        purpose: payment
+        recipient: Health plan
+        onMissing:
+          - id: ask-for-release
+            type: notify
+            role: intake-coordinator
+            title: '{{ event.payload.episode_id }} needs the form release-to-payer signed'
+          - { id: await-release, type: consent, purpose: payment, recipient: Health plan, onMissing: wait }
+
   - id: submit
     type: task
     title: Submit the final bill for {{ event.payload.episode_id }}

@@ -1,5 +1,8 @@
 # What the clinical record publishes. An event goes on cl_pm_events if it creates or changes a record of billing,
 # scheduling or eligibility, and on cl_events otherwise. No field takes free text.
+#
+# All are PART2, as any of them shows that the patient is in the program's care. GENERAL events would go to any
+# partner or webhook for treatment, payment or operations without a consent.
 
 x-fields:
   id: &id
@@ -31,7 +34,7 @@ eventTypes:
     description: A clinician has opened a crisis episode.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: crisis_episode } }
@@ -40,7 +43,7 @@ eventTypes:
     description: A crisis episode is over.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: crisis_episode } }
@@ -49,7 +52,7 @@ eventTypes:
     description: The follow-up to a crisis episode is late.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: crisis_episode } }
@@ -58,7 +61,7 @@ eventTypes:
     description: A restraint or seclusion has begun.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: restraint_event } }
@@ -67,7 +70,7 @@ eventTypes:
     description: A restraint or seclusion has ended.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: restraint_event } }
@@ -76,7 +79,7 @@ eventTypes:
     description: A check or an order for a restraint is late.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: restraint_event } }
@@ -85,7 +88,7 @@ eventTypes:
     description: An assessment has been scored.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       required: [entity_id, entity_type, chart_id, instrument]
@@ -99,7 +102,7 @@ eventTypes:
     description: An assessment is too old to rely on.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties:
@@ -111,7 +114,7 @@ eventTypes:
     description: It is time to repeat an assessment.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties:
@@ -160,7 +163,7 @@ eventTypes:
     description: Care that is due has not been given.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties:
@@ -172,7 +175,7 @@ eventTypes:
     description: A care gap has been closed.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties:
@@ -184,7 +187,7 @@ eventTypes:
     description: A care gap has stayed open for too long.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties:
@@ -214,7 +217,7 @@ eventTypes:
     description: A safety plan is in force.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: safety_plan } }
@@ -223,7 +226,7 @@ eventTypes:
     description: A safety plan has changed.
     channel: cl_events
     owner: clinical
-    sensitivity: GENERAL
+    sensitivity: PART2
     schema:
       <<: *clinical
       properties: { <<: *common, entity_type: { const: safety_plan } }

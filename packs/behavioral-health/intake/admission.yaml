@@ -22,6 +22,18 @@ steps:
     when: { fact: event, path: $.payload.payer_category, operator: equal, value: self_pay }
     then: [{ id: nothing-to-verify, type: stop }]
 
+  # Asking the plan tells it of the admission, and not every admission has come through intake.
+  - id: release
+    type: consent
+    purpose: payment
+    recipient: Health plan
+    onMissing:
+      - id: ask-for-release
+        type: notify
+        role: intake-coordinator
+        title: '{{ event.payload.episode_id }} needs the form release-to-payer signed'
+      - { id: await-release, type: consent, purpose: payment, recipient: Health plan, onMissing: wait, timeout: 14d }
+
   # The SLA insurance-verification times this.
   - id: verify
     type: task

@@ -27,6 +27,7 @@ steps:
       - id: tell-referrer
         type: task
         title: Tell the referrer that {{ event.payload.episode_id }} was not admitted
+        description: Only if the patient has consented to that. Otherwise cancel this task.
         assignRole: intake-coordinator
 
   - id: assess
@@ -45,6 +46,7 @@ steps:
       - id: refer-on
         type: task
         title: Find another provider for {{ event.payload.episode_id }}
+        description: Get the patient's consent before you name them to one.
         assignRole: care-manager
         due: 1 business day
         escalate: *supervisor
