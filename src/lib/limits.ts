@@ -1,6 +1,6 @@
 const KiB = 1024;
 
-/** Input past any of these is refused with `limit_exceeded`. docs/reference/limits.md lists them, or links to where they are. */
+/** docs/reference/limits.md lists these, or links to where they are. tests/process/limits.test.ts tries each one. */
 export const limits = {
   payloadBytes: 256 * KiB,
   jsonDepth: 32,

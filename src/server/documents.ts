@@ -22,28 +22,34 @@ export interface Prepared extends Pick<Source, 'watch'> {
 
 export type Parsed = { document: DocumentNode; errors?: undefined } | { errors: readonly GraphQLError[] };
 
-/** Parses and validates query text, remembering the good ones. */
+/** Parses and validates query text. Throws `limit_exceeded` where that would take too long. */
+export function parseDocument(schema: GraphQLSchema, query: string): Parsed {
+  let document: DocumentNode;
+  try {
+    assertParsable(query);
+    document = parse(query);
+  } catch (error) {
+    if (error instanceof GraphQLError) return { errors: [error] };
+    throw error;
+  }
+  assertValidatable(document);
+  const errors = validate(schema, document, undefined, { maxErrors: 20 });
+  return errors.length > 0 ? { errors } : { document };
+}
+
+/** The same, remembering the good ones. */
 export function createParser(schema: GraphQLSchema): (query: string) => Parsed {
-  const cache = new LRUCache<string, DocumentNode>({
+  const cache = new LRUCache<string, Parsed>({
     max: 2000,
     maxSize: CACHED_CHARACTERS,
     maxEntrySize: CACHED_CHARACTERS / 20,
     sizeCalculation: (_, query) => query.length,
   });
   return (query) => {
-    let document = cache.get(query);
-    if (document) return { document };
-    try {
-      assertParsable(query);
-      document = parse(query);
-    } catch (error) {
-      if (error instanceof GraphQLError) return { errors: [error] };
-      throw error;
-    }
-    assertValidatable(document);
-    const errors = validate(schema, document, undefined, { maxErrors: 20 });
-    if (errors.length > 0) return { errors };
-    cache.set(query, document);
-    return { document };
+    const known = cache.get(query);
+    if (known) return known;
+    const parsed = parseDocument(schema, query);
+    if (!parsed.errors) cache.set(query, parsed);
+    return parsed;
   };
 }

@@ -5,7 +5,7 @@ import { required } from '../../lib/collections.js';
 import { AppError } from '../../lib/errors.js';
 import { truncate } from '../../lib/text.js';
 import { schema } from '../../resolvers/index.js';
-import { createParser } from '../documents.js';
+import { parseDocument } from '../documents.js';
 import { closedToPartners } from '../selections.js';
 
 const kinds = { query: 'QUERY', mutation: 'MUTATION', subscription: 'SUBSCRIPTION' } as const;
@@ -17,8 +17,7 @@ function describe({ message, locations: [at] = [] }: GraphQLError): string {
 /** Puts a text to the checks that it will meet when it is run. */
 export function inspectDocument(text: string): Inspection {
   try {
-    // A parser of its own, as what is uploaded need not be remembered.
-    const parsed = createParser(schema)(text);
+    const parsed = parseDocument(schema, text);
     if (parsed.errors) return { invalid: parsed.errors.slice(0, 3).map(describe).join(' ') };
     const { document } = parsed;
     const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
