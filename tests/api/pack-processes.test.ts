@@ -47,7 +47,7 @@ describe('intake', () => {
     const episode = await placed(3);
     await episode.clocks('insurance-verification', 'RUNNING');
     await app.advance('49h');
-    await episode.emits('caregate.sla.breached', { sla: 'insurance-verification' });
+    await episode.emits('caregate.sla.breached', { slaKey: 'insurance-verification' });
     await clinic.tells('billing-manager', 'Insurance is verified');
     await episode.complete('Verify insurance', { covered: false });
     await episode.clocks('insurance-verification', 'MISSED');
@@ -104,7 +104,7 @@ describe('treatment plan review', () => {
     await app.advance('6d');
     await episode.clocks('plan-review', 'RUNNING');
     await app.advance('9d');
-    await episode.emits('caregate.sla.breached', { sla: 'plan-review' });
+    await episode.emits('caregate.sla.breached', { slaKey: 'plan-review' });
     await episode.complete('Review the treatment plan', { changed: false });
     await episode.clocks('plan-review', 'RUNNING', 'MISSED');
     expect(await episode.eventTypes()).not.toContain('fa_authorization_requested');
@@ -160,7 +160,7 @@ describe('discharge', () => {
     await episode.complete('has left');
     await episode.clocks('final-billing', 'RUNNING');
     await app.advance('73h');
-    await episode.emits('caregate.sla.breached', { sla: 'final-billing' });
+    await episode.emits('caregate.sla.breached', { slaKey: 'final-billing' });
     await clinic.tells('billing-manager', 'The final bill');
   });
 
@@ -201,10 +201,10 @@ describe('credentialing', () => {
   it('warns a week ahead, and escalates after 30 days', async () => {
     const { hire } = await hired();
     await app.advance('25d');
-    await hire.emits('caregate.sla.warning', { sla: 'credentialing' });
+    await hire.emits('caregate.sla.warning', { slaKey: 'credentialing' });
     await hire.clocks('credentialing', 'RUNNING');
     await app.advance('6d');
-    await hire.emits('caregate.sla.breached', { sla: 'credentialing' });
+    await hire.emits('caregate.sla.breached', { slaKey: 'credentialing' });
     await clinic.tells('clinical-director', 'Credentialing is complete');
     expect(await hire.eventTypes()).not.toContain('pm_provider_activated');
   });
@@ -250,7 +250,7 @@ describe('claims', () => {
   it('is breached by a claim that waits for a release, and by a denial that nobody works', async () => {
     const visit = await served({ consents: false });
     await app.advance('49h');
-    await visit.emits('caregate.sla.breached', { sla: 'claim-submission' });
+    await visit.emits('caregate.sla.breached', { slaKey: 'claim-submission' });
     await visit.sign('release-to-payer');
     await visit.clocks('claim-submission', 'MISSED');
     await remit(visit, 'denied');
