@@ -94,7 +94,7 @@ it('gives the first result to a caller who lost the response, on another node on
     async () => (await keyed(admin, 'key', url).createApiKey({ name: 'Unseen', role: 'staff' })).secret,
   ];
   network.answersToLose = 3;
-  for (const call of calls(network.url)) await expect(call()).rejects.toThrow('fetch failed');
+  for (const call of calls(network.url)) await expect(call()).rejects.toMatchObject({ code: 'ECONNRESET' });
   const made = async () => [...(await admin.tasks()).nodes, ...(await admin.events()).nodes].map(({ id }) => id);
   const committed = await made();
   await first.close();

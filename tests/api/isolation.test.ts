@@ -34,6 +34,9 @@ async function typesFoundBy(client: Client): Promise<string[]> {
 }
 
 describe('a second organization', () => {
+  let theirs: Populated;
+  beforeAll(async () => void (theirs = await populate(app)));
+
   it('finds no type through node, though the first finds every one', async () => {
     expect(await typesFoundBy(ours.admin)).toEqual([...nodeTypes].sort());
     expect(await typesFoundBy((await app.createTenant()).admin)).toEqual([]);
@@ -41,7 +44,7 @@ describe('a second organization', () => {
   });
 
   it('sees nothing through any query', async () => {
-    const [theirs, traces] = await Promise.all([populate(app), tracesOf(ours)]);
+    const traces = await tracesOf(ours);
     const withoutRecords = [
       'auditHead',
       'auditVerification',
@@ -75,7 +78,6 @@ describe('a second organization', () => {
   });
 
   it('hears nothing through any subscription', async () => {
-    const theirs = await populate(app);
     const listen = async ({ admin }: Populated) => {
       const after = await admin.updateCursor();
       // channels.test.ts does the same for those that have no cursor.
@@ -137,7 +139,6 @@ describe('a second organization', () => {
   });
 
   it("is told of the first's ID, in any input field, just what it is told of a missing one", async () => {
-    const theirs = await populate(app);
     for (const { name, text, args } of mutations.filter(({ name }) => !forPlatformOnly.includes(name))) {
       for (const path of idPathsOf(args[0]!.type)) {
         const where = `${name} ${path.join('.')}`;

@@ -1,3 +1,6 @@
+import { Agent, type IncomingMessage, request } from 'node:http';
+import { json } from 'node:stream/consumers';
+
 import type { DocumentTypeDecoration } from '@graphql-typed-document-node/core';
 import { createClient } from 'graphql-ws';
 import { expect, onTestFinished } from 'vitest';
@@ -32,6 +35,26 @@ type Methods = {
     : never;
 };
 
+const operations = Object.entries(generated)
+  .filter(([name]) => name.endsWith('Document'))
+  .map(([name, document]) => {
+    const text = String(document);
+    const method = name[0]!.toLowerCase() + name.slice(1, -'Document'.length);
+    return { method, text, takesInput: text.includes('($input:') };
+  });
+
+/** It lets go of an idle connection long before a server would, so no request races with the closing. */
+const agent = new Agent({ keepAlive: true, timeout: 4000 });
+
+/** For the bulk of the tests' requests, as `fetch` takes several times the processor's time. */
+async function postLightly(url: string, headers: Record<string, string>, body: unknown) {
+  const options = { method: 'POST', agent, headers: { accept: '*/*', 'content-type': 'application/json', ...headers } };
+  const response = await new Promise<IncomingMessage>((resolve, reject) =>
+    request(url, options, resolve).on('error', reject).end(JSON.stringify(body)),
+  );
+  return { status: response.statusCode, body: (await json(response)) as Untyped };
+}
+
 /** `register`, if given, is awaited with each operation's text before `query` or `subscribe` sends it. */
 export function connect(
   url: string,
@@ -54,7 +77,7 @@ export function connect(
   /** The response's `data`; throws RequestError if it has errors. */
   async function query(text: string, variables?: unknown): Promise<Untyped> {
     if (register) await register(text);
-    const { status, body } = await post('/graphql', { query: text, variables });
+    const { status, body } = await postLightly(`${url}/graphql`, headers, { query: text, variables });
     if (body.errors) throw new RequestError(text, body.errors[0], status);
     return body.data;
   }
@@ -103,14 +126,10 @@ export function connect(
     return stream;
   }
 
-  const methods = Object.entries(generated)
-    .filter(([name]) => name.endsWith('Document'))
-    .map(([name, document]) => {
-      const text = String(document);
-      const call = async (argument?: object) =>
-        Object.values(await query(text, text.includes('($input:') ? { input: argument ?? {} } : argument))[0];
-      return [name[0]!.toLowerCase() + name.slice(1, -'Document'.length), call];
-    });
+  const methods = operations.map(({ method, text, takesInput }) => [
+    method,
+    async (argument?: object) => Object.values(await query(text, takesInput ? { input: argument ?? {} } : argument))[0],
+  ]);
 
   return { ...(Object.fromEntries(methods) as Methods), url, secret, post, query, subscribe };
 }
