@@ -16,7 +16,7 @@ process.setSourceMapsEnabled(false);
 const program = new Command('npm run bench --')
   .addArgument(new Argument('[scenario...]', 'what to measure (default: all)').choices(Object.keys(scenarios)))
   .addOption(new Option('--backend <name>', 'where jobs are kept').choices(['postgres', 'redis']).default('postgres'))
-  .option('--rounds <number>', 'measured rounds, after one to warm up', upTo(50), 5)
+  .option('--rounds <number>', 'measured rounds, after those that warm up', upTo(50), 5)
   .option('--seconds <number>', 'how long each round applies load', upTo(60), 5)
   .option(
     '--executions <number>',
@@ -52,7 +52,7 @@ for (const { name, scenario, backend } of runs) {
   try {
     console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
     const contenders = await Promise.race([scenario.prepare(bench), interrupted]);
-    const results = await Promise.race([compare(contenders, scenario.unit, options.rounds), interrupted]);
+    const results = await Promise.race([compare(contenders, scenario, options.rounds), interrupted]);
     for (const [unit, figures] of results) console.log(`\n${tabulate(unit, figures)}`);
     const table = await Promise.race([scenario.afterwards?.(bench), interrupted]);
     if (table) console.log(`\n${markdownTable(table)}`);

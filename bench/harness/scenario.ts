@@ -15,6 +15,8 @@ export interface Scenario {
   unit: string;
   /** The one that it runs on, whatever the options say. */
   backend?: Options['backend'];
+  /** Rounds that do not count; one by default. Node takes some thousands of calls to compile what they run. */
+  warmUps?: number;
   /** Ratios are to the last contender. */
   prepare(bench: Bench): Promise<Contender[]>;
   /** What takes too long to repeat in rounds. It gives a table, with the header first. */

@@ -6,6 +6,7 @@ import { dbos } from '../workloads/three-steps/dbos.js';
 export const batches: Scenario = {
   title: 'Condition, task and notification: from batches of events to COMPLETED on a socket.',
   unit: 'workflows a second',
+  warmUps: 3,
   prepare: async (bench) =>
     [await caregate(bench, 100), await dbos(bench)].map((subject) => throughput(subject, bench.seconds)),
 };

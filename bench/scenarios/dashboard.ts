@@ -35,6 +35,7 @@ const withInstants = (answer: unknown) =>
 export const dashboard: Scenario = {
   title: 'The newest 20 executions, each with its three steps and its task.',
   unit: 'queries a second',
+  warmUps: 3,
   async prepare(bench) {
     const tenant = await openTenant(bench, await startCaregate(bench), 'bench');
     const history = await threeSteps(bench, tenant, 100);

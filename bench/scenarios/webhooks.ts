@@ -11,6 +11,7 @@ const PER_CALL = 100;
 export const webhooks: Scenario = {
   title: 'From batches of protected events, or of bare jobs, to a receiver that checks signatures.',
   unit: 'webhooks a second',
+  warmUps: 3,
   backend: 'redis',
   async prepare(bench) {
     const receiver = await startReceiver(bench);

@@ -33,7 +33,7 @@ export class Reader {
     private readonly services: Services,
     private readonly actor: Actor,
   ) {
-    this.orm = services.database.reader(actor.organizationId);
+    this.orm = services.database.commonReader(actor.organizationId);
   }
 
   /** Null for a missing record, and for one that belongs to another tenant. With `columns`, it may have only those. */

@@ -1,5 +1,7 @@
+import { LRUCache } from 'lru-cache';
 import pg from 'pg';
 
+import { remember } from '../lib/collections.js';
 import type { Log } from '../lib/log.js';
 import { type Orm, ormOver, type Send, senderOf, type Statement, types } from './connection.js';
 import { readingTogether } from './reads.js';
@@ -18,8 +20,10 @@ export interface Database {
     organizationId: string,
     body: (transaction: Transaction) => Result | Promise<Result>,
   ): Promise<Result>;
-  /** The queries of one tick share a read-only transaction, in one round trip. */
+  /** Its queries that come together share a read-only transaction, in one round trip. */
   reader(organizationId: string): Orm;
+  /** One reader for all of a tenant's requests, so that they share round trips when busy. For quick queries only. */
+  commonReader(organizationId: string): Orm;
   /** No tenant is set, so only the functions of cross-tenant.ts yield anything. */
   readonly unscoped: Orm;
   /** The pool's connections, and the callers that wait for one. */
@@ -100,6 +104,10 @@ export function openDatabase({
     }
   }
 
+  const reader = (organizationId: string) =>
+    ormOver(readingTogether(withConnection, () => beginStatement(organizationId, 'READ ONLY', statementTimeoutMs)));
+  const commonReaders = new LRUCache<string, Orm>({ max: 2000 });
+
   return {
     async transact(organizationId, body) {
       for (let attempt = 1; ; attempt++) {
@@ -110,8 +118,9 @@ export function openDatabase({
         }
       }
     },
-    reader: (organizationId) =>
-      ormOver(readingTogether(withConnection, () => beginStatement(organizationId, 'READ ONLY', statementTimeoutMs))),
+    reader,
+    commonReader: (organizationId) =>
+      remember<string, Orm>(commonReaders, organizationId, () => reader(organizationId)),
     unscoped: ormOver((statement) => withConnection((send) => send(statement))),
     usage: () => ({ busy: pool.totalCount - pool.idleCount, idle: pool.idleCount, waiting: pool.waitingCount }),
     close: () => pool.end(),

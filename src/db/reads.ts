@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+
 import type { Send, Statement } from './connection.js';
 import { sqlErrorOf } from './sql-error.js';
 
@@ -7,14 +9,17 @@ const ABORTED = '25P02';
 type WithConnection = <Result>(use: (send: Send) => Promise<Result>) => Promise<Result>;
 type Answers = PromiseSettledResult<unknown[]>[];
 
-/** Sends the statements of one tick between one `begin` and one COMMIT, and so in one write. Each fails alone. */
+/** A slow statement holds up the others of its transaction. */
+const MOST_TOGETHER = 24;
+
+/** Sends the statements that come together between one `begin` and one COMMIT, and so in one write. Each fails alone. */
 export function readingTogether(withConnection: WithConnection, begin: () => Statement): Send {
   let next: { statements: Statement[]; answers: Promise<Answers> } | undefined;
 
   async function run(statements: Statement[]): Promise<Answers> {
-    // By then the loaders that were filled in this tick have all asked.
-    await new Promise((resolve) => process.nextTick(resolve));
-    next = undefined;
+    // By then the requests that the event loop had read have all asked, and so have their loaders.
+    await setImmediate();
+    if (next?.statements === statements) next = undefined;
     return withConnection(async (send) => {
       const [begun, asked, committed] = [send(begin()), statements.map(send), send({ text: 'COMMIT' })];
       // A failure too waits for the COMMIT, so that a connection is never handed on inside a transaction.
@@ -25,6 +30,7 @@ export function readingTogether(withConnection: WithConnection, begin: () => Sta
   }
 
   return async function read(statement) {
+    if (next?.statements.length === MOST_TOGETHER) next = undefined;
     const statements = next?.statements ?? [];
     const index = statements.push(statement) - 1;
     next ??= { statements, answers: run(statements) };

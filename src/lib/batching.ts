@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 
 export type Settled<Result> = PromiseSettledResult<Result>;
 
@@ -7,6 +7,8 @@ export interface BatcherOptions<Item, Result> {
   /** A batch closes once its items weigh this much. */
   maxWeight: number;
   weigh?: (item: Item) => number;
+  /** How long a batch of fewer items than that waits for more. */
+  lingerMs?: number;
   /** Gives one result for each item, in order. */
   flush: (key: string, items: Item[]) => Promise<Settled<Result>[]>;
 }
@@ -23,13 +25,14 @@ interface Entry<Item, Result> {
 
 /** One flush at a time for each key. An idle key flushes at once; what arrives during a flush shares the next. */
 export function createBatcher<Item, Result>(options: BatcherOptions<Item, Result>): Batcher<Item, Result> {
-  const { maxWeight, weigh = () => 1, flush } = options;
+  const { maxWeight, weigh = () => 1, lingerMs, flush } = options;
   const queues = new Map<string, Entry<Item, Result>[]>();
 
   async function drain(key: string, queue: Entry<Item, Result>[]): Promise<void> {
     while (queue.length > 0) {
       // Lets the requests that the event loop has already read join this batch.
       await setImmediate();
+      if (lingerMs && queue.length < maxWeight) await setTimeout(lingerMs);
       let weight = 0;
       const last = queue.findIndex(({ item }) => (weight += weigh(item)) >= maxWeight);
       const batch = queue.splice(0, last < 0 ? queue.length : last + 1);

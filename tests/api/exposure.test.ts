@@ -78,14 +78,17 @@ describe('what work has seen', () => {
     expect((await admin.query(`{ execution(id: "${id}") { patients } }`)).execution.patients).toEqual(['ann', 'ben']);
   });
 
-  it("replays an event at its type's present sensitivity", async () => {
+  it("replays an event, and reruns its execution, at its type's present sensitivity", async () => {
     const { admin, define, publish, hook, statuses } = await clinic();
     await hook(['out']);
-    await publish('ann', 'visit');
-    await admin.registerEventType({ name: 'visit', sensitivity: 'PART2' });
     await define('late', 'visit', [{ type: 'emit', event: 'out' }]);
+    await publish('ann', 'visit');
+    await expect.poll(statuses).toEqual(['DELIVERED']);
+    await admin.registerEventType({ name: 'visit', sensitivity: 'PART2' });
     await admin.query('mutation { replayEvents(input: { workflowKey: "late" }) { __typename } }');
-    await expect.poll(statuses).toEqual(['BLOCKED']);
+    await expect.poll(statuses).toEqual(['BLOCKED', 'DELIVERED']);
+    await admin.rerunExecution({ id: (await admin.executions({ filter: { workflowKey: 'late' } })).nodes.at(-1)!.id });
+    await expect.poll(statuses).toEqual(['BLOCKED', 'BLOCKED', 'DELIVERED']);
   });
 
   it('needs both consents after PART2 data and counselling notes', async () => {

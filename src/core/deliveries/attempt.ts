@@ -15,12 +15,15 @@ import { perProcess, type Services } from '../services.js';
 import { runWork, type Work } from '../work.js';
 import type { Delivery, Outcome, Parcel } from './carrier.js';
 import { carriers } from './carriers.js';
+import { fillRoom } from './leases.js';
 import { blockedFor, conclude, failAttempt, logAttempt } from './outcomes.js';
 
 const DEFAULT_SEND_MS = 75_000;
 /** Time to record the outcome, after the send has had all of its own. */
 const GRACE_MS = 15_000;
-const BATCH_SIZE = 64;
+const BATCH_SIZE = 32;
+/** Answers come one by one. Recording the first alone would free one place, and so make a job and a batch of one. */
+const LINGER_MS = 10;
 
 type Packed = { delivery: Delivery; parcel: Parcel };
 type Cleared = Packed & { body: string; notice: Notice | null };
@@ -56,13 +59,15 @@ export async function attemptDelivery(services: Services, organizationId: string
   );
   const durationMs = Math.round(performance.now() - startedAt);
   await endings(services).add(organizationId, { outcome, durationMs, ...cleared });
+  await fillRoom(services, organizationId);
 }
 
 /** A tenant's jobs that run at the same time share a transaction. */
-const shared = <Item, Result>(run: (work: Work, items: Item[]) => Promise<Result[]>) =>
+const shared = <Item, Result>(run: (work: Work, items: Item[]) => Promise<Result[]>, lingerMs?: number) =>
   perProcess((services) =>
     createBatcher<Item, Result>({
       maxWeight: BATCH_SIZE,
+      lingerMs,
       flush: (organizationId, items) =>
         splitOnFailure(
           items,
@@ -73,7 +78,7 @@ const shared = <Item, Result>(run: (work: Work, items: Item[]) => Promise<Result
   );
 
 const beginnings = shared(begin);
-const endings = shared(end);
+const endings = shared(end, LINGER_MS);
 
 const lock = ({ orm }: Work, ids: string[]) =>
   rowsWhere(orm, deliveries, isOneOf(deliveries.id, ids), 'order by id for no key update');

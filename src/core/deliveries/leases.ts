@@ -3,14 +3,16 @@ import { sql } from 'drizzle-orm';
 import { constant, rowsWhere } from '../../db/selection.js';
 import { deliveries } from '../../db/tables/deliveries.js';
 import type { Failure } from '../../engine/protocol.js';
+import { createBatcher, fulfilled } from '../../lib/batching.js';
 import { limits } from '../../lib/limits.js';
-import type { Duty } from '../executions/duty.js';
+import { type Duty, perform } from '../executions/duty.js';
+import { perProcess, type Services } from '../services.js';
 import type { Delivery } from './carrier.js';
 import { moveDelivery } from './deliveries.js';
 import { failAttempt } from './outcomes.js';
 
 /** How many may be under way. A target that has none may always have one, so slow targets cannot shut it out. */
-export const AT_ONCE = { target: 32, tenant: 128 };
+export const AT_ONCE = { target: 64, tenant: 256 };
 
 /** A job that has not begun by then is added again. Whichever of the two runs first makes the attempt. */
 const JOB_LEASE_MS = 10_000;
@@ -33,7 +35,7 @@ const withLanes = constant(sql`WITH RECURSIVE heads AS (
     SELECT target_id, due_at, coalesce(busy, 0) AS busy FROM heads LEFT JOIN sending USING (target_id)
   )`);
 
-/** When the duty next has work. What waits for room does not count: the attempt that makes room wakes the tenant. */
+/** When the duty next has work. What waits for room does not count: the attempt that makes room fills it. */
 export const nextDeliveryAt = sql`(${withLanes}
   SELECT least(lease_ends, (SELECT min(due_at) FROM lanes WHERE busy = 0 OR (busy < ${number(AT_ONCE.target)} AND room > 0)))
   FROM tenant)`;
@@ -87,3 +89,18 @@ export const leaseDeliveries: Duty<Delivery> = {
   setAside: (work, { id }) => work.update(deliveries, { id, dueAt: new Date(work.now.getTime() + POSTPONE_MS) }),
   describe: ({ id }) => ({ deliveryId: id }),
 };
+
+const fillers = perProcess((services) =>
+  createBatcher<null, void>({
+    maxWeight: Infinity,
+    async flush(organizationId, askers) {
+      await perform(services, organizationId, leaseDeliveries, () => undefined);
+      return askers.map(() => fulfilled(undefined));
+    },
+  }),
+);
+
+/** For an attempt that has ended. Waking the tenant would do too, but takes a job and two transactions more. */
+export function fillRoom(services: Services, organizationId: string): Promise<void> {
+  return fillers(services).add(organizationId, null);
+}

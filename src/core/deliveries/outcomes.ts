@@ -38,8 +38,8 @@ export function logAttempt(work: Work, delivery: Delivery, outcome: Outcome, mea
     if (measures.durationMs !== undefined) metrics.attemptDuration.observe({ route }, measures.durationMs / 1000);
   });
   work.insert(deliveryAttempts, {
-    ...work.newRecord(),
     deliveryId: id,
+    ...work.newRecord(),
     number: attempts,
     statusCode: outcome.statusCode,
     ...errorOf(outcome),
@@ -55,6 +55,8 @@ export function failAttempt(
   policy: Policy = { retryDelaysMs: [] },
 ): Promise<void> {
   logAttempt(work, delivery, { ok: false, error });
+  // Its target has room for another.
+  work.wake();
   return conclude(work, delivery, { ok: false, error }, policy);
 }
 
@@ -62,12 +64,11 @@ export function failAttempt(
 export async function conclude(work: SystemWork, delivery: Delivery, outcome: Outcome, policy: Policy): Promise<void> {
   const { id, route, targetId, eventId, executionId, stepRunId, attempts, sensitivity, patients } = delivery;
   const ended = { attempts, attemptStartedAt: null, ...errorOf(outcome) };
-  // Its target has room for another.
-  work.wake();
-
   const waitMs = waitBeforeRetry(delivery, outcome, policy);
-  if (waitMs !== undefined)
+  if (waitMs !== undefined) {
+    work.wake();
     return moveDelivery(work, delivery, { ...ended, status: 'PENDING', dueAt: new Date(work.now.getTime() + waitMs) });
+  }
 
   const status = outcome.ok ? 'DELIVERED' : outcome.error.code === BLOCKED ? 'BLOCKED' : 'FAILED';
   moveDelivery(work, delivery, { status, dueAt: null, finishedAt: work.now, ...ended });

@@ -162,8 +162,8 @@ function record(
   const payloadHash = createHash('sha256').update(body).digest('hex');
   for (const ruling of decided) {
     work.insert(disclosures, {
-      ...work.newRecord(),
       outcome: allowed ? 'ALLOWED' : 'BLOCKED',
+      ...work.newRecord(),
       reason: ruling.allowed && !allowed ? 'ANOTHER_PATIENT_BLOCKED' : ruling.reason,
       patientId: ruling.patientId,
       consentId: ruling.allowed && allowed ? ruling.consent?.id : null,

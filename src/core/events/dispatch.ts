@@ -89,7 +89,7 @@ export function dispatch(work: Work, catalog: Catalog, event: EventRow): void {
     }
     if (refusal) withheld.push(workflow.key);
     else if (workflow.definition.trigger?.at) followDate(workflow);
-    else queueExecution(work, workflow, startFrom(event));
+    else queueExecution(work, workflow, startFrom(catalog, event));
     failure ??= refusal;
   }
   if (failure) fileNewDeadLetter(work, catalog, withheldFrom(event, withheld, failure));

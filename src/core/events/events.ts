@@ -5,6 +5,7 @@ import { events, eventTypes } from '../../db/tables/events.js';
 import { BUILT_IN_PREFIX, FORM_EVENTS } from '../../engine/globs.js';
 import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
+import type { Catalog, EventTypeRow } from '../catalog.js';
 import { defineEntity, type Listing, type RowOf } from '../entity.js';
 import { allows, type Channel } from '../feed/follow.js';
 import type { Optional } from '../input.js';
@@ -27,8 +28,7 @@ export const eventEntity = defineEntity({
     patients: sql`${events.lineage} -> 'patients'`,
     columns: ['id', 'createdAt', 'sensitivity', 'type', 'version', 'payload', 'correlationId', 'occurredAt', 'patient'],
     filters: ['type', 'correlationId', 'patient', 'since', 'until'],
-    schemaOf: (event, catalog) =>
-      catalog.eventTypes.get(event.type)?.find(({ version }) => version === event.version)?.schema,
+    schemaOf: (event, catalog) => eventTypeOf(catalog, event)?.schema,
   },
 });
 
@@ -58,6 +58,14 @@ export const eventChannel: Channel<'event', EventRow, Pick<EventFilter, 'type' |
 
 export async function findEvent({ orm }: Work, id: string): Promise<EventRow | undefined> {
   return (await orm.select().from(events).where(eq(events.id, id)))[0];
+}
+
+/** As it is registered now. */
+export function eventTypeOf(
+  catalog: Catalog,
+  { type, version }: Pick<EventRow, 'type' | 'version'>,
+): EventTypeRow | undefined {
+  return catalog.eventTypes.get(type)?.find((each) => each.version === version);
 }
 
 /** The patient that the event is about comes first. */

@@ -3,7 +3,6 @@ import { z } from 'zod';
 
 import { equalsIfGiven, isOneOf, madeBetween } from '../../db/conditions.js';
 import { events } from '../../db/tables/events.js';
-import { alsoAt } from '../../engine/exposure.js';
 import { BUILT_IN_PREFIX, eventGlobs, FORM_EVENTS, matchesAny, matchesGlob } from '../../engine/globs.js';
 import { StepError } from '../../engine/steps/step-type.js';
 import { invalidInput } from '../../lib/errors.js';
@@ -19,7 +18,7 @@ import { queueExecution, startFrom } from '../executions/start.js';
 import { cursorText, line, reference } from '../input.js';
 import { enabledWorkflow } from '../workflows/live.js';
 import { meetsTrigger } from './dispatch.js';
-import { type EventRow, exposureOf } from './events.js';
+import { type EventRow } from './events.js';
 
 /** Past this much work on triggers, the rest of a page is left for the next call. */
 const PAGE_BUDGET_MS = 2000;
@@ -75,13 +74,10 @@ function typesOf({ eventTypes }: Catalog, { definition }: LiveWorkflow, { types,
 }
 
 /** Someone has asked for it, so the count of causes begins anew, and they may not approve what follows. */
-function restart(act: Act, { eventTypes }: Catalog, workflow: LiveWorkflow, event: EventRow): string {
-  const start = startFrom(event, 'REPLAY');
+function restart(act: Act, catalog: Catalog, workflow: LiveWorkflow, event: EventRow): string {
+  const start = startFrom(catalog, event, 'REPLAY');
   const requesters = [...new Set([...(start.requesters ?? []), act.caller.principalId])];
-  // Its type may have been found to be more sensitive since.
-  const type = eventTypes.get(event.type)?.find(({ version }) => version === event.version);
-  const exposure = alsoAt(type?.sensitivity ?? 'GENERAL', exposureOf(event));
-  const execution = queueExecution(act, workflow, { ...start, ...exposure, depth: 0, requesters });
+  const execution = queueExecution(act, workflow, { ...start, depth: 0, requesters });
   act.record(executionEntity, execution.id, null, execution);
   return execution.id;
 }

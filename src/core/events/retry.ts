@@ -42,7 +42,8 @@ async function prepare(work: SystemWork, workflow: LiveWorkflow, event: EventRow
     cancelsDate(workflow, event.type) ||
     (matchesAny(trigger?.event, event.type) &&
       meetsTrigger(workflow, event, deciderFor(work, work.catalog, event, 'TRIGGER')));
-  if (!trigger?.at) return () => wanted && queueExecution(work, workflow, { ...startFrom(event), depth: 0 });
+  if (!trigger?.at)
+    return () => wanted && queueExecution(work, workflow, { ...startFrom(work.catalog, event), depth: 0 });
   const move = wanted && (await planMove(work, workflow, event, { at: work.now, depth: 0 }));
   return () => move && applyMove(work, move);
 }

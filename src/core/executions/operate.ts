@@ -24,7 +24,7 @@ import { wakeNextInLine } from './lines.js';
 import { moveToCurrent } from './migrate.js';
 import { operation } from './operation.js';
 import { cancellation, sendSignal, signalAll } from './signals.js';
-import { queueExecution } from './start.js';
+import { atPresentLevel, queueExecution } from './start.js';
 
 async function findUnfinished(act: Act, id: string): Promise<Execution> {
   const execution = await act.find(executionEntity, id);
@@ -108,9 +108,11 @@ export const rerunExecution = operation(
         throw invalidInput({ fromStep: 'must be the ID of a step that the execution came to' });
       }
     }
-    const { eventId, input, listensAfter, correlationId, sensitivity, patients, siteId } = original;
+    const { eventId, input, listensAfter, correlationId, siteId } = original;
     const [event] = eventId === null ? [] : await act.orm.select().from(events).where(eq(events.id, eventId));
-    const slas = slasOfWorkflow((await catalogOf(act)).timing, workflow.key);
+    const catalog = await catalogOf(act);
+    const slas = slasOfWorkflow(catalog.timing, workflow.key);
+    const { sensitivity, patients } = event ? atPresentLevel(catalog, event, original) : original;
     const execution = queueExecution(
       act,
       { ...workflow, slas },

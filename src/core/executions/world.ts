@@ -8,6 +8,7 @@ import { limits } from '../../lib/limits.js';
 import { calendarOf } from '../calendars/catalog.js';
 import type { Catalog, SystemWork } from '../catalog.js';
 import { decisionFinder } from '../decisions/live.js';
+import { eventTypeOf } from '../events/events.js';
 import { validate } from '../events/submission.js';
 import { findActivePrincipal } from '../identity/principals.js';
 import { referenceChecker } from '../references/for-workflows.js';
@@ -74,7 +75,7 @@ export function configuredWorld(
     hasRole: (key) => catalog.roleKeys.has(key),
     hasConnection: (key) => catalog.connections.has(key),
     findForm: (key) => catalog.forms.get(key),
-    payloadSchema: (type, version) => catalog.eventTypes.get(type)?.find((each) => each.version === version)?.schema,
+    payloadSchema: (type, version) => eventTypeOf(catalog, { type, version })?.schema,
     refuseEvent: (type, payload) => refusalOf(() => validate(catalog, { type, payload }, now, '')),
     refuseChild: (key, input) =>
       whyNotStartable(catalog, key) ??

@@ -58,7 +58,11 @@ export async function startAtDate(work: SystemWork, { scheduledStartId }: TimerO
     return finish('cancelScheduledStart', { status: 'CANCELLED', cancelReason: 'UNAVAILABLE' });
   }
   const input = { scheduledFor: before.startAt.toISOString() };
-  const execution = queueExecution(work, workflow, { ...startFrom(event, 'DATE'), input, depth: before.depth });
+  const execution = queueExecution(work, workflow, {
+    ...startFrom(work.catalog, event, 'DATE'),
+    input,
+    depth: before.depth,
+  });
   const startedFor = [...before.startedFor, before.date].slice(-DATES_REMEMBERED);
   finish('startWorkflow', { status: 'STARTED', executionId: execution.id, startedFor });
 }

@@ -8,7 +8,7 @@ import { isObject, type Json, type JsonObject } from '../../lib/json.js';
 import { disclosable } from '../../lib/json-schema/disclosure.js';
 import type { Catalog } from '../catalog.js';
 import type { Delivery } from '../deliveries/carrier.js';
-import type { EventRow } from '../events/events.js';
+import { type EventRow, eventTypeOf } from '../events/events.js';
 
 /** What a receiver gets, but for the notice that the gate adds. This is a public format: add, never rename. */
 export interface Message {
@@ -26,7 +26,7 @@ export interface Message {
 /** Throws StepError if the paths take too much work. */
 export function messageOf(catalog: Catalog, event: EventRow, fields: string[] | null): Message {
   const { id, type, version, organizationId, correlationId, patient, sensitivity } = event;
-  const schema = catalog.eventTypes.get(type)?.find((each) => each.version === version)?.schema;
+  const schema = eventTypeOf(catalog, event)?.schema;
   const allowed = disclosable(schema, event.payload, 'webhook') ?? {};
   // The paths see only what may leave, so not even a filter can tell anything about the rest.
   const data = fields ? keep(allowed, locate(fields, allowed)) : allowed;

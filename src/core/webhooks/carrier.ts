@@ -12,7 +12,7 @@ import { DEFAULT_TIMEOUT_MS } from '../../lib/outbound/client.js';
 import { raiseCatalogVersion, type SystemWork } from '../catalog.js';
 import { deciderFor } from '../decisions/evaluations.js';
 import type { Carrier, Delivery, Parcel } from '../deliveries/carrier.js';
-import type { EventRow } from '../events/events.js';
+import { type EventRow, eventTypeOf } from '../events/events.js';
 import { tellAdmins } from '../notifications/notifications.js';
 import { unseal } from '../sealing.js';
 import { type Message, messageOf, pingOf } from './body.js';
@@ -49,9 +49,7 @@ function packEvent(work: SystemWork, delivery: Delivery, webhook: Stored, event?
   try {
     if (delivery.request?.undecided && !wants(webhook, event, deciderFor(work, work.catalog, event, 'WEBHOOK')))
       return refusal('condition_not_met', "The event does not meet the webhook's condition.");
-    const floor = work.catalog.eventTypes
-      .get(event.type)
-      ?.find(({ version }) => version === event.version)?.sensitivity;
+    const floor = eventTypeOf(work.catalog, event)?.sensitivity;
     const sensitivity = higherOf(event.sensitivity, floor ?? 'GENERAL');
     const message = messageOf(work.catalog, { ...event, sensitivity }, webhook.fields);
     return { floor, ...parcelOf(work, delivery, webhook, message) };
