@@ -63,7 +63,7 @@ export async function findEvent({ orm }: Work, id: string): Promise<EventRow | u
 /** As it is registered now. */
 export function eventTypeOf(
   catalog: Catalog,
-  { type, version }: Pick<EventRow, 'type' | 'version'>,
+  { type, version }: { type: string; version: number },
 ): EventTypeRow | undefined {
   return catalog.eventTypes.get(type)?.find((each) => each.version === version);
 }
