@@ -34,7 +34,7 @@ export function defineUpdate<Which extends Topic>(
 export function statusAtChange<Status extends string>(type: EnumRef<Types, Status>) {
   return <Parent extends { change: { status: Status } }>(t: ObjectFields<Parent>): FieldMap => ({
     status: t.field({
-      type: type as EnumRef<Types, string>, // Pothos cannot follow a shape through a type parameter.
+      type: type, // Pothos cannot follow a shape through a type parameter.
       description: 'The status at this change.',
       resolve: ({ change }) => change.status,
     }),

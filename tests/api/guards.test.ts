@@ -127,8 +127,15 @@ describe('overload', () => {
     const node = await guardedNode(app, { operations: 4 });
     const [admin, neighbour, third] = [await clientAt(node), await clientAt(node), await clientAt(node)];
     const lock = await lockTable('tasks');
-    const held = times(2, () => outcomeOf(admin.query(TASKS)));
-    await expect.poll(lock.blocked).toBe(2);
+    const held: Promise<unknown>[] = [];
+    // One after another, as reads that come together share a session.
+    async function holdTwo(client: typeof admin) {
+      for (let count = 0; count < 2; count++) {
+        held.push(outcomeOf(client.query(TASKS)));
+        await expect.poll(lock.blocked).toBe(held.length);
+      }
+    }
+    await holdTwo(admin);
     const shed = refusal('unavailable', { retryAfter: 1 });
     expect(await onEveryTransport(admin, '{ viewer { role } }')).toMatchObject(times(4, () => shed));
     for (const [path, body] of [
@@ -138,8 +145,7 @@ describe('overload', () => {
       const { status, headers } = await admin.post(path, body);
       expect([status, headers.get('retry-after')]).toEqual([503, '1']);
     }
-    held.push(...times(2, () => outcomeOf(neighbour.query(TASKS))));
-    await expect.poll(lock.blocked).toBe(4);
+    await holdTwo(neighbour);
     expect(await outcomeOf(third.viewer())).toBe('unavailable');
     await lock.release();
     expect(await Promise.all(held)).toEqual(times(4, () => 'ok'));

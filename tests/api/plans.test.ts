@@ -10,7 +10,11 @@ import { useApp } from '../support/app.js';
 import { ask, steppedTenant } from '../support/flows.js';
 
 const app = useApp({ workers: false });
-const ROWS = 2000;
+/**
+ * Before version 17, PostgreSQL rates a list of keys so dear that, with no statistics, it reads through a tenant's rows
+ * until there are some thousands. There, the tables must be larger to show whether that ends.
+ */
+const ROWS = `CASE WHEN current_setting('server_version_num')::int < 170000 THEN 20000 ELSE 2000 END`;
 const BATCH = 200;
 
 interface Plan {

@@ -21,6 +21,17 @@ it('sends the reads of one tick in one transaction, where each fails alone', asy
   ]);
 });
 
+it("lets an organization's requests share a transaction, and never two organizations'", async () => {
+  const [ours, theirs] = [await app.createTenant(), await app.createTenant()];
+  const { database } = app.services;
+  const question = sql`SELECT id, pg_current_xact_id()::text AS transaction FROM caregate.organizations`;
+  const askers = [ours, theirs, ...Array.from({ length: 30 }, () => ours)];
+  const answers = await Promise.all(askers.map(({ id }) => database.commonReader(id).execute(question)));
+  expect(answers).toMatchObject(askers.map(({ id }) => [{ id }]));
+  // Ours are more than one transaction takes.
+  expect(new Set(answers.map(([row]) => row!.transaction)).size).toBe(3);
+});
+
 it("reads instants as the driver does, in any server's time zone", () => {
   const [ours, theirs] = [types, pg.types].map((each) => each.getTypeParser(pg.types.builtins.TIMESTAMPTZ));
   for (const day of ['2026-12-20', '2000-02-29', '0020-01-02', '1850-01-01', '9999-12-30'])

@@ -107,20 +107,15 @@ describe('subscribers', () => {
 
 describe('a list', () => {
   it('hands back a cursor that covers a change made while it was being read', async () => {
-    const { admin } = await app.createTenant();
+    const { id, admin } = await app.createTenant();
     const node = await app.addNode({ workers: false });
     const { database } = node.services;
-    const reader = database.reader.bind(database);
-    vi.spyOn(database, 'reader').mockImplementation((id) => {
-      const orm = reader(id);
-      const execute = orm.execute.bind(orm);
-      return Object.assign(orm, {
-        async execute(statement) {
-          const rows = await execute(statement);
-          await admin.createTask({ title: 'Just missed' });
-          return rows;
-        },
-      });
+    const orm = database.commonReader(id);
+    const { send } = orm;
+    vi.spyOn(orm, 'send').mockImplementationOnce(async (statement) => {
+      const rows = await send(statement);
+      await admin.createTask({ title: 'Just missed' });
+      return rows;
     });
     const { tasks } = await connect(node.url, admin.secret).query('{ tasks { nodes { id } updateCursor } }');
     expect(tasks.nodes).toEqual([]);

@@ -68,7 +68,7 @@ export function commandsFor(sheet: Sheet, selection: Selection, { change, undo, 
     paste,
     clear: () => void change((given) => edits.fill(given, bounds, '')),
     /** Into the active cell. A heading cannot be empty. */
-    write(text: string): void {
+    write: (text: string): void => {
       if (text === '' && (row === HEADER || row === sheet.rows.length)) return;
       change((given) =>
         row === HEADER
