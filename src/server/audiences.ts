@@ -1,3 +1,4 @@
+import { RequestCache } from '@pothos/plugin-scope-auth';
 import { execute, type ExecutionResult, type OperationDefinitionNode } from 'graphql';
 
 import type { Actor, Caller } from '../core/access/caller.js';
@@ -66,8 +67,11 @@ export class Audiences {
   private count = 0;
 
   seat({ args, operation }: Prepared, context: Context): Seat {
-    const resolveIn = async (contextValue: Context, rootValue: unknown) =>
-      serialised(await execute({ contextValue, rootValue, ...args }));
+    async function resolveIn(contextValue: Context, rootValue: unknown): Promise<Resolved> {
+      // Pothos remembers every check for as long as the context lives, and a subscription's may live for weeks.
+      RequestCache.clearForContext(contextValue);
+      return serialised(await execute({ contextValue, rootValue, ...args }));
+    }
     const { actor } = context.identity;
     // What a partner or an elevated operator reads is recorded for that reader, and a cursor is one subscriber's own.
     if (!actor || actor.partner || actor.elevationId !== undefined || context.updateCursor !== undefined)

@@ -1,3 +1,5 @@
+import { queryObjects } from 'node:v8';
+
 import { describe, expect, it, onTestFinished } from 'vitest';
 
 import { followerCount } from '../../src/core/feed/follow.js';
@@ -212,4 +214,20 @@ describe('connections', () => {
     await expect.poll(() => slow.messages.length).toBe(count);
     expect(titlesOf(slow.messages.map(({ payload }) => payload.data.taskUpdated))).toEqual(expected);
   });
+});
+
+it('keeps nothing of the updates that it has sent', async () => {
+  const { admin } = await app.createTenant();
+  await admin.registerEventType({ name: 'ping' });
+  const { updateCursor: after } = await admin.query('{ updateCursor }');
+  const updates = admin.subscribe('subscription ($after: String) { eventPublished(after: $after) { event { id } } }', {
+    after,
+  });
+  async function mapsAfter(count: number) {
+    await admin.publishEvents({ events: Array.from({ length: count }, () => ({ type: 'ping' })) });
+    await updates.take(count);
+    return queryObjects(Map, { format: 'count' });
+  }
+  const before = await mapsAfter(10);
+  expect((await mapsAfter(500)) - before).toBeLessThan(250);
 });
