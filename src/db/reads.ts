@@ -3,8 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import type { Send, Statement } from './connection.js';
 import { sqlErrorOf } from './sql-error.js';
 
-/** An earlier statement of the transaction has failed. */
-const ABORTED = '25P02';
+/** An earlier statement of the transaction has failed; and so the twin that was to prepare this one did not. */
+const CAUSED_BY_ANOTHER = new Set(['25P02', '26000']);
 
 type WithConnection = <Result>(use: (send: Send) => Promise<Result>) => Promise<Result>;
 type Answers = PromiseSettledResult<unknown[]>[];
@@ -36,7 +36,7 @@ export function readingTogether(withConnection: WithConnection, begin: () => Sta
     next ??= { statements, answers: run(statements) };
     const answer = (await next.answers)[index];
     if (answer?.status === 'fulfilled') return answer.value;
-    if (index > 0 && sqlErrorOf(answer?.reason)?.state === ABORTED) return read(statement);
+    if (index > 0 && CAUSED_BY_ANOTHER.has(sqlErrorOf(answer?.reason)?.state ?? '')) return read(statement);
     throw answer?.reason;
   };
 }

@@ -19,6 +19,12 @@ it('sends the reads of one tick in one transaction, where each fails alone', asy
     { reason: { cause: { state: '22012' } } },
     { value: { n: 2 } },
   ]);
+  const unprepared = () => orm.execute(sql`SELECT ${7}::int AS seven`);
+  expect(await Promise.allSettled([read(0), unprepared(), unprepared()])).toMatchObject([
+    { status: 'rejected' },
+    { value: [{ seven: 7 }] },
+    { value: [{ seven: 7 }] },
+  ]);
 });
 
 it("lets an organization's requests share a transaction, and never two organizations'", async () => {

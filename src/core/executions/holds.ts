@@ -45,12 +45,13 @@ export async function holdOn(
 
 /** Its signals stay in the inbox, and call for no turn until it is woken. */
 export function park(work: Work, claim: Claim, hold: Hold): void {
-  const { execution, inbox } = claim;
+  const { execution } = claim;
+  const seen = sequencesSeen(claim);
   work.update(executions, { id: execution.id, ...hold });
-  if (inbox.length > 0) {
+  if (seen.length > 0) {
     // Not all of them: a cancellation may have come since the inbox was read.
     work.execute(sql`UPDATE ${signals} SET held = true WHERE execution_id = ${execution.id} AND NOT held
-      AND (${isOneOf(signals.sequence, sequencesSeen(claim))} OR ${isOverheard})`);
+      AND (${isOneOf(signals.sequence, seen)} OR ${isOverheard})`);
   }
   if (hold.heldBy === 'QUARANTINED') wakeNextInLine(work, execution);
   if (hold.heldBy !== execution.heldBy) announceExecution(work, { ...execution, ...hold });

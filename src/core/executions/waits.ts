@@ -89,9 +89,11 @@ export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): 
  * A wait hears of an event only once that event's timer has fired. So while timers are overdue, an execution with an
  * open wait goes no further than the oldest of them, or a later sleep or answer would win a race against the event.
  */
-export async function behindOverdueTimers({ orm, now }: Work, claims: Claim[]): Promise<Claim[]> {
+export async function behindOverdueTimers({ orm, services }: Work, claims: Claim[]): Promise<Claim[]> {
   const begun = claims.flatMap(({ execution }) => (execution.state === null ? [] : execution.id));
   if (begun.length === 0) return claims;
+  // The transaction's own time is from before its wait for the turn, and so may be older than the replies.
+  const now = services.clock.now();
   // Those at the epoch are calls of publish_event, whose events have yet to be accepted.
   const listening = await orm.execute<{ id: string; dueAt: Date }>(sql`
     SELECT DISTINCT execution_id AS id, due_at AS "dueAt" FROM ${eventWaits},
