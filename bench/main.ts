@@ -37,7 +37,9 @@ const hasRedis = !spawnSync('redis-server', ['--version']).error;
 function backendsOf(scenario: Scenario): Options['backend'][] {
   if (scenario.backend) return [scenario.backend];
   const unasked = program.args.length === 0 && program.getOptionValueSource('backend') === 'default';
-  return unasked && scenario === scenarios.workflows ? ['postgres', 'redis'] : [options.backend];
+  return unasked && [scenarios.workflows, scenarios.batches].includes(scenario)
+    ? ['postgres', 'redis']
+    : [options.backend];
 }
 
 const runs = chosen.flatMap(([name, scenario]) => backendsOf(scenario).map((backend) => ({ name, scenario, backend })));

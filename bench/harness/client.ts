@@ -3,10 +3,8 @@ import { Pool } from 'undici';
 import WebSocket from 'ws';
 
 import type { Bench } from './bench.js';
-import { CALLERS } from './load.js';
+import { CALLERS, PATIENCE_MS } from './load.js';
 import { createTally } from './tally.js';
-
-const PATIENCE_MS = 120_000;
 
 /** Runs an operation with one root field, and gives that field's value. Any error is thrown. */
 export type Request = <Result>(query: string, variables?: object) => Promise<Result>;

@@ -6,7 +6,7 @@ import { median } from './statistics.js';
 export const CALLERS = 32;
 const IDLE_MS = 20;
 const POLL_MS = 20;
-const PATIENCE_MS = 120_000;
+export const PATIENCE_MS = 120_000;
 /** Enough to keep any worker busy. Handing over is quicker than the work, so without a cap a round could last minutes. */
 const BACKLOG = 2000;
 

@@ -1,4 +1,4 @@
-const PATIENCE_MS = 120_000;
+import { PATIENCE_MS } from './load.js';
 
 /** Counts what arrives, for any number of waiters. */
 export function createTally(what: string) {

@@ -1,6 +1,6 @@
 import type { Bench } from './bench.js';
+import type { Deployment } from './caregate.js';
 import { connect } from './client.js';
-import type { Deployment } from './servers.js';
 
 /** A new organization, and its admin. */
 export async function openTenant<Server extends Deployment>(bench: Bench, server: Server, slug: string) {

@@ -1,9 +1,10 @@
 import { deepStrictEqual, equal } from 'node:assert/strict';
 
+import { startCaregate } from '../harness/caregate.js';
 import { connect } from '../harness/client.js';
 import { throughput } from '../harness/load.js';
 import type { Scenario } from '../harness/scenario.js';
-import { NEWER_NODE, startCaregate, startPeer } from '../harness/servers.js';
+import { NEWER_NODE, startPeer } from '../harness/servers.js';
 import { firstValue } from '../harness/sql.js';
 import { createKey, openTenant } from '../harness/tenant.js';
 import { threeSteps } from '../workloads/three-steps/caregate.js';

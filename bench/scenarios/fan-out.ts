@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+import { startCaregate } from '../harness/caregate.js';
 import type { Contender, Scenario } from '../harness/scenario.js';
-import { startCaregate } from '../harness/servers.js';
 import { median } from '../harness/statistics.js';
 import { openTenant } from '../harness/tenant.js';
 import { caregateSource, createKeys, peerSource, subscribeTo } from '../workloads/live/sources.js';

@@ -2,10 +2,11 @@ import { equal } from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { type Bench, newDataFolder } from '../harness/bench.js';
+import { type Deployment, startCaregate, startDev } from '../harness/caregate.js';
 import { connect } from '../harness/client.js';
 import { inParallel, throughput } from '../harness/load.js';
 import type { Contender, Scenario } from '../harness/scenario.js';
-import { type Deployment, type Server, startCaregate, startDev, startStockYoga } from '../harness/servers.js';
+import { type Server, startStockYoga } from '../harness/servers.js';
 import { median } from '../harness/statistics.js';
 import { openTenant } from '../harness/tenant.js';
 import { threeSteps } from '../workloads/three-steps/caregate.js';

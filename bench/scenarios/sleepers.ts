@@ -1,7 +1,7 @@
 import type { Bench } from '../harness/bench.js';
+import { startCaregate } from '../harness/caregate.js';
 import { idleLatency } from '../harness/load.js';
 import type { Contender, Scenario } from '../harness/scenario.js';
-import { startCaregate } from '../harness/servers.js';
 import { openTenant } from '../harness/tenant.js';
 import { backlog } from '../workloads/backlog.js';
 import { threeSteps } from '../workloads/three-steps/caregate.js';

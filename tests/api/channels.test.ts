@@ -4,9 +4,9 @@ import { broadcastRelay, followBroadcasts } from '../../src/core/channels/broadc
 import { presenceRelay } from '../../src/core/channels/room.js';
 import type { Services } from '../../src/core/services.js';
 import { useApp } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { type Client, connect } from '../support/client.js';
 import { connectPartner } from '../support/partners.js';
-import { describeEachBackend } from '../support/redis.js';
 import { openSocket } from '../support/wire.js';
 
 const SEND = 'mutation ($input: SendBroadcastInput!) { sendBroadcast(input: $input) { id } }';

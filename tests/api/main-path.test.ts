@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { useApp } from '../support/app.js';
-import { describeEachBackend } from '../support/redis.js';
+import { describeEachBackend } from '../support/backends.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
 

@@ -2,11 +2,12 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { type App, useApp } from '../support/app.js';
+import { type BackendName, describeEachBackend } from '../support/backends.js';
 import { outcomeOf, times } from '../support/calls.js';
 import { type Client, connect } from '../support/client.js';
 import { failing, MONITOR, scrape } from '../support/monitoring.js';
 import { pgbouncer, startPgBouncer } from '../support/pgbouncer.js';
-import { type BackendName, describeEachBackend, startRedis } from '../support/redis.js';
+import { startRedis } from '../support/redis.js';
 import { webhookTenant } from '../support/webhooks.js';
 
 type Node = Awaited<ReturnType<App['addNode']>>;

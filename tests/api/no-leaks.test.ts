@@ -2,13 +2,13 @@ import { Redis } from 'ioredis';
 import { expect, it, onTestFinished } from 'vitest';
 
 import { type App, useApp } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { historyOf, levels, type Move } from '../support/consent-histories.js';
 import { type Data, type Destination, type Grant, type Level, mayHave } from '../support/consent-model.js';
 import { MONITOR, useCollector } from '../support/monitoring.js';
 import { connectPartner } from '../support/partners.js';
 import { MARKER } from '../support/populate.js';
 import { startReceiver } from '../support/receiver.js';
-import { describeEachBackend } from '../support/redis.js';
 
 /** Both emit the payload again under a type that is GENERAL, and the child brings in a second patient. */
 const workflows = [

@@ -2,8 +2,8 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 
 import { checkRedis } from '../../src/jobs/redis.js';
 import { type App, useApp } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { times } from '../support/calls.js';
-import { describeEachBackend } from '../support/redis.js';
 
 async function clinic(app: App) {
   const tenant = await app.createTenant();

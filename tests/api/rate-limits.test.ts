@@ -8,10 +8,10 @@ import WebSocket from 'ws';
 import { maintain } from '../../src/jobs/maintenance.js';
 import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
 import { useApp } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { outcomeOf, race, times } from '../support/calls.js';
 import { type Client, connect } from '../support/client.js';
 import { guardedNode, knock, refusal } from '../support/guards.js';
-import { describeEachBackend } from '../support/redis.js';
 import { openEventStream, openSocket } from '../support/wire.js';
 
 /** A clock that stands 20 seconds before the end of a minute, until it is moved. */

@@ -10,12 +10,12 @@ import { migrate } from '../../src/db/migrate.js';
 import { provision } from '../../src/db/provision.js';
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { startApp } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { connect } from '../support/client.js';
 import { runSql } from '../support/database.js';
 import { exampleIn } from '../support/manual.js';
 import { findOutsidePostgres, startOutsidePostgres } from '../support/outside-postgres.js';
 import { builtPackage, run, scratchFolder, start } from '../support/processes.js';
-import { describeEachBackend } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 import { webhookTenant } from '../support/webhooks.js';
 

@@ -2,12 +2,13 @@ import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 
 import { PLATFORM_KEY } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { times } from '../support/calls.js';
 import { connect } from '../support/client.js';
 import { startCrashablePostgres } from '../support/crashable-postgres.js';
 import { runSql } from '../support/database.js';
 import { scratchFolder, start } from '../support/processes.js';
-import { describeEachBackend, startRedis } from '../support/redis.js';
+import { startRedis } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 
 const EVENTS_PER_WAVE = 20;

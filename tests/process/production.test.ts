@@ -6,11 +6,12 @@ import { expect, it, onTestFinished } from 'vitest';
 
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { PLATFORM_KEY } from '../support/app.js';
+import { describeEachBackend } from '../support/backends.js';
 import { connect } from '../support/client.js';
 import { createDatabase } from '../support/database.js';
 import { expectRefusal, run, start } from '../support/processes.js';
 import { freePort } from '../support/programs.js';
-import { describeEachBackend, startRedis } from '../support/redis.js';
+import { startRedis } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 
 const LONG = { timeout: 180_000 };

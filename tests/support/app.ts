@@ -10,9 +10,10 @@ import { addDuration } from '../../src/engine/durations.js';
 import { createLog } from '../../src/lib/log.js';
 import { parseAllowedHosts } from '../../src/lib/outbound/addresses.js';
 import type { Issuer } from '../../src/server/tokens.js';
+import type { BackendName } from './backends.js';
 import { connect } from './client.js';
 import { createDatabase, type TestDatabase } from './database.js';
-import { type BackendName, startRedis } from './redis.js';
+import { startRedis } from './redis.js';
 import { createTenant } from './tenant.js';
 
 export const PLATFORM_KEY = 'the-platform-key-of-the-tests';

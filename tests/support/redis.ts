@@ -2,17 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 
 import { Redis } from 'ioredis';
-import { describe } from 'vitest';
 
-import { findProgram, freePort } from './programs.js';
-
-export type BackendName = 'postgres' | 'redis';
-
-/** Declares the same tests once for each BullMQ backend. */
-export function describeEachBackend(title: string, declare: (backend: BackendName) => void): void {
-  describe(`${title}, on PostgreSQL`, () => declare('postgres'));
-  describe.skipIf(!findProgram('redis-server'))(`${title}, on Redis`, () => declare('redis'));
-}
+import { freePort } from './programs.js';
 
 /** A Redis server of its own, which keeps nothing on disk. */
 export async function startRedis() {

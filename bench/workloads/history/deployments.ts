@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { Bench } from '../../harness/bench.js';
+import { startCaregate } from '../../harness/caregate.js';
 import { connect, type Request } from '../../harness/client.js';
 import { inParallel, until } from '../../harness/load.js';
-import { startCaregate } from '../../harness/servers.js';
 import { firstValue, inDatabase } from '../../harness/sql.js';
 import { openTenant } from '../../harness/tenant.js';
 import { assertEpisodes, installThreeSteps, publishEpisode } from '../three-steps/caregate.js';

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { request } from 'undici';
 
 import type { Bench } from '../../harness/bench.js';
-import { type Caregate, type Server, startPeer } from '../../harness/servers.js';
+import type { Caregate } from '../../harness/caregate.js';
+import { type Server, startPeer } from '../../harness/servers.js';
 import { createKey, type Tenant } from '../../harness/tenant.js';
 import { gather } from './crowd.js';
 

@@ -1,7 +1,7 @@
 import type { Bench } from '../../harness/bench.js';
+import { startCaregate } from '../../harness/caregate.js';
 import { connect, countUpdates, type Request } from '../../harness/client.js';
 import type { Subject } from '../../harness/load.js';
-import { startCaregate } from '../../harness/servers.js';
 import { assertRows } from '../../harness/sql.js';
 import { createKey, openTenant, type Tenant } from '../../harness/tenant.js';
 import { newEpisode } from './episode.js';

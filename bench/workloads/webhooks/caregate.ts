@@ -1,7 +1,7 @@
 import type { Bench } from '../../harness/bench.js';
+import { startCaregate } from '../../harness/caregate.js';
 import { connect } from '../../harness/client.js';
 import { inParallel, type Subject, until } from '../../harness/load.js';
-import { startCaregate } from '../../harness/servers.js';
 import { assertRows } from '../../harness/sql.js';
 import { createKey, openTenant } from '../../harness/tenant.js';
 import { newEpisode } from '../three-steps/episode.js';
