@@ -32,9 +32,11 @@ export function defineUpdate<Which extends Topic>(
 
 /** The `fields` of an update whose change holds the record's status. */
 export function statusAtChange<Status extends string>(type: EnumRef<Types, Status>) {
+  // Pothos cannot follow a shape through a type parameter.
+  const anyStatus: EnumRef<Types, string> = type;
   return <Parent extends { change: { status: Status } }>(t: ObjectFields<Parent>): FieldMap => ({
     status: t.field({
-      type: type, // Pothos cannot follow a shape through a type parameter.
+      type: anyStatus,
       description: 'The status at this change.',
       resolve: ({ change }) => change.status,
     }),
