@@ -63,6 +63,18 @@ export function createBatcher<Item, Result>(options: BatcherOptions<Item, Result
 export const fulfilled = <Result>(value: Result): Settled<Result> => ({ status: 'fulfilled', value });
 export const rejected = (reason: unknown): Settled<never> => ({ status: 'rejected', reason });
 
+/** Those who ask for a key together share one run, which starts after they asked. */
+export function shareRuns<Result>(run: (key: string) => Promise<Result>): (key: string) => Promise<Result> {
+  const batcher = createBatcher<null, Result>({
+    maxWeight: Infinity,
+    async flush(key, askers) {
+      const result = fulfilled(await run(key));
+      return askers.map(() => result);
+    },
+  });
+  return (key) => batcher.add(key, null);
+}
+
 /** Runs the items together; if that fails in a way that one of them may have caused, halves them until it fails alone. */
 export async function splitOnFailure<Item, Result>(
   items: Item[],
@@ -80,8 +92,8 @@ export async function splitOnFailure<Item, Result>(
 }
 
 /**
- * For hints, where many calls mean no more than one. Each call is followed by a run for its key that starts after
- * it, and runs for one key never overlap.
+ * For hints, where many calls mean no more than one and nobody waits, so none is kept. Each call is followed by a run
+ * for its key that starts after it, and runs for one key never overlap.
  */
 export function coalesce(run: (key: string) => Promise<unknown>, onError: (error: unknown) => void) {
   const again = new Map<string, boolean>();

@@ -3,7 +3,7 @@ import { sql } from 'drizzle-orm';
 import { constant, rowsWhere } from '../../db/selection.js';
 import { deliveries } from '../../db/tables/deliveries.js';
 import type { Failure } from '../../engine/protocol.js';
-import { createBatcher, fulfilled } from '../../lib/batching.js';
+import { shareRuns } from '../../lib/batching.js';
 import { limits } from '../../lib/limits.js';
 import { type Duty, perform } from '../executions/duty.js';
 import { perProcess, type Services } from '../services.js';
@@ -91,16 +91,10 @@ export const leaseDeliveries: Duty<Delivery> = {
 };
 
 const fillers = perProcess((services) =>
-  createBatcher<null, void>({
-    maxWeight: Infinity,
-    async flush(organizationId, askers) {
-      await perform(services, organizationId, leaseDeliveries, () => undefined);
-      return askers.map(() => fulfilled(undefined));
-    },
-  }),
+  shareRuns((organizationId) => perform(services, organizationId, leaseDeliveries, () => undefined)),
 );
 
 /** For an attempt that has ended. Waking the tenant would do too, but takes a job and two transactions more. */
 export function fillRoom(services: Services, organizationId: string): Promise<void> {
-  return fillers(services).add(organizationId, null);
+  return fillers(services)(organizationId);
 }

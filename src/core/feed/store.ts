@@ -4,7 +4,7 @@ import type { Orm } from '../../db/connection.js';
 import { constant } from '../../db/selection.js';
 import { eventConsumers, feedBatches, feedHeads } from '../../db/tables/index.js';
 import type { Transaction } from '../../db/transaction.js';
-import { createBatcher, fulfilled } from '../../lib/batching.js';
+import { shareRuns } from '../../lib/batching.js';
 import { perProcess, type Services } from '../services.js';
 import type { Change } from './changes.js';
 
@@ -55,20 +55,14 @@ async function untilSettled(settle: () => ReturnType<typeof settleSome>): Promis
   }
 }
 
-/** Subscribers come in crowds, as when a node has gone, and those who ask together share the answer. */
+/** Subscribers come in crowds, as when a node has gone. */
 const settlerOf = perProcess(({ database }) =>
-  createBatcher<null, number>({
-    maxWeight: Infinity,
-    async flush(organizationId, askers) {
-      const head = fulfilled(await untilSettled(() => database.transact(organizationId, settleSome)));
-      return askers.map(() => head);
-    },
-  }),
+  shareRuns((organizationId) => untilSettled(() => database.transact(organizationId, settleSome))),
 );
 
 /** The position of the last change that committed before this call. */
 export function settleHead(services: Services, organizationId: string): Promise<number> {
-  return settlerOf(services).add(organizationId, null);
+  return settlerOf(services)(organizationId);
 }
 
 /** The same inside a transaction, which holds up the tenant's live updates until it ends. */
