@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 
+import { freePort } from '../../src/lib/free-port.js';
 import { PLATFORM_KEY } from '../support/app.js';
 import { connect } from '../support/client.js';
 import { createDatabase } from '../support/database.js';
 import { failing, scrape, useCollector } from '../support/monitoring.js';
 import { run, scratchFolder, start } from '../support/processes.js';
-import { findProgram, freePort } from '../support/programs.js';
+import { findProgram } from '../support/programs.js';
 import { startRedis } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 

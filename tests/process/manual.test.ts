@@ -5,9 +5,10 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 
 import { expect, it, onTestFinished } from 'vitest';
 
+import { freePort } from '../../src/lib/free-port.js';
 import { blocksOf, pages } from '../support/manual.js';
 import { builtPackage, scratchFolder } from '../support/processes.js';
-import { findProgram, freePort } from '../support/programs.js';
+import { findProgram } from '../support/programs.js';
 
 /** Stands for a checkout after `npm ci && npm run build`, which the package check covers. */
 async function builtCheckout(): Promise<string> {

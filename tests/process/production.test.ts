@@ -4,13 +4,13 @@ import { type AddressInfo, connect as dial, createServer, type Socket } from 'no
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 
+import { freePort } from '../../src/lib/free-port.js';
 import { ExecutionUpdatedDocument } from '../generated/graphql.js';
 import { PLATFORM_KEY } from '../support/app.js';
 import { describeEachBackend } from '../support/backends.js';
 import { connect } from '../support/client.js';
 import { createDatabase } from '../support/database.js';
 import { expectRefusal, run, start } from '../support/processes.js';
-import { freePort } from '../support/programs.js';
 import { startRedis } from '../support/redis.js';
 import { createTenant } from '../support/tenant.js';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { startEmbeddedPostgres } from '../../src/db/embedded/index.js';
 import { migrate } from '../../src/db/migrate.js';
 import { provision } from '../../src/db/provision.js';
-import { freePort } from './programs.js';
+import { freePort } from '../../src/lib/free-port.js';
 
 /** A migrated database on a server of the caller's own, which comes back on the same port after a stop or a crash. */
 export async function startCrashablePostgres(

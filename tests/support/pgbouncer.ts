@@ -5,7 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { serverAccount } from '../../src/db/embedded/account.js';
-import { findProgram, freePort } from './programs.js';
+import { freePort } from '../../src/lib/free-port.js';
+import { findProgram } from './programs.js';
 
 /** Debian puts it in a folder that only root has on its PATH. */
 export const pgbouncer = findProgram('pgbouncer', '../sbin/pgbouncer');

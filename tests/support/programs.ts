@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 
 /** The path of the first of these programs on PATH. Without one, tests skip with a notice; under CI they fail. */
@@ -10,12 +8,4 @@ export function findProgram(...names: string[]): string | undefined {
   if (found) return found;
   if (process.env.CI === 'true') throw new Error(`${names[0]} is not installed, and CI may not skip its tests.`);
   process.stderr.write(`NOTICE: ${names[0]} is not installed, so the tests that need it are skipped.\n`);
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 
 import { Redis } from 'ioredis';
 
-import { freePort } from './programs.js';
+import { freePort } from '../../src/lib/free-port.js';
 
 /** A Redis server of its own, which keeps nothing on disk. */
 export async function startRedis() {

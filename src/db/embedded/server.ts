@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { messageOf } from '../../lib/errors.js';
+import { freePort } from '../../lib/free-port.js';
 import { type Account, spawnInFolder } from './account.js';
 import type { Binaries } from './binaries.js';
 import { folderMark, readPidFile, shutDown, signalServer } from './postmaster.js';
@@ -31,7 +31,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const deadline = performance.now() + RETRY_WINDOW_MS;
   for (;;) {
     try {
-      return await launch(options, fixedPort ?? (await freePort()));
+      return await launch(options, fixedPort ?? String(await freePort()));
     } catch (error) {
       const cause = messageOf(error);
       // The children of a killed server take a moment to go, and a free port can be taken before it is bound.
@@ -91,13 +91,4 @@ async function launch(options: ServerOptions, port: string): Promise<Server> {
     if (!stopping) onUnexpectedExit?.(`PostgreSQL stopped unexpectedly: ${reason}`);
   });
   return { port, stop };
-}
-
-async function freePort(): Promise<string> {
-  const probe = createServer().listen(0, host);
-  await once(probe, 'listening');
-  const address = probe.address();
-  await once(probe.close(), 'close');
-  if (address === null || typeof address === 'string') throw new Error(`no port is free on ${host}`);
-  return String(address.port);
 }
