@@ -55,7 +55,7 @@ for (const { name, scenario, backend } of runs) {
     console.log(`\n## ${name}\n\n${scenario.title}\n\n${await describeRun(bench)}`);
     const contenders = await Promise.race([scenario.prepare(bench), interrupted]);
     const results = await Promise.race([compare(contenders, scenario, options.rounds), interrupted]);
-    for (const [unit, figures] of results) console.log(`\n${tabulate(unit, figures)}`);
+    console.log(`\n${tabulate(results)}`);
     const table = await Promise.race([scenario.afterwards?.(bench), interrupted]);
     if (table) console.log(`\n${markdownTable(table)}`);
   } finally {

@@ -62,13 +62,17 @@ export function idleLatency(
 }
 
 /** Runs `task` for each index below `count`, with as many under way as there are callers. */
-export async function inParallel<Result>(count: number, task: (index: number) => Promise<Result>): Promise<Result[]> {
+export async function inParallel<Result>(
+  count: number,
+  task: (index: number) => Promise<Result>,
+  atOnce = CALLERS,
+): Promise<Result[]> {
   const results: Result[] = [];
   let next = 0;
   async function caller() {
     for (let index = next++; index < count; index = next++) results[index] = await task(index);
   }
-  await Promise.all(Array.from({ length: CALLERS }, caller));
+  await Promise.all(Array.from({ length: atOnce }, caller));
   return results;
 }
 

@@ -22,13 +22,28 @@ function withSpread(values: number[]): string {
   return `${median.toFixed(digits)} (${min.toFixed(digits)}–${max.toFixed(digits)})`;
 }
 
-/** A Markdown table of medians and ranges. A ratio is taken within each round. */
-export function tabulate(unit: string, results: Result[]): string {
+/** Taken within each round. */
+const ratioOf = ({ figures }: Result, baseline: Result) =>
+  withSpread(figures.map((figure, round) => figure / baseline.figures[round]!));
+
+/** Markdown tables of medians and ranges: one for each unit, or one in all if there are only two contenders. */
+export function tabulate(results: Map<string, Result[]>): string {
+  const names = [...results.values()][0]!.map(({ name }) => name);
+  if (names.length > 2) return [...results].map(([unit, all]) => tabulateField(unit, all)).join('\n\n');
+  const rows = [...results].map(([unit, pair]) => [
+    unit,
+    ...pair.map(({ figures }) => withSpread(figures)),
+    ratioOf(pair[0]!, pair[1]!),
+  ]);
+  return markdownTable([['', ...names, 'ratio'], ...rows]);
+}
+
+function tabulateField(unit: string, results: Result[]): string {
   const baseline = results.at(-1)!;
-  const rows = results.map(({ name, figures }) => [
-    name,
-    withSpread(figures),
-    name === baseline.name ? '1' : withSpread(figures.map((figure, round) => figure / baseline.figures[round]!)),
+  const rows = results.map((result) => [
+    result.name,
+    withSpread(result.figures),
+    result === baseline ? '1' : ratioOf(result, baseline),
   ]);
   return markdownTable([['', unit, 'ratio'], ...rows]);
 }

@@ -6,7 +6,7 @@ import { browsing } from '../workloads/history/views.js';
 const unit = 'median ms, publishEvent';
 
 async function prepare(bench: Bench, organizations: number, executionsInEach: number[]) {
-  return Promise.all((await deployHistories(bench, organizations, executionsInEach)).map(browsing));
+  return browsing(await deployHistories(bench, organizations, executionsInEach));
 }
 
 export const lists: Scenario = {

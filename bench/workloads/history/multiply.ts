@@ -3,19 +3,15 @@ import type { Client } from 'pg';
 import { withSession } from '../../../src/db/session.js';
 import { remember } from '../../../src/lib/collections.js';
 import { firstIdAt } from '../../../src/lib/ids.js';
+import { inParallel } from '../../harness/load.js';
 
 type Row = Record<string, string | null>;
 
-/** Each table that an execution adds rows to, and the column that tells when. */
-const TABLES = {
-  events: 'id',
-  event_keys: 'event_id',
-  executions: 'id',
-  step_runs: 'id',
-  tasks: 'id',
-  notifications: 'id',
-  audit_entries: 'id',
-};
+/** Each table that a visit adds rows to. */
+const TABLES = `events event_keys executions step_runs tasks notifications audit_entries approvals decision_evaluations
+  sla_clocks deliveries delivery_attempts disclosures patients consents form_submissions external_records reference_links
+  jobs dead_letters`.split(/\s+/);
+const TABLES_AT_ONCE = 3;
 const SPAN_MS = 7 * 86_400_000;
 /** Stands for the time in an ID, which each copy fills in. */
 const STAMP = '§';
@@ -37,20 +33,17 @@ export async function multiply(url: string, { foundedAt, publishedAt }: Sample, 
   const inSession = <Result>(use: (client: Client) => Promise<Result>) =>
     withSession(url, 'the benchmark', use, config);
   const firstId = firstIdAt(publishedAt);
-  const tables = await Promise.all(
-    Object.entries(TABLES).map(([name, column]) => inSession((client) => read(client, name, column, firstId))),
-  );
+  const tables = await Promise.all(TABLES.map((name) => inSession((client) => read(client, name, firstId))));
   const dropped = await inSession(dropIndexes);
 
-  await Promise.all(
-    stencilsOf(tables, firstId).map((table) =>
-      inSession(async (client) => {
-        await copy(client, table, copies, foundedAt);
-        for (const { restore, owner } of dropped) if (owner === table.name) await client.query(restore);
-        await client.query(`VACUUM ${table.name}`);
-      }),
-    ),
-  );
+  const stencils = stencilsOf(tables, firstId);
+  const fill = (table: Table) =>
+    inSession(async (client) => {
+      await copy(client, table, copies, foundedAt);
+      for (const { restore, owner } of dropped) if (owner === table.name) await client.query(restore);
+      await client.query(`VACUUM ${table.name}`);
+    });
+  await inParallel(stencils.length, (index) => fill(stencils[index]!), TABLES_AT_ONCE);
 
   await inSession(async (client) => {
     for (const { restore, owner } of dropped) if (owner === null) await client.query(restore);
@@ -71,7 +64,8 @@ interface Table {
   rows: Row[];
 }
 
-async function read(client: Client, name: string, idColumn: string, firstId: string): Promise<Table> {
+async function read(client: Client, name: string, firstId: string): Promise<Table> {
+  const idColumn = name === 'event_keys' ? 'event_id' : 'id';
   const { rows: columns } = await client.query<Table['columns'][number]>(
     `SELECT attname AS name, atttypid::regtype AS type FROM pg_attribute
      WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped`,
@@ -139,7 +133,7 @@ async function dropIndexes(client: Client): Promise<Dropped[]> {
        indrelid::regclass::text
      FROM pg_index WHERE indrelid = ANY($1) AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid)
      ORDER BY owner NULLS FIRST`,
-    [Object.keys(TABLES)],
+    [TABLES],
   );
   for (const { drop } of rows) await client.query(drop);
   return rows;

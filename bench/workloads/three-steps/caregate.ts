@@ -19,7 +19,7 @@ const eventType = {
   },
 };
 
-const sourceFor = (taskRole: string) => `
+const source = `
 key: three-steps
 trigger: { event: episode.opened }
 steps:
@@ -27,7 +27,7 @@ steps:
     type: condition
     when: { fact: event, path: $.payload.severity, operator: equal, value: critical }
     then:
-      - { id: assess, type: task, title: 'Assess {{ event.payload.entity_id }}', assignRole: ${taskRole} }
+      - { id: assess, type: task, title: 'Assess {{ event.payload.entity_id }}', assignRole: staff }
       - { id: tell, type: notify, title: 'Opened {{ event.payload.entity_id }}', role: admin }
 `;
 
@@ -45,12 +45,12 @@ function newEvent() {
 
 export const publishEpisode = (publisher: Request) => publisher(PUBLISH_ONE, { input: newEvent() });
 
-export async function installThreeSteps(admin: Request, taskRole = 'staff'): Promise<void> {
+export async function installThreeSteps(admin: Request): Promise<void> {
   await admin('mutation ($input: RegisterEventTypeInput!) { registerEventType(input: $input) { change } }', {
     input: eventType,
   });
   await admin('mutation ($source: String!) { publishWorkflow(input: { source: $source }) { change } }', {
-    source: sourceFor(taskRole),
+    source,
   });
 }
 
