@@ -91,6 +91,21 @@ describe('what work has seen', () => {
     await expect.poll(statuses).toEqual(['BLOCKED', 'BLOCKED', 'DELIVERED']);
   });
 
+  it("hears a stored event, and reruns from after the wait, at its type's present sensitivity", async () => {
+    const { admin, define, startedBy, publish, hook, statuses } = await clinic();
+    await admin.registerEventType({ name: 'result' });
+    await hook(['out']);
+    await define('late', 'visit', [hear('result'), { id: 'tell', type: 'emit', event: 'out' }]);
+    const id = await startedBy('ann', 'visit');
+    await publish('ann', 'result');
+    await expect.poll(statuses).toEqual(['DELIVERED']);
+    await admin.registerEventType({ name: 'result', sensitivity: 'PART2' });
+    await admin.query('mutation { replayEvents(input: { workflowKey: "late" }) { __typename } }');
+    await expect.poll(statuses).toEqual(['BLOCKED', 'DELIVERED']);
+    await admin.rerunExecution({ id, fromStep: 'tell' });
+    await expect.poll(statuses).toEqual(['BLOCKED', 'BLOCKED', 'DELIVERED']);
+  });
+
   it('needs both consents after PART2 data and counselling notes', async () => {
     const { admin, define, startedBy, grant, publish, reaches, hook, statuses, seen, decisions } = await clinic();
     const receiver = await hook(['out']);

@@ -2,6 +2,7 @@ import { and, eq, notInArray, notLike, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, madeBetween } from '../../db/conditions.js';
 import { events, eventTypes } from '../../db/tables/events.js';
+import { alsoAt } from '../../engine/exposure.js';
 import { BUILT_IN_PREFIX, FORM_EVENTS } from '../../engine/globs.js';
 import type { Exposure } from '../../engine/protocol.js';
 import type { JsonObject } from '../../lib/json.js';
@@ -72,6 +73,18 @@ export function eventTypeOf(
 export function exposureOf({ sensitivity, patient, lineage }: EventRow): Exposure {
   return { sensitivity, patients: [...new Set([patient ?? [], lineage?.patients ?? []].flat())] };
 }
+
+export type EventKind = Pick<EventRow, 'type' | 'version' | 'sensitivity'>;
+
+/** An event's type may have been found to be more sensitive since the event was stored. */
+export function atPresentLevel(catalog: Catalog, event: EventKind, exposure: Exposure): Exposure {
+  const level = eventTypeOf(catalog, event)?.sensitivity;
+  return level === undefined || level === event.sensitivity ? exposure : alsoAt(level, exposure);
+}
+
+/** What work takes on when it reads a stored event. */
+export const presentExposureOf = (catalog: Catalog, event: EventRow) =>
+  atPresentLevel(catalog, event, exposureOf(event));
 
 /** The `event` fact of conditions and templates. Definitions depend on these names. */
 export function eventFact(event: EventRow): JsonObject {

@@ -4,11 +4,13 @@ import { z } from 'zod';
 import { equalsIfGiven } from '../../db/conditions.js';
 import { events, executions, stepRuns } from '../../db/tables/index.js';
 import { findStep } from '../../engine/definition/walk.js';
+import type { Exposure } from '../../engine/protocol.js';
 import { required } from '../../lib/collections.js';
 import { AppError, invalidInput } from '../../lib/errors.js';
 import type { Act } from '../action.js';
 import { asSystem, catalogOf, type LiveWorkflow, type SystemWork } from '../catalog.js';
 import { callOffRedrive } from '../dead-letters/dead-letters.js';
+import { atPresentLevel } from '../events/events.js';
 import { line, prose, recordId } from '../input.js';
 import { slasOfWorkflow } from '../slas/hooks.js';
 import { definitionsOf } from '../workflows/definitions.js';
@@ -24,7 +26,8 @@ import { wakeNextInLine } from './lines.js';
 import { moveToCurrent } from './migrate.js';
 import { operation } from './operation.js';
 import { cancellation, sendSignal, signalAll } from './signals.js';
-import { atPresentLevel, queueExecution } from './start.js';
+import { queueExecution } from './start.js';
+import { kindsHeardBy } from './waits.js';
 
 async function findUnfinished(act: Act, id: string): Promise<Execution> {
   const execution = await act.find(executionEntity, id);
@@ -112,7 +115,11 @@ export const rerunExecution = operation(
     const [event] = eventId === null ? [] : await act.orm.select().from(events).where(eq(events.id, eventId));
     const catalog = await catalogOf(act);
     const slas = slasOfWorkflow(catalog.timing, workflow.key);
-    const { sensitivity, patients } = event ? atPresentLevel(catalog, event, original) : original;
+    const seen = [...(event ? [event] : []), ...(await kindsHeardBy(act, id))];
+    const { sensitivity, patients } = seen.reduce<Exposure>(
+      (all, kind) => atPresentLevel(catalog, kind, all),
+      original,
+    );
     const execution = queueExecution(
       act,
       { ...workflow, slas },

@@ -1,16 +1,15 @@
 import { createHash } from 'node:crypto';
 
 import { executions } from '../../db/tables/executions.js';
-import { alsoAt } from '../../engine/exposure.js';
 import type { Facts } from '../../engine/facts.js';
-import type { Exposure, Failure } from '../../engine/protocol.js';
+import type { Failure } from '../../engine/protocol.js';
 import { StepError } from '../../engine/steps/step-type.js';
 import { renderText } from '../../engine/templates.js';
 import { invalidInput } from '../../lib/errors.js';
 import type { Json } from '../../lib/json.js';
 import { compileSchema } from '../../lib/json-schema/validator.js';
 import type { Catalog, LiveWorkflow } from '../catalog.js';
-import { eventFact, type EventRow, eventTypeOf, exposureOf } from '../events/events.js';
+import { eventFact, type EventRow, presentExposureOf } from '../events/events.js';
 import { mentionPatient } from '../patients/mention.js';
 import { linkReferences } from '../references/links.js';
 import { startExecutionClocks } from '../slas/hooks.js';
@@ -23,12 +22,6 @@ export type Start = Pick<Execution, 'startKind'> &
     event?: EventRow;
   };
 
-/** An event's type may have been found to be more sensitive since the event was stored. */
-export function atPresentLevel(catalog: Catalog, event: EventRow, exposure: Exposure): Exposure {
-  const level = eventTypeOf(catalog, event)?.sensitivity;
-  return level === undefined || level === event.sensitivity ? exposure : alsoAt(level, exposure);
-}
-
 export function startFrom(catalog: Catalog, event: EventRow, startKind: Start['startKind'] = 'EVENT'): Start {
   const user = event.metadata?.user_id;
   return {
@@ -39,7 +32,7 @@ export function startFrom(catalog: Catalog, event: EventRow, startKind: Start['s
     correlationId: event.correlationId,
     siteId: event.siteId,
     references: event.references,
-    ...atPresentLevel(catalog, event, exposureOf(event)),
+    ...presentExposureOf(catalog, event),
     depth: event.lineage?.depth ?? 0,
     requesters:
       event.lineage?.requesters ?? (typeof user === 'string' ? [event.publisherId, user] : [event.publisherId]),

@@ -1,12 +1,12 @@
-import { and, gt, inArray, lt, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, lt, type SQL, sql } from 'drizzle-orm';
 
 import { equalsIfGiven, isOneOf } from '../../db/conditions.js';
-import { events, eventWaits, timers } from '../../db/tables/index.js';
+import { events, eventWaits, stepRuns, timers } from '../../db/tables/index.js';
 import { matchesAny } from '../../engine/globs.js';
 import type { Arrival, CommandOf, EventQuery } from '../../engine/protocol.js';
 import { byId } from '../../lib/collections.js';
 import type { SystemWork } from '../catalog.js';
-import { eventFact, exposureOf, findEvent } from '../events/events.js';
+import { eventFact, type EventKind, findEvent, presentExposureOf } from '../events/events.js';
 import { setTimer, type TimerOf } from '../timers/timers.js';
 import type { Work } from '../work.js';
 import type { Claim } from './claim.js';
@@ -38,8 +38,19 @@ export async function eventsSince(
     id: event.id,
     at: event.createdAt.getTime(),
     fact: eventFact(event),
-    exposure: exposureOf(event),
+    exposure: presentExposureOf(work.catalog, event),
   }));
+}
+
+/** The kinds of event that ended the execution's waits, and so stand in their outputs. */
+export function kindsHeardBy({ orm }: Work, executionId: string): Promise<EventKind[]> {
+  const type = sql<string>`${stepRuns.output}->>'type'`;
+  const version = sql<number>`(${stepRuns.output}->>'version')::integer`;
+  const sensitivity = sql<EventKind['sensitivity']>`${stepRuns.output}->>'sensitivity'`;
+  return orm
+    .selectDistinct({ type, version, sensitivity })
+    .from(stepRuns)
+    .where(and(eq(stepRuns.executionId, executionId), eq(stepRuns.type, 'waitForEvent'), sql`${type} IS NOT NULL`));
 }
 
 export function listen(
@@ -77,7 +88,7 @@ export async function wakeWaits(work: SystemWork, timer: TimerOf<'wakeWaits'>): 
     )
     .orderBy(eventWaits.id)
     .limit(WAITS_PER_TIMER);
-  const reply = { ok: true as const, output: eventFact(event), exposure: exposureOf(event) };
+  const reply = { ok: true as const, output: eventFact(event), exposure: presentExposureOf(work.catalog, event) };
   for (const wait of waits) {
     if (matchesAny(wait.globs, event.type)) overhear(work, wait.executionId, wait.id, reply, event.createdAt);
   }
