@@ -68,7 +68,8 @@ export function planFaults(run: Run, { gateways, workers, postgres, redis, recei
       await run.pause(PAST_LEASE_MS);
       const kept = (await locksOf(worker)).some((began) => held.includes(began));
       worker.thaw();
-      if (held.length > 0) return kept ? 'in mid-turn, and it kept its lock' : 'in mid-turn, and it lost its lock';
+      if (kept) run.journal.incidents.push(`${worker.name} kept its turn while it was frozen past the lease.`);
+      if (held.length > 0) return 'in mid-turn';
     }
     return { kind: 'freeze a worker', target: worker.name, strike };
   }

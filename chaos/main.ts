@@ -45,7 +45,7 @@ try {
   const { incidents } = evidence;
   const held = report(judge(evidence));
   const checkerWorks = held && report(judgePlants(evidence));
-  const title = 'No process or subscription gave up, and no call met an internal error';
+  const title = 'No process or subscription gave up, no turn outlived its lease, and no call met an internal error';
   const calm = report([{ title, detail: `incidents: ${incidents.length}`, problems: incidents }]);
   process.exitCode = checkerWorks && calm ? 0 : 1;
 } catch (error) {
