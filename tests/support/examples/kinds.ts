@@ -17,8 +17,16 @@ import { runStatements } from './sql.js';
 
 type Check = (text: string, reader: Reader, block: Block) => unknown;
 
-function checkDefinition(definition: object): void {
-  expect(parseDefinition(JSON.stringify({ key: 'example', ...definition })).problems).toEqual([]);
+async function simulate(source: string, { clinic }: Reader): Promise<void> {
+  const query = 'query ($source: String) { simulateWorkflow(source: $source) { steps { status } } }';
+  const { simulateWorkflow } = await (await clinic()).admin.query(query, { source });
+  expect(simulateWorkflow.steps).not.toEqual([]);
+}
+
+async function runDefinition(definition: object, reader: Reader): Promise<void> {
+  const source = JSON.stringify({ key: 'example', ...definition });
+  expect(parseDefinition(source).problems).toEqual([]);
+  await simulate(source, reader);
 }
 
 async function applyFile(name: string, text: string, { clinic }: Reader): Promise<void> {
@@ -51,13 +59,12 @@ export const checks: Record<string, Check> = {
 
   async 'yaml workflow'(text, reader) {
     await applyFile('workflow.yaml', text, reader);
-    const query = 'query ($source: String) { simulateWorkflow(source: $source) { steps { status } } }';
-    const { simulateWorkflow } = await (await reader.clinic()).admin.query(query, { source: text });
-    expect(simulateWorkflow.steps).not.toEqual([]);
+    await simulate(text, reader);
   },
-  'yaml steps': (text) => checkDefinition({ steps: parseYaml(text) }),
-  'yaml workflow-fields': (text) => checkDefinition({ ...parseYaml(text), steps: [{ type: 'stop' }] }),
-  'yaml task-fields': (text) => checkDefinition({ steps: [{ type: 'task', title: 'Example', ...parseYaml(text) }] }),
+  'yaml steps': (text, reader) => runDefinition({ steps: parseYaml(text) }, reader),
+  'yaml workflow-fields': (text, reader) => runDefinition({ ...parseYaml(text), steps: [{ type: 'stop' }] }, reader),
+  'yaml task-fields': (text, reader) =>
+    runDefinition({ steps: [{ type: 'task', title: 'Example', ...parseYaml(text) }] }, reader),
   'yaml schema': (text) => compileSchema(parseYaml(text), 'schema'),
   'yaml configuration': (text, reader) => applyFile('example.yaml', text, reader),
   /** It and the page's workflows each name their file in a first line of comment. */
