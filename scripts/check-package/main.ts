@@ -8,6 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 import { checkContents, filesIn } from './contents.js';
+import { fetchNode } from './node.js';
 import { tryInstallation } from './trial.js';
 
 /** Installs the package as its users do, outside the checkout, and runs it. Nothing is built in the checkout. */
@@ -63,17 +64,6 @@ async function snapshot(): Promise<string> {
   return folder;
 }
 
-/** The folder of that `node`. It is from the package that the install script of npm's `node` would fetch. */
-async function fetchNode(version: string): Promise<string> {
-  const platform = `${process.platform}-${process.arch}`;
-  const name = platform === 'darwin-arm64' ? `node-bin-${platform}` : `node-${platform}`;
-  const folder = await newProject(`node-${version}`);
-  await run(folder, 'npm', ['install', '--prefer-offline', `${name}@${version}`]);
-  const bin = join(folder, 'node_modules', name, 'bin');
-  assert((await run(folder, join(bin, 'node'), ['--version'])).startsWith(`v${version}.`));
-  return bin;
-}
-
 async function nobody() {
   const id = async (flag: string) => Number(await run('.', 'id', [flag, 'nobody']));
   return { uid: await id('-u'), gid: await id('-g') };
@@ -92,9 +82,10 @@ const scratch = await realpath(await mkdtemp(join(tmpdir(), 'caregate-package-')
 try {
   await chmod(scratch, 0o755);
   const repository = await snapshot();
-  const [node20, node24] = await step('Fetch Node', () =>
-    Promise.all([fetchNode(nodeVersions[20]), fetchNode(nodeVersions[24])]),
-  );
+  const [node20, node24] = await step('Fetch Node', async () => [
+    await fetchNode(nodeVersions[20], join(scratch, 'node-20')),
+    await fetchNode(nodeVersions[24], join(scratch, 'node-24')),
+  ]);
   const { tarball, files } = await step('Pack', async () => {
     await symlink(resolve('node_modules'), join(repository, 'node_modules'));
     const name = (await run(repository, 'npm', ['pack', '--silent', '--pack-destination', scratch])).trim();
