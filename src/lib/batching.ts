@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 
 export type Settled<Result> = PromiseSettledResult<Result>;
 
@@ -7,7 +7,7 @@ export interface BatcherOptions<Item, Result> {
   /** A batch closes once its items weigh this much. */
   maxWeight: number;
   weigh?: (item: Item) => number;
-  /** How long a batch of fewer items than that waits for more. */
+  /** How long a batch of fewer items than that waits to fill up. */
   lingerMs?: number;
   /** Gives one result for each item, in order. */
   flush: (key: string, items: Item[]) => Promise<Settled<Result>[]>;
@@ -27,12 +27,25 @@ interface Entry<Item, Result> {
 export function createBatcher<Item, Result>(options: BatcherOptions<Item, Result>): Batcher<Item, Result> {
   const { maxWeight, weigh = () => 1, lingerMs, flush } = options;
   const queues = new Map<string, Entry<Item, Result>[]>();
+  const lingering = new Map<string, () => void>();
+
+  function linger(key: string): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(end, lingerMs);
+      function end() {
+        clearTimeout(timer);
+        lingering.delete(key);
+        resolve();
+      }
+      lingering.set(key, end);
+    });
+  }
 
   async function drain(key: string, queue: Entry<Item, Result>[]): Promise<void> {
     while (queue.length > 0) {
       // Lets the requests that the event loop has already read join this batch.
       await setImmediate();
-      if (lingerMs && queue.length < maxWeight) await setTimeout(lingerMs);
+      if (lingerMs && queue.length < maxWeight) await linger(key);
       let weight = 0;
       const last = queue.findIndex(({ item }) => (weight += weigh(item)) >= maxWeight);
       const batch = queue.splice(0, last < 0 ? queue.length : last + 1);
@@ -53,6 +66,7 @@ export function createBatcher<Item, Result>(options: BatcherOptions<Item, Result
         const running = queues.get(key);
         const queue = running ?? [];
         queue.push({ item, resolve, reject });
+        if (queue.length >= maxWeight) lingering.get(key)?.();
         if (running) return;
         queues.set(key, queue);
         void drain(key, queue);
