@@ -2,6 +2,7 @@ import type { Bench } from '../harness/bench.js';
 import { startCaregate } from '../harness/caregate.js';
 import { idleLatency } from '../harness/load.js';
 import type { Contender, Scenario } from '../harness/scenario.js';
+import { firstValue } from '../harness/sql.js';
 import { openTenant } from '../harness/tenant.js';
 import { backlog } from '../workloads/backlog.js';
 import { threeSteps } from '../workloads/three-steps/caregate.js';
@@ -12,6 +13,8 @@ async function deployment(bench: Bench, status: 'WAITING' | 'COMPLETED', sleep: 
   const tenant = await openTenant(bench, await startCaregate(bench, status.toLowerCase()), 'bench');
   const sleepers = await backlog(tenant, [{ type: 'sleep', ...sleep }]);
   await sleepers.add(executions);
+  // Until autovacuum comes, each turn passes the index entries that the load left dead, whether or not any sleep.
+  await firstValue(tenant.databaseUrl, 'VACUUM ANALYZE');
   const latency = idleLatency(await threeSteps(bench, tenant), seconds);
   return {
     ...latency,
