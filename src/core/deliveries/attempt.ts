@@ -21,7 +21,7 @@ import { blockedFor, conclude, failAttempt, logAttempt } from './outcomes.js';
 const DEFAULT_SEND_MS = 75_000;
 /** Time to record the outcome, after the send has had all of its own. */
 const GRACE_MS = 15_000;
-const BATCH_SIZE = 32;
+const BATCH_SIZE = 50;
 /** Answers come one by one. Recording the first alone would free one place, and so make a job and a batch of one. */
 const LINGER_MS = 10;
 

@@ -12,7 +12,7 @@ import { moveDelivery } from './deliveries.js';
 import { failAttempt } from './outcomes.js';
 
 /** How many may be under way. A target that has none may always have one, so slow targets cannot shut it out. */
-export const AT_ONCE = { target: 64, tenant: 256 };
+export const AT_ONCE = { target: 100, tenant: 400 };
 
 /** A job that has not begun by then is added again. Whichever of the two runs first makes the attempt. */
 const JOB_LEASE_MS = 10_000;
