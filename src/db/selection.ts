@@ -59,6 +59,22 @@ export function rowsWhere<Table extends PgTable>(
   return rowsOf(orm, columns, sql`${selectFrom(table, columns)} where ${condition ?? sql`true`} ${sql.raw(rest)}`);
 }
 
+/**
+ * Whole rows in order of ID, with one look-up in the column's index for each of `keys`, a query of one column. Given `= ANY`
+ * instead, a plan that expects few rows in a tenant reads them all, and is kept for tenants that have many.
+ */
+export function rowsForEach<Table extends PgTable>(
+  orm: Orm,
+  table: Table,
+  column: PgColumn,
+  keys: SQL,
+): Promise<Table['$inferSelect'][]> {
+  const columns: Columns = getTableColumns(table);
+  const lookUp = sql`${selectFrom(table, columns)} where ${sql.raw(nameOf(column))} = wanted.key offset 0`;
+  const statement = sql`select found.* from (${keys}) as wanted(key), lateral (${lookUp}) as found order by found.id`;
+  return rowsOf(orm, columns, statement);
+}
+
 /** A query of some of a table's columns that never varies. */
 export function constantQuery<Table extends PgTable, Key extends keyof Table['$inferSelect'] & string>(
   table: Table,

@@ -5,11 +5,12 @@ import { sql } from 'drizzle-orm';
 import { isOneOf } from '../../db/conditions.js';
 import type { Orm } from '../../db/connection.js';
 import { type DisclosureReason, type Route, type Sensitivity, UNATTRIBUTED } from '../../db/enums.js';
-import { rowsWhere } from '../../db/selection.js';
+import { rowsForEach, rowsWhere } from '../../db/selection.js';
 import { consents, disclosures, patients, purposes } from '../../db/tables/index.js';
 import { levelsIn, namedPatients, peopleIn } from '../../engine/exposure.js';
 import type { Exposure } from '../../engine/protocol.js';
 import { groupBy } from '../../lib/collections.js';
+import { isStorable } from '../../lib/text.js';
 import type { Work } from '../work.js';
 import { rule, type Ruling, type Standing } from './rules.js';
 
@@ -64,19 +65,13 @@ export async function weigh(orm: Orm, at: Date, requests: readonly Request[]): P
 
 /** Loads what the requests turn on, and gives a function that decides them as of a moment. */
 async function prepare(orm: Orm, requests: readonly Request[]): Promise<(at: Date) => Verdict[]> {
-  const references = [...new Set(requests.flatMap(namedPatients))];
-  const named = isOneOf(patients.reference, references);
+  const references = [...new Set(requests.flatMap(namedPatients))].filter(isStorable);
+  const named = sql`SELECT unnest(${sql.param(references)}::text[])`;
+  const ids = sql`SELECT (SELECT id FROM ${patients} WHERE reference = named.key) FROM (${named}) AS named(key) OFFSET 0`;
   const [bases, known, terms] = await Promise.all([
     rowsWhere(orm, purposes, isOneOf(purposes.key, [...new Set(requests.map(({ purpose }) => purpose))])),
-    references.length === 0 ? [] : rowsWhere(orm, patients, named),
-    references.length === 0
-      ? []
-      : rowsWhere(
-          orm,
-          consents,
-          sql`patient_id = ANY(ARRAY(SELECT id FROM ${patients} WHERE ${named}))`,
-          'order by patient_id, id',
-        ),
+    references.length === 0 ? [] : rowsForEach(orm, patients, patients.reference, named),
+    references.length === 0 ? [] : rowsForEach(orm, consents, consents.patientId, ids),
   ]);
   const byReference = new Map(known.map((patient) => [patient.reference, patient]));
   const byPatient = groupBy(terms, ({ patientId }) => patientId);
