@@ -61,7 +61,7 @@ export function idleLatency(
   return { ...subject, measure };
 }
 
-/** Runs `task` for each index below `count`, with as many under way as there are callers. */
+/** Runs `task` for each index below `count`, with up to `atOnce` under way. */
 export async function inParallel<Result>(
   count: number,
   task: (index: number) => Promise<Result>,

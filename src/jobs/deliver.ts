@@ -1,4 +1,4 @@
-import { attemptDelivery } from '../core/deliveries/attempt.js';
+import { attemptDelivery, ATTEMPTS_PER_BATCH } from '../core/deliveries/attempt.js';
 import { AT_ONCE } from '../core/deliveries/leases.js';
 import type { Services } from '../core/services.js';
 import { chunks } from '../lib/collections.js';
@@ -8,7 +8,7 @@ import type { Pulse } from './pulse.js';
 
 const QUEUE = 'deliver';
 /** A job of its own would cost a delivery more than all the rest. The attempts of one job begin together, and end apart. */
-const DELIVERIES_PER_JOB = 50;
+const DELIVERIES_PER_JOB = ATTEMPTS_PER_BATCH;
 /** A job mostly waits for its receiver, and a few tenants whose receivers hang must leave room for the rest. */
 const JOBS_AT_ONCE = 4 * AT_ONCE.tenant;
 

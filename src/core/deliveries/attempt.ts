@@ -21,7 +21,8 @@ import { blockedFor, conclude, failAttempt, logAttempt } from './outcomes.js';
 const DEFAULT_SEND_MS = 75_000;
 /** Time to record the outcome, after the send has had all of its own. */
 const GRACE_MS = 15_000;
-const BATCH_SIZE = 50;
+/** How many attempts begin, or end, in one transaction. */
+export const ATTEMPTS_PER_BATCH = 50;
 /** Answers come one by one. Recording the first alone would free one place, and so make a job and a batch of one. */
 const LINGER_MS = 10;
 
@@ -66,7 +67,7 @@ export async function attemptDelivery(services: Services, organizationId: string
 const shared = <Item, Result>(run: (work: Work, items: Item[]) => Promise<Result[]>, lingerMs?: number) =>
   perProcess((services) =>
     createBatcher<Item, Result>({
-      maxWeight: BATCH_SIZE,
+      maxWeight: ATTEMPTS_PER_BATCH,
       lingerMs,
       flush: (organizationId, items) =>
         splitOnFailure(
